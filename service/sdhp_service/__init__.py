@@ -1,0 +1,1 @@
+"""Everything in sdhp that touches the world: files, Kafka, HTTP and the terminal."""

@@ -1,0 +1,77 @@
+"""Choose the command, load its settings, and turn a failure into one clear line."""
+
+import argparse
+import importlib
+import os
+import sys
+from collections.abc import Sequence
+from importlib.metadata import version
+from typing import NoReturn
+
+from sdhp_service.cli.settings import add_setting_flags, load_settings
+from sdhp_service.errors import UserError
+
+COMMANDS = {
+    "demo": "watch posts become patterns, on an embedded broker",
+    "worker": "run the Faust worker",
+    "publish": "send a file's posts to the input topic",
+    "tail": "print assignments as they arrive",
+    "run": "run the model on a file, without Kafka",
+    "map": "serve a live map of the output topics",
+    "report": "run the model on a file and write one self-contained page",
+    "simulate": "write labelled posts of a simulated city, or of the paper's process",
+    "evaluate": "run the paper's experiments, or score the model on labelled posts",
+    "tune": "pick hyperparameters for a file, without labels",
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: {message} (see {self.prog} --help)\n")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit code."""
+    try:
+        return _dispatch(list(sys.argv[1:] if argv is None else argv))
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:
+        # The reader has gone, as `head` does. Python would complain again when it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except UserError as error:
+        cause = str(error)
+    except OSError as error:
+        cause = f"{error.filename}: {error.strerror}" if error.filename else str(error)
+    print("sdhp:", *cause.splitlines(), file=sys.stderr)
+    return 1
+
+
+def _dispatch(argv: list[str]) -> int:
+    parser = _Parser(
+        prog="sdhp",
+        description="Find what people are doing together in a stream of geolocated posts.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"sdhp {version('sdhp')}")
+    parser.add_argument("--config", metavar="FILE", help="a TOML file of settings")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND")
+    for name, summary in COMMANDS.items():
+        commands.add_parser(
+            name, help=summary, description=summary, add_help=False, allow_abbrev=False
+        )
+    chosen = parser.parse_known_args(argv)[0].command
+    if chosen is None:
+        parser.parse_args(argv)
+        parser.print_help(sys.stderr)
+        return 2
+
+    command = importlib.import_module(f"sdhp_service.cli.{chosen}")
+    options = commands.choices[chosen]
+    options.add_argument("-h", "--help", action="help", help="show this help and exit")
+    command.add_arguments(options)
+    add_setting_flags(options, command.SETTINGS)
+    args = parser.parse_args(argv)
+    code: int = command.run(args, load_settings(args, os.environ))
+    return code

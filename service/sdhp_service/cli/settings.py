@@ -1,0 +1,141 @@
+"""Settings: defaults, then a TOML file, then `SDHP_*` variables, then flags.
+
+Users see one flat list of keys. Inside, each key belongs to one group, a pydantic model or a
+dataclass that lives beside the code it steers. One file serves every command.
+"""
+
+import argparse
+import difflib
+import json
+import tomllib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple, get_type_hints
+
+from pydantic import TypeAdapter, ValidationError
+
+from sdhp_core import ModelSettings
+from sdhp_service.errors import UserError
+from sdhp_service.pipeline.settings import RegionSettings
+from sdhp_service.posts.settings import InputSettings
+from sdhp_service.stream.settings import KafkaSettings
+from sdhp_service.stream.worker_settings import WorkerSettings
+from sdhp_service.views.settings import MapSettings
+
+_VARIABLE_PREFIX = "SDHP_"
+_FLAG_PREFIX = "setting:"
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Every group of settings."""
+
+    model: ModelSettings
+    input: InputSettings
+    regions: RegionSettings
+    kafka: KafkaSettings
+    worker: WorkerSettings
+    map: MapSettings
+
+
+class _Given(NamedTuple):
+    value: object
+    source: str
+
+
+@cache
+def keys_of(group: type) -> dict[str, dict[str, Any]]:
+    """The JSON Schema of each key of a group."""
+    properties: dict[str, dict[str, Any]] = TypeAdapter(group).json_schema()["properties"]
+    return properties
+
+
+def add_setting_flags(parser: argparse.ArgumentParser, groups: Iterable[type]) -> None:
+    """Give `parser` a `--config` flag and a flag for each key of `groups`."""
+    parser.add_argument(
+        "--config", metavar="FILE", default=argparse.SUPPRESS, help="a TOML file of settings"
+    )
+    for group in groups:
+        section = parser.add_argument_group(f"{group.__name__.removesuffix('Settings')} settings")
+        for key, schema in keys_of(group).items():
+            summary = " ".join(schema.get("description", "").split()).replace("%", "%%")
+            if (default := schema.get("default")) not in (None, "", [], {}):
+                summary += f" (default: {json.dumps(default)})".replace("%", "%%")
+            options: dict[str, Any] = {"metavar": "|".join(schema.get("enum", ["VALUE"]))}
+            if "boolean" in _types(schema):
+                options = {"action": argparse.BooleanOptionalAction}
+            section.add_argument(
+                "--" + key.replace("_", "-"),
+                dest=_FLAG_PREFIX + key,
+                default=argparse.SUPPRESS,
+                help=summary,
+                **options,
+            )
+
+
+def load_settings(args: argparse.Namespace, variables: Mapping[str, str]) -> Settings:
+    """Merge the sources in their order, and validate every group."""
+    config = getattr(args, "config", None) or variables.get(_VARIABLE_PREFIX + "CONFIG")
+    given = _from_file(Path(config)) if config else {}
+    for name, value in variables.items():
+        if name.startswith(_VARIABLE_PREFIX) and name != _VARIABLE_PREFIX + "CONFIG":
+            given[name.removeprefix(_VARIABLE_PREFIX).lower()] = _Given(value, name)
+    for name, value in vars(args).items():
+        if name.startswith(_FLAG_PREFIX):
+            key = name.removeprefix(_FLAG_PREFIX)
+            given[key] = _Given(value, "--" + key.replace("_", "-"))
+
+    groups = get_type_hints(Settings)
+    known = [key for group in groups.values() for key in keys_of(group)]
+    for key, (_, source) in given.items():
+        if key not in known:
+            nearest = difflib.get_close_matches(key, known, n=1)
+            hint = f"; did you mean {nearest[0]!r}?" if nearest else ""
+            raise UserError(f"unknown setting {key!r} ({source}){hint}")
+    return Settings(**{name: _validate(group, given) for name, group in groups.items()})
+
+
+def _from_file(path: Path) -> dict[str, _Given]:
+    try:
+        table = tomllib.loads(path.read_text(encoding="utf-8-sig"))
+    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
+        raise UserError(f"{path} is not a TOML file in UTF-8: {error}") from None
+    return {key: _Given(value, str(path)) for key, value in table.items()}
+
+
+def _validate(group: type, given: Mapping[str, _Given]) -> Any:
+    values = {
+        key: _parsed(key, given[key], schema)
+        for key, schema in keys_of(group).items()
+        if key in given
+    }
+    try:
+        return TypeAdapter(group).validate_python(values)
+    except ValidationError as error:
+        # The value is left out of the message: it may be a password.
+        fault = error.errors()[0]
+        cause = fault["msg"].removeprefix("Value error, ")
+        if not fault["loc"]:
+            raise UserError(f"bad setting: {cause}") from None
+        key = str(fault["loc"][0])
+        where = f" ({given[key].source})" if key in given else ""
+        raise UserError(f"bad setting {key}{where}: {cause}") from None
+
+
+def _types(schema: Mapping[str, Any]) -> set[str | None]:
+    return {choice.get("type") for choice in schema.get("anyOf", [schema])}
+
+
+def _parsed(key: str, given: _Given, schema: Mapping[str, Any]) -> object:
+    """Read a list or a table from a flag or variable: JSON, or for a list, `a,b,c`."""
+    text = given.value
+    if not isinstance(text, str) or not _types(schema) & {"array", "object"}:
+        return text
+    if not text.lstrip().startswith(("[", "{")):
+        return [item.strip() for item in text.split(",") if item.strip()]
+    try:
+        return json.loads(text)
+    except ValueError as error:
+        raise UserError(f"bad setting {key} ({given.source}): not JSON: {error}") from None

@@ -1,0 +1,134 @@
+"""The events that sdhp publishes. Their JSON is a public contract: fields are only ever added."""
+
+from datetime import UTC, datetime, timedelta
+from typing import Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from sdhp_core import Assignment, Pattern
+
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+
+
+def _moment(time_s: float) -> datetime:
+    return _EPOCH + timedelta(seconds=time_s)
+
+
+class Event(BaseModel):
+    """What all events share."""
+
+    model_config = ConfigDict(
+        frozen=True,
+        serialize_by_alias=True,
+        validate_by_name=True,
+        use_attribute_docstrings=True,
+        json_schema_serialization_defaults_required=True,
+    )
+
+    schema_version: Literal[1] = Field(default=1, alias="schema")
+
+    def to_json(self) -> bytes:
+        """The bytes that go on the topic."""
+        return self.__pydantic_serializer__.to_json(self)
+
+
+class Location(BaseModel):
+    """Where a post without a position probably is."""
+
+    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
+
+    lat: float
+    lon: float
+    radius_m: float
+    """The true position lies within this distance nine times in ten."""
+
+
+class AssignmentEvent(Event):
+    """The pattern of one post. The highest revision of a post is its answer."""
+
+    post_id: str
+    time: datetime
+    """The post's own time, in UTC."""
+    lat: float | None
+    lon: float | None
+    region: str
+    pattern_id: str
+    """The id of the post that founded the pattern."""
+    probability: float = Field(ge=0, le=1)
+    """The model's probability that the post belongs to this pattern."""
+    new_pattern: bool
+    """Whether this post founded the pattern."""
+    revision: Literal[0, 1]
+    """0 for the first answer, 1 for a correction."""
+    late: bool
+    """Whether the post arrived out of order."""
+    estimated_location: Location | None
+    """For a post without a position, the centre of its pattern, if that has one."""
+
+    @classmethod
+    def of(cls, answer: Assignment, region: str) -> Self:
+        estimate = answer.estimated_location
+        return cls.model_validate(
+            {
+                "post_id": answer.post_id,
+                "time": _moment(answer.time_s),
+                "lat": answer.lat,
+                "lon": answer.lon,
+                "region": region,
+                "pattern_id": answer.pattern_id,
+                "probability": round(answer.probability, 4),
+                "new_pattern": answer.new_pattern,
+                "revision": answer.revision,
+                "late": answer.late,
+                "estimated_location": estimate and estimate._asdict(),
+            }
+        )
+
+
+class PatternEvent(Event):
+    """A summary of the settled posts of one pattern. The latest event replaces earlier ones."""
+
+    pattern_id: str
+    region: str
+    count: int
+    """Settled posts."""
+    authors: int
+    """Distinct authors: exact while few, then estimated. 0 if no post names one."""
+    lat: float | None
+    """The centre. Null if no post has a position."""
+    lon: float | None
+    sigma_m: float | None
+    """σ, the standard deviation of the positions along one axis, in metres."""
+    first_time: datetime
+    last_time: datetime
+    alpha_per_s: float
+    """α, what one post adds to the intensity, in posts a second."""
+    tau_s: float
+    """τ, the seconds in which the intensity falls by a factor of e."""
+    intensity_per_s: float
+    """Posts a second expected just after `last_time`. It then falls as exp(-t/τ)."""
+    words: tuple[str, ...]
+    """The most distinctive first."""
+    collective: bool
+    """Whether this is several people's doing, not one person's or a bot's."""
+    status: Literal["active", "ended"]
+
+    @classmethod
+    def of(cls, pattern: Pattern, region: str) -> Self:
+        return cls(
+            pattern_id=pattern.id,
+            region=region,
+            count=pattern.count,
+            authors=pattern.authors,
+            lat=pattern.lat,
+            lon=pattern.lon,
+            sigma_m=pattern.spread_m,
+            first_time=_moment(pattern.first_time_s),
+            last_time=_moment(pattern.last_time_s),
+            alpha_per_s=pattern.excitation_per_s,
+            tau_s=pattern.time_constant_s,
+            intensity_per_s=pattern.intensity_per_s,
+            words=pattern.words,
+            collective=pattern.collective,
+            status=pattern.status,
+        )

@@ -1,0 +1,1 @@
+"""Reading posts: from the bytes of a file or a record to a validated post."""

@@ -1,0 +1,1 @@
+"""The stream: Kafka clients, the Faust worker and its checkpoints."""

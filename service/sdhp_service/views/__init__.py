@@ -1,0 +1,1 @@
+"""The views: the live map and the report."""
