@@ -1,0 +1,1 @@
+"""Writing results: assignments and patterns as JSON lines, CSV and GeoJSON."""

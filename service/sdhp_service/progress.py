@@ -1,0 +1,87 @@
+"""Progress and notes for the person at the terminal. Everything here goes to standard error."""
+
+import sys
+import time
+from collections.abc import Iterable, Iterator, Sized
+from types import TracebackType
+from typing import Any, Self, TypeVar
+
+_Item = TypeVar("_Item")
+
+_BAR_DELAY_S = 0.5
+_LINE_INTERVAL_S = 10.0
+
+
+def say(message: str) -> None:
+    """Print one line, above any progress bar. Control characters are shown, not obeyed."""
+    line = "".join(c if c.isprintable() else repr(c)[1:-1] for c in message)
+    if bars := sys.modules.get("tqdm"):
+        bars.tqdm.write(line, file=sys.stderr)
+    else:
+        print(line, file=sys.stderr)
+    sys.stderr.flush()
+
+
+def counted(count: int, noun: str) -> str:
+    """`1 post`, `9,110 posts`."""
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+class Progress:
+    """A bar on a terminal; elsewhere, as in a log, a line every ten seconds.
+
+    Work that ends quickly shows nothing.
+    """
+
+    def __init__(self, description: str, total: int | None = None, unit: str = "posts") -> None:
+        self._description, self._total, self._unit = description, total, unit
+        self._done = 0
+        self._started = self._last_line = time.monotonic()
+        self._bar: Any = None
+        if sys.stderr.isatty():
+            from tqdm import tqdm
+
+            self._bar = tqdm(
+                desc=description,
+                total=total,
+                unit=f" {unit}",
+                unit_scale=total is None or total >= 10_000,
+                delay=_BAR_DELAY_S,
+                leave=False,
+                dynamic_ncols=True,
+            )
+
+    def advance(self, count: int = 1) -> None:
+        """Note that `count` more units are done."""
+        if self._bar is not None:
+            self._bar.update(count)
+            return
+        self._done += count
+        now = time.monotonic()
+        if now - self._last_line >= _LINE_INTERVAL_S:
+            self._last_line = now
+            of = f" of {self._total:,}" if self._total else ""
+            rate = self._done / (now - self._started)
+            pace = f"{rate:,.0f}" if rate >= 10 else f"{rate:.2g}"
+            say(f"{self._description}: {self._done:,}{of} {self._unit}, {pace} a second")
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(
+        self, kind: type | None, error: BaseException | None, trace: TracebackType | None
+    ) -> None:
+        if self._bar is not None:
+            self._bar.close()
+
+
+def track(
+    items: Iterable[_Item], description: str, total: int | None = None, unit: str = "posts"
+) -> Iterator[_Item]:
+    """Go through `items`, showing progress. `total` defaults to their length, if they have one."""
+    if total is None and isinstance(items, Sized):
+        total = len(items)
+    with Progress(description, total, unit) as progress:
+        for item in items:
+            yield item
+            progress.advance()
