@@ -1,0 +1,33 @@
+"""The Spatial Dirichlet Hawkes Process: the mathematics, with no I/O and no clock."""
+
+from sdhp_core.observation import Observation, observe
+from sdhp_core.results import (
+    RADIUS_COVERAGE,
+    Assignment,
+    Diagnostics,
+    EstimatedLocation,
+    Pattern,
+    Score,
+    Step,
+)
+from sdhp_core.sdhp import SDHP
+from sdhp_core.settings import ModelSettings
+from sdhp_core.snapshot import NewerStateError, StateError
+from sdhp_core.text import tokenize
+
+__all__ = [
+    "RADIUS_COVERAGE",
+    "SDHP",
+    "Assignment",
+    "Diagnostics",
+    "EstimatedLocation",
+    "ModelSettings",
+    "NewerStateError",
+    "Observation",
+    "Pattern",
+    "Score",
+    "StateError",
+    "Step",
+    "observe",
+    "tokenize",
+]

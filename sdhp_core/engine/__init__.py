@@ -1,0 +1,1 @@
+"""The particle filter, over one pool of patterns that the particles share."""

@@ -1,0 +1,114 @@
+"""The rows that the particles share.
+
+Particles agree on nearly everything, so a pattern is one row however many hold it. Where they
+disagree about a recent post, a pattern has a row for each version of it, and those are disputed.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sdhp_core.statistics import LAST_S, Floats, Integers
+
+Flags = NDArray[np.bool_]
+
+_COLUMNS = ("founder", "slot", "unsettled", "disputed", "log_ceiling", "ceiling_from_s")
+
+
+class Pool:
+    """Rows in column arrays, and which particle holds which. Only `[:size]` is in use."""
+
+    def __init__(self, statistics: int, particles: int) -> None:
+        self.size = 0
+        self.stats = np.zeros((statistics, 0))
+        self.holders: Flags = np.zeros((0, particles), bool)
+        self.founder = np.zeros(0, np.int64)
+        """The number of the pattern's first post. It orders the patterns."""
+        self.slot: Integers = np.zeros(0, np.intp)
+        """The pattern's place in the ledger."""
+        self.unsettled = np.zeros(0, np.uint64)
+        """A bit for each unsettled post in this version of the pattern."""
+        self.disputed: Flags = np.zeros(0, bool)
+        self.log_ceiling = np.zeros(0)
+        """The log intensity when last computed. Until the next post it can only fall."""
+        self.ceiling_from_s = np.zeros(0)
+        """The time from which that ceiling holds."""
+
+    def append(self, stats: list[float], founder: int, slot: int, holders: Flags) -> int:
+        """Add a row, and return its number."""
+        row = self.size
+        if row == len(self.founder):
+            self._reallocate(np.arange(row))
+        self.size += 1
+        self.founder[row], self.slot[row], self.unsettled[row] = founder, slot, 0
+        self.holders[row] = holders
+        self.disputed[row] = np.count_nonzero(holders) < len(holders)
+        self._write(row, stats)
+        return row
+
+    def update(self, row: int, stats: list[float], choosers: Flags) -> int:
+        """Give `choosers` new statistics for `row`, in a copy unless they are all its holders."""
+        others = self.holders[row] ^ choosers
+        if not np.count_nonzero(others):
+            self._write(row, stats)
+            return row
+        copy = self.append(stats, self.founder[row], self.slot[row], choosers)
+        self.unsettled[copy] = self.unsettled[row]
+        self.holders[row], self.disputed[row] = others, True
+        return copy
+
+    def resample(self, parents: Integers) -> None:
+        """Make each particle a copy of its parent. Rows that all hold need no work."""
+        rows = self.disputed[: self.size].nonzero()[0]
+        holders = self.holders[rows] = self.holders.take(rows, axis=0).take(parents, axis=1)
+        held = holders.any(axis=1)
+        self.disputed[rows] = held & ~holders.all(axis=1)
+        self.drop(rows[~held])
+
+    def set_ceilings(self, rows: Integers, log_intensity: Floats, time_s: float) -> None:
+        """Note the rows' intensity at `time_s`. Before a row's last post, that is no ceiling."""
+        self.log_ceiling[rows] = log_intensity
+        self.ceiling_from_s[rows] = np.where(self.stats[LAST_S][rows] <= time_s, time_s, np.inf)
+
+    def drop(self, rows: Integers) -> None:
+        """Take rows out of use. `compact` frees their space."""
+        self.holders[rows] = False
+        self.log_ceiling[rows] = self.ceiling_from_s[rows] = -np.inf
+
+    def live_rows(self) -> Integers:
+        return (self.ceiling_from_s[: self.size] > -np.inf).nonzero()[0]
+
+    def row_of(self, slot: int, particle: int) -> int:
+        """One particle's version of a pattern."""
+        rows = (self.slot[: self.size] == slot).nonzero()[0]
+        return int(rows[self.holders[rows, particle].argmax()])
+
+    def compact(self) -> None:
+        """Close the gaps, keeping the rows' order."""
+        self._reallocate(self.live_rows())
+
+    def state(self) -> dict[str, Any]:
+        rows = self.live_rows()
+        columns = {name: getattr(self, name)[rows] for name in (*_COLUMNS, "holders")}
+        return columns | {"stats": self.stats[:, rows]}
+
+    def restore(self, state: dict[str, Any]) -> None:
+        for name in (*_COLUMNS, "holders", "stats"):
+            setattr(self, name, state[name])
+        self._reallocate(np.arange(len(self.founder)))
+
+    def _write(self, row: int, stats: list[float]) -> None:
+        self.stats[:, row] = stats
+        self.log_ceiling[row], self.ceiling_from_s[row] = 0.0, np.inf
+
+    def _reallocate(self, rows: Integers) -> None:
+        self.size = len(rows)
+        padded = np.concatenate((rows, np.zeros(self.size // 4 + 16, np.intp)))
+        for name in (*_COLUMNS, "holders", "stats"):
+            old, axis = getattr(self, name), int(name == "stats")
+            if self.size:
+                setattr(self, name, old.take(padded, axis=axis))
+            else:
+                shape = (*old.shape[:axis], len(padded), *old.shape[axis + 1 :])
+                setattr(self, name, np.zeros(shape, old.dtype))

@@ -1,0 +1,38 @@
+"""The optimal proposal: each particle's exact posterior over the pattern of one post."""
+
+import math
+
+import numpy as np
+
+from sdhp_core.engine.evidence import Evidence
+from sdhp_core.engine.weights import Weights
+from sdhp_core.statistics import Floats, Integers
+
+
+class Proposal:
+    """The choices for a post: the rows of its evidence, and last, a new pattern."""
+
+    def __init__(self, evidence: Evidence, base_rate_per_s: float, weights: Weights) -> None:
+        holders = evidence.holders
+        log_odds = evidence.log_intensity + evidence.log_words + evidence.log_place
+        log_new = math.log(base_rate_per_s)
+        peak = log_odds.max(initial=log_new)
+        self._odds = np.empty((len(log_odds) + 1, len(weights.values)))
+        np.multiply(holders, np.exp(log_odds - peak)[:, None], out=self._odds[:-1])
+        self._odds[-1] = max(math.exp(log_new - peak), 1e-300)
+        self._edges = self._odds.cumsum(axis=0)
+        # The paper's weight is p(t) · Q. The total intensity multiplies one and divides the other,
+        # which leaves the survival times the sum of the odds. Rows that all hold cancel.
+        log_survival = (holders * evidence.log_survival[:, None]).sum(axis=0)
+        self.weights = weights.times(log_survival + np.log(self._edges[-1]))
+        """The particles' weights after the post."""
+
+    def probabilities(self) -> Floats:
+        """Of each choice, summed over the weighted particles."""
+        shares: Floats = (self._odds * (self.weights.values / self._edges[-1])).sum(axis=1)
+        return shares
+
+    def draw(self, uniforms: Floats) -> Integers:
+        """Each particle's choice, from its number in (0, 1]."""
+        choices: Integers = (self._edges >= uniforms * self._edges[-1]).argmax(axis=0)
+        return choices

@@ -1,0 +1,40 @@
+"""Which patterns have ended."""
+
+import math
+
+import numpy as np
+
+from sdhp_core.engine.clock import WINDOW
+from sdhp_core.engine.ledger import Ledger
+from sdhp_core.engine.pool import Pool
+from sdhp_core.models.base import Model
+from sdhp_core.statistics import LAST_S, Integers
+
+
+def posts_until_next_sweep(live_patterns: int) -> int:
+    """A sweep reads every row, so its cost a post is about the same for any number of them."""
+    return min(max(live_patterns // 16, 16), 512)
+
+
+def sweep(
+    model: Model, pool: Pool, ledger: Ledger, now_s: float, number: int
+) -> tuple[Integers, Integers]:
+    """The rows that have faded, and those that the cap evicts. Also lowers every ceiling."""
+    settings, rows = model.settings, pool.live_rows()
+    rows = rows[~pool.disputed[rows]]
+    block = pool.stats.take(rows, axis=1)
+    log_intensity = model.timing(block, now_s, now_s).log_intensity
+    pool.set_ceilings(rows, log_intensity, now_s)
+
+    faded = np.zeros(len(rows), bool)
+    if settings.retire_below:
+        faded = log_intensity < math.log(settings.retire_below * model.base_rate_per_s)
+        # In a dense stream every lone post is faint from the start, so each is given some time.
+        faded &= np.abs(now_s - block[LAST_S]) > min(settings.time_constants_s)
+        # After a gap the clock needs a few posts to catch up with the patterns founded since.
+        for at in (faded & (block[LAST_S] > now_s)).nonzero()[0].tolist():
+            faded[at] = number - ledger.records[pool.slot[rows[at]]].touched > WINDOW
+
+    excess = max(0, len(ledger.slot_of) - int(faded.sum()) - settings.max_patterns)
+    faintest = log_intensity[~faded].argsort(kind="stable")[:excess] if excess else []
+    return rows[faded], rows[~faded][faintest]

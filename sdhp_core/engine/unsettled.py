@@ -1,0 +1,104 @@
+"""The recent posts on which the particles still disagree."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sdhp_core.observation import Observation
+from sdhp_core.results import Assignment, EstimatedLocation
+from sdhp_core.settings import MAX_SETTLE_LAG
+from sdhp_core.statistics import Floats, Integers
+
+_BITS = MAX_SETTLE_LAG + 1
+
+
+class Waiting(NamedTuple):
+    """A post that has its first answer."""
+
+    number: int
+    post: Observation
+    answer: Assignment
+    own_slot: int
+    """The pattern that it founded in some particle, or -1."""
+
+    @property
+    def line(self) -> int:
+        return self.number % _BITS
+
+    @property
+    def bit(self) -> int:
+        return 1 << self.number % _BITS
+
+
+class Unsettled:
+    """The waiting posts, oldest first, and each particle's pattern for each.
+
+    Their words stay out of the index. A row and a word each have a bit for every waiting post
+    that they occur in, so the bits that they share count the word in that row, and copying a row
+    copies no words.
+    """
+
+    def __init__(self, particles: int) -> None:
+        self.posts: dict[int, Waiting] = {}
+        """By line."""
+        self.slots: Integers = np.zeros((_BITS, particles), np.intp)
+        self._planes: dict[int, dict[str, int]] = {}
+        """The bits of each word. A post that uses it 5 times is in planes 1 and 4."""
+
+    def add(self, waiting: Waiting, slots: Integers) -> None:
+        self.posts[waiting.line] = waiting
+        self.slots[waiting.line] = slots
+        self._toggle(waiting)
+
+    def remove(self, waiting: Waiting) -> None:
+        del self.posts[waiting.line]
+        self._toggle(waiting)
+
+    def agreed(self) -> list[Waiting]:
+        """The posts that every particle now puts in one pattern."""
+        split = (self.slots != self.slots[:, :1]).any(axis=1).tolist()
+        return [waiting for line, waiting in self.posts.items() if not split[line]]
+
+    def add_counts(self, counts: Floats, words: Sequence[str], rows: NDArray[np.uint64]) -> None:
+        """Add the waiting posts' words to `counts`, which has a line a word, a column a row."""
+        for times, plane in self._planes.items():
+            bits = np.array([plane.get(word, 0) for word in words], np.uint64)
+            shared = np.bitwise_count(bits[:, None] & rows)
+            counts += shared if times == 1 else shared * float(times)
+
+    def state(self) -> dict[str, Any]:
+        return {"posts": list(self.posts.values()), "slots": self.slots[list(self.posts)]}
+
+    def restore(self, state: dict[str, Any]) -> None:
+        for (number, post, answer, own), slots in zip(state["posts"], state["slots"], strict=True):
+            self.add(Waiting(number, restored_post(post), restored_answer(answer), own), slots)
+
+    def _toggle(self, waiting: Waiting) -> None:
+        words, bit = waiting.post.words, waiting.bit
+        planes: dict[int, Sequence[str]] = {1: words}
+        if len(set(words)) < len(words):
+            uses = Counter(words)
+            powers = [1 << power for power in range(max(uses.values()).bit_length())]
+            planes = {times: [word for word in uses if uses[word] & times] for times in powers}
+        for times, members in planes.items():
+            plane = self._planes.setdefault(times, {})
+            for word in members:
+                if bits := plane.pop(word, 0) ^ bit:
+                    plane[word] = bits
+            if not plane:
+                del self._planes[times]
+
+
+def restored_post(fields: list[Any]) -> Observation:
+    """An observation from its stored form, in which tuples are lists."""
+    post_id, time_s, point, words, author, lat, lon = fields
+    return Observation(post_id, time_s, point and tuple(point), tuple(words), author, lat, lon)
+
+
+def restored_answer(fields: list[Any]) -> Assignment:
+    """An assignment from its stored form."""
+    estimate = fields[-1] and EstimatedLocation(*fields[-1])
+    return Assignment._make([*fields[:-1], estimate])

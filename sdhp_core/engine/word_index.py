@@ -1,0 +1,102 @@
+"""Which patterns have used which words, in their settled posts."""
+
+from array import array
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sdhp_core.parts.capping import keep_largest
+from sdhp_core.statistics import Floats, Integers
+
+_NO_POSTINGS = array("q")
+
+
+class Postings(NamedTuple):
+    """An entry for each word of a post and each pattern that has used it."""
+
+    word: Integers
+    """The word's place in the post."""
+    slot: Integers
+    count: Integers
+
+    def table(self, words: int, slots: Integers, slot_count: int) -> Floats:
+        """The counts, with a line for each word and a column for each of `slots`."""
+        width = len(slots) + 1  # column 0 takes the patterns that were not asked for
+        column = np.zeros(slot_count, np.intp)
+        column[slots] = np.arange(1, width)
+        table = np.zeros(words * width)
+        table[self.word * width + column[self.slot]] = self.count
+        return table.reshape(words, width).take(column[slots], axis=1)
+
+
+class WordIndex:
+    """An inverted index. A word's postings lie side by side, so a look-up copies bytes."""
+
+    def __init__(self, cap: int) -> None:
+        self._cap = cap
+        self._postings: dict[str, array[int]] = {}
+        """For each word: slot, count, slot, count..."""
+        self._places: dict[int, dict[str, int]] = {}
+        """For each slot, where its count stands in each of its words' postings."""
+        self.evictions = 0
+
+    def look_up(self, words: Sequence[str]) -> Postings:
+        found = [self._postings.get(word, _NO_POSTINGS) for word in words]
+        pairs = np.frombuffer(b"".join(found), np.int64)
+        word = np.arange(len(words)).repeat([len(postings) >> 1 for postings in found])
+        return Postings(word, pairs[::2], pairs[1::2])
+
+    def counts(self, slot: int) -> dict[str, float]:
+        """One pattern's words."""
+        postings = self._postings
+        return {word: postings[word][at] for word, at in self._places.get(slot, {}).items()}
+
+    def add(self, slot: int, words: Iterable[str]) -> None:
+        """Count a post's words. At the cap, the pattern's rarest words are forgotten."""
+        places, index = self._places.setdefault(slot, {}), self._postings
+        for word in words:
+            if (at := places.get(word)) is not None:
+                index[word][at] += 1
+            elif (postings := index.get(word)) is not None:
+                postings.extend((slot, 1))
+                places[word] = len(postings) - 1
+            else:
+                index[word], places[word] = array("q", (slot, 1)), 1
+        if len(places) > self._cap:
+            kept = keep_largest(self.counts(slot), self._cap)
+            self.evictions += len(places) - len(kept)
+            for word in [word for word in places if word not in kept]:
+                self._unlink(word, places.pop(word))
+
+    def remove(self, slot: int) -> None:
+        for word, at in self._places.pop(slot, {}).items():
+            self._unlink(word, at)
+
+    def state(self) -> dict[str, Any]:
+        index, patterns = self._postings, self._places.values()
+        counts = [index[word][at] for places in patterns for word, at in places.items()]
+        return {
+            "slots": list(self._places),
+            "words": [list(places) for places in patterns],
+            "counts": np.array(counts, np.int64),
+            "evictions": self.evictions,
+        }
+
+    def restore(self, state: dict[str, Any]) -> None:
+        counts = iter(state["counts"].tolist())
+        for slot, words in zip(state["slots"], state["words"], strict=True):
+            self.add(slot, words)
+            for word, at in self._places[slot].items():
+                self._postings[word][at] = next(counts)
+        self.evictions = state["evictions"]
+
+    def _unlink(self, word: str, at: int) -> None:
+        """Fill the gap with the word's last posting."""
+        postings = self._postings[word]
+        count, slot = postings.pop(), postings.pop()
+        if at < len(postings):
+            postings[at - 1], postings[at] = slot, count
+            self._places[slot][word] = at
+        elif not postings:
+            del self._postings[word]

@@ -1,0 +1,1 @@
+"""The two models. They share one engine, and differ in their priors."""

@@ -1,0 +1,67 @@
+"""Where new patterns start, learned from the stream, so that a busy square is not an event."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from sdhp_core.parts.capping import keep_largest
+from sdhp_core.sphere import EARTH_AREA_M2, Point
+
+_DEPTH = 17
+"""Levels below the whole Earth. The last has cells of 0.03 km², about 170 m across."""
+_SIDE = 1 << _DEPTH
+_SHIFTS = range(2 * _DEPTH, -1, -2)
+_PRIOR_POSTS = 5.0
+
+
+class PlaceDensity:
+    """Counts in a quadtree of equal-area cells. At the cap, the emptiest are forgotten."""
+
+    def __init__(self, cap: int) -> None:
+        self._cap = cap
+        self._counts: dict[int, float] = {}
+        self.evictions = 0
+
+    def log_density(self, point: Point) -> float:
+        """Per square metre. Each level gives a child (its count + k/4)/(parent's count + k)."""
+        leaf, counts = _leaf(point), self._counts
+        density, parent = 1 / EARTH_AREA_M2, counts.get(1, 0.0)
+        for shift in _SHIFTS[1:]:
+            if not parent:
+                break
+            child = counts.get(leaf >> shift, 0.0)
+            density *= (4 * child + _PRIOR_POSTS) / (parent + _PRIOR_POSTS)
+            parent = child
+        return math.log(density)
+
+    def add(self, point: Point, weight: float = 1.0) -> None:
+        leaf, counts = _leaf(point), self._counts
+        for shift in _SHIFTS:
+            cell = leaf >> shift
+            counts[cell] = counts.get(cell, 0.0) + weight
+        if len(counts) > self._cap:
+            self._counts = keep_largest(counts, self._cap)
+            self.evictions += len(counts) - len(self._counts)
+
+    def state(self) -> dict[str, Any]:
+        return {
+            "cells": np.fromiter(self._counts, np.int64),
+            "counts": np.fromiter(self._counts.values(), np.float64),
+            "evictions": self.evictions,
+        }
+
+    def restore(self, state: dict[str, Any]) -> None:
+        self._counts = dict(zip(state["cells"].tolist(), state["counts"].tolist(), strict=True))
+        self.evictions = state["evictions"]
+
+
+def _leaf(point: Point) -> int:
+    """The smallest cell that holds `point`: a 1, then a base-4 digit for each level.
+
+    Equal steps of longitude and of the sine of latitude enclose equal areas.
+    """
+    x, y, z = point
+    column = int((math.atan2(y, x) / math.tau + 0.5) * _SIDE) % _SIDE
+    line = min(int((z / (math.hypot(x, y, z) or 1) + 1) / 2 * _SIDE), _SIDE - 1)
+    return 1 << 2 * _DEPTH | int(f"{line:b}", 4) << 1 | int(f"{column:b}", 4)

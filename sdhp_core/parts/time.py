@@ -1,0 +1,123 @@
+"""When a pattern's next post comes: a Hawkes process with an exponential kernel.
+
+With α ~ Gamma(a, rate b_j) and time constant τ_j, the times of a pattern's n posts up to t have
+likelihood α^(n-1) exp(L_j) exp(-α τ_j (n - A_j(t))). Everything follows from
+D_j(t) = b_j + τ_j (n - A_j(t)).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sdhp_core import statistics
+from sdhp_core.statistics import (
+    COUNT,
+    DRAWN_EXCITATION,
+    DRAWN_TIME_CONSTANT,
+    FIRST_S,
+    LAST_S,
+    Block,
+    Floats,
+)
+
+_TINY = 1e-300
+
+
+class KernelPrior(NamedTuple):
+    """The prior on (α, τ). Each array has a line for each time constant, and one column."""
+
+    shape: float
+    rates_s: Floats
+    time_constants_s: Floats
+    log_weights: Floats
+    """log of P(τ_j) b_j^a, up to a constant."""
+
+
+class Timing(NamedTuple):
+    """What the time of a post says about each pattern."""
+
+    log_intensity: Floats
+    """log λ(t)."""
+    log_survival: Floats
+    """log P(no post since the stream's previous one)."""
+
+
+class Kernels(NamedTuple):
+    """A point estimate of each pattern's kernel."""
+
+    excitation_per_s: Floats
+    time_constant_s: Floats
+    decayed_count: Floats
+    """A at the last post, for that time constant."""
+
+
+def integrated(block: Block, previous_s: float, time_s: float, prior: KernelPrior) -> Timing:
+    """Timing with α and τ integrated out."""
+    gaps_s = np.maximum(np.array(((previous_s,), (time_s,))) - block[LAST_S], 0)[:, None]
+    decayed, exposure, log_mass = _posterior(block, gaps_s, prior)
+    peak = log_mass.max(axis=1)
+    mass = np.exp(log_mass - peak[:, None])
+    total = mass.sum(axis=1)
+    log_total = np.log(total) + peak
+    # λ(t) = Σ_j m_j (a+n-1) A_j/D_j / Σ_j m_j
+    terms = mass[1] * decayed[1] / exposure[1] * _early(block, time_s, prior.time_constants_s)
+    intensity = terms.sum(axis=0) * (block[COUNT] + (prior.shape - 1)) / total[1]
+    return Timing(np.log(intensity + _TINY), log_total[1] - log_total[0])
+
+
+def integrated_kernels(block: Block, time_s: float, prior: KernelPrior) -> Kernels:
+    """The most probable τ, and the posterior mean of α given it."""
+    _, exposure, log_mass = _posterior(block, np.maximum(time_s - block[LAST_S], 0), prior)
+    return _kernels_at(block, log_mass, (block[COUNT] + (prior.shape - 1)) / exposure, prior)
+
+
+def fitted_kernels(block: Block, time_s: float, prior: KernelPrior) -> Kernels:
+    """The paper's update: α = (a+n-2)/D_j, at the j whose maximised posterior is highest.
+
+    A lone post has nothing to fit, and keeps the kernel that it drew.
+    """
+    _, exposure, log_mass = _posterior(block, np.maximum(time_s - block[LAST_S], 0), prior)
+    fitted = _kernels_at(
+        block, log_mass + np.log(exposure), (block[COUNT] + (prior.shape - 2)) / exposure, prior
+    )
+    lone = block[COUNT] == 1
+    return Kernels(
+        np.where(lone, block[DRAWN_EXCITATION], fitted.excitation_per_s),
+        np.where(lone, block[DRAWN_TIME_CONSTANT], fitted.time_constant_s),
+        fitted.decayed_count,
+    )
+
+
+def plugged_in(block: Block, previous_s: float, time_s: float, kernels: Kernels) -> Timing:
+    """Timing with each pattern's α and τ taken as known."""
+    alpha, tau_s, decayed_count = kernels
+    gaps_s = np.maximum(np.array(((previous_s,), (time_s,))) - block[LAST_S], 0)
+    before, now = alpha * decayed_count * np.exp(-gaps_s / tau_s)
+    return Timing(np.log(now * _early(block, time_s, tau_s) + _TINY), tau_s * (now - before))
+
+
+def _posterior(block: Block, gaps_s: Floats, prior: KernelPrior) -> tuple[Floats, Floats, Floats]:
+    """A_j, D_j and log m_j = log(b_j^a exp(L_j) / D_j^(a+n-1)), `gaps_s` after the last post."""
+    n, tau_s = block[COUNT], prior.time_constants_s
+    decayed = statistics.decayed_counts(block) * np.exp(gaps_s / -tau_s)
+    exposure = (n - decayed) * tau_s + prior.rates_s
+    log_mass = statistics.log_excitations(block) + prior.log_weights
+    return decayed, exposure, log_mass - (n + (prior.shape - 1)) * np.log(exposure)
+
+
+def _early(block: Block, time_s: float, tau_s: Floats) -> Floats | float:
+    """The kernel mirrored, for a late post that is dated before a pattern began."""
+    if not block.size or time_s >= block[FIRST_S].max():
+        return 1.0
+    mirrored: Floats = np.exp(np.minimum(time_s - block[FIRST_S], 0) / tau_s)
+    return mirrored
+
+
+def _kernels_at(block: Block, merit: Floats, alpha: Floats, prior: KernelPrior) -> Kernels:
+    # Rounded, so that a tie goes to the first time constant on every processor.
+    best, each = merit.round(9).argmax(axis=0), np.arange(block.shape[1])
+    return Kernels(
+        alpha[best, each],
+        prior.time_constants_s[best, 0],
+        statistics.decayed_counts(block)[best, each],
+    )

@@ -1,0 +1,167 @@
+"""The model as its users hold it."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, replace
+from typing import Any, Self
+
+from sdhp_core import snapshot
+from sdhp_core.engine.filter import ParticleFilter
+from sdhp_core.engine.scoring import score
+from sdhp_core.engine.unsettled import restored_answer, restored_post
+from sdhp_core.observation import Observation, as_observation
+from sdhp_core.results import Assignment, Diagnostics, Pattern, Score, Step
+from sdhp_core.settings import ModelSettings
+
+Post = Observation | Mapping[str, Any]
+
+_POSTS_TO_BELIEVE_A_GAP = 3
+
+
+class SDHP:
+    """Assigns each post of a stream to a spatiotemporal pattern.
+
+    A post is a mapping with `time` and any of `id`, `lat`, `lon`, `text` and `author`, or an
+    `Observation`. Keyword arguments are those of `ModelSettings`.
+
+    >>> model = SDHP(seed=1)
+    >>> post = {"lat": 45.76, "lon": 4.83, "text": "fireworks on the river"}
+    >>> model.learn_one({"id": "a", "time": "2024-07-14T22:00Z", **post}).assignment.new_pattern
+    True
+    >>> model.predict_one({"id": "b", "time": "2024-07-14T22:01Z", **post}).pattern_id
+    'a'
+    """
+
+    def __init__(self, settings: ModelSettings | None = None, /, **overrides: Any) -> None:
+        settings = settings or ModelSettings()
+        self._filter = ParticleFilter(replace(settings, **overrides) if overrides else settings)
+        self._held: list[tuple[Observation, Assignment]] = []
+        """Posts dated far ahead, which the filter sees only if the next posts bear them out."""
+        self._posts = self._corrections = 0
+
+    @property
+    def settings(self) -> ModelSettings:
+        return self._filter.settings
+
+    def learn_one(self, post: Post) -> Step:
+        """Answer a post at once, and learn from it. Earlier posts may settle, and patterns end."""
+        observation = self._prepare(post)
+        self._posts += 1
+        clock, steps = self._filter.clock, []
+        if clock.is_far_ahead(observation.time_s):
+            if len(self._held) + 1 < _POSTS_TO_BELIEVE_A_GAP:
+                answer = self._filter.predict(observation).answer
+                self._held.append((observation, answer))
+                return Step(answer, (), ())
+            steps = self._learn_held()
+        elif self._held:
+            steps = [self._alone(*held) for held in self._held]
+            self._held = []
+        elif clock.started_far_ahead(observation.time_s):
+            steps = self._start_again()
+
+        step = self._filter.step(observation)
+        if steps:
+            settled = tuple(answer for each in (*steps, step) for answer in each.settled)
+            ended = tuple(pattern for each in (*steps, step) for pattern in each.ended)
+            step = Step(step.assignment, settled, ended)
+        for answer in step.settled:
+            self._corrections += answer.revision
+        return step
+
+    def predict_one(self, post: Post) -> Assignment:
+        """The most probable pattern for a post, which is not learned."""
+        return self._filter.predict(self._prepare(post)).answer
+
+    def score_one(self, post: Post) -> Score:
+        """How well the model predicts a post, which is not learned."""
+        return score(self._filter, self._prepare(post))
+
+    def patterns(self) -> list[Pattern]:
+        """The live patterns, in the order in which their founding posts settled."""
+        return self._filter.summaries(list(self._filter.ledger.slot_of.values()))
+
+    def pattern(self, pattern_id: str) -> Pattern | None:
+        """One live pattern. None if it has ended, or has no settled post yet."""
+        slot = self._filter.ledger.slot_of.get(pattern_id)
+        return None if slot is None else self._filter.summaries([slot])[0]
+
+    def settle_all(self) -> tuple[Assignment, ...]:
+        """Give the last word on every unsettled post, as the paper does at the end of its data."""
+        settled = self._filter.settle_all()
+        settled += [answer for _, answer in self._held]
+        self._held = []
+        self._corrections += sum(answer.revision for answer in settled)
+        return tuple(settled)
+
+    @property
+    def diagnostics(self) -> Diagnostics:
+        engine = self._filter
+        return Diagnostics(
+            posts=self._posts,
+            corrections=self._corrections,
+            resamplings=engine.resamplings,
+            unsettled_posts=len(engine.unsettled.posts) + len(self._held),
+            live_patterns=len(engine.ledger.slot_of),
+            effective_sample_size=engine.weights.effective_sample_size,
+            base_rate_per_s=engine.model.base_rate_per_s,
+            evictions={
+                "patterns": engine.evicted_patterns,
+                "pattern_words": engine.ledger.words.evictions,
+                **engine.model.evictions(),
+            },
+        )
+
+    def to_bytes(self) -> bytes:
+        """The whole model, with its settings and its random state."""
+        return snapshot.encode(
+            {
+                "settings": asdict(self.settings),
+                "posts": self._posts,
+                "corrections": self._corrections,
+                "held": self._held,
+                "filter": self._filter.state(),
+            }
+        )
+
+    @classmethod
+    def from_bytes(cls, data: bytes) -> Self:
+        """A model that goes on exactly as the saved one would have. Raises `StateError`."""
+        try:
+            state = snapshot.decode(data)
+            model = cls(ModelSettings(**state["settings"]))
+            model._posts, model._corrections = state["posts"], state["corrections"]
+            model._held = [(restored_post(p), restored_answer(a)) for p, a in state["held"]]
+            model._filter.restore(state["filter"])
+        except snapshot.StateError:
+            raise
+        except (LookupError, TypeError, ValueError) as error:
+            raise snapshot.StateError(f"the saved model is malformed: {error!r}") from error
+        return model
+
+    def __reduce__(self) -> tuple[Callable[[bytes], Self], tuple[bytes]]:
+        return self.from_bytes, (self.to_bytes(),)
+
+    def __repr__(self) -> str:
+        live = len(self._filter.ledger.slot_of)
+        return f"<SDHP {self.settings.model}: {self._posts:,} posts, {live:,} live patterns>"
+
+    def _prepare(self, post: Post) -> Observation:
+        post_id, time_s, point, words, author, lat, lon = as_observation(post)
+        post_id = str(self._posts) if post_id is None else post_id
+        words = self._filter.model.counted_words(words)
+        return Observation(post_id, time_s, point, words, author, lat, lon)
+
+    def _learn_held(self) -> list[Step]:
+        held, self._held = self._held, []
+        return [self._filter.step(post, answer) for post, answer in held]
+
+    def _alone(self, post: Observation, answer: Assignment) -> Step:
+        """Make a post with a wrong date a pattern of its own, in a filter of its own."""
+        aside = ParticleFilter(self.settings)
+        return aside.step(post, answer)._replace(ended=tuple(aside.summaries([0], post.time_s)))
+
+    def _start_again(self) -> list[Step]:
+        """End the pattern of a first post that had a wrong date, and forget the post."""
+        first, self._filter = self._filter, ParticleFilter(self.settings)
+        ended = first.summaries([0], first.clock.now_s)
+        return [Step(None, (), tuple(ended))]  # type: ignore[arg-type]

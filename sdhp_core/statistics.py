@@ -1,0 +1,80 @@
+"""A pattern's sufficient statistics: a short list of numbers, updated in constant time.
+
+One pattern is a list. Many patterns are a `Block`, an array with a line for each statistic and a
+column for each pattern, so that `block[COUNT]` is every pattern's count.
+"""
+
+from collections.abc import Sequence
+from math import exp, log
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sdhp_core.sphere import Point
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.intp]
+Block = Floats
+
+COUNT = 0
+"""n, the posts."""
+FIRST_S, LAST_S = 1, 2
+LOCATED = 3
+"""The posts that have a position."""
+CENTRE = slice(4, 7)
+SCATTER = 7
+"""S = ½ Σ |r_i - centre|². The paper's ξ is β + S."""
+WORDS = 8
+"""The words of all posts, with repeats."""
+DISTINCT_WORDS = 9
+DRAWN_EXCITATION, DRAWN_TIME_CONSTANT = 10, 11
+"""The paper's (α, τ) for a lone post, drawn from the prior."""
+_KERNELS = 12
+
+
+def decayed_counts(block: Block) -> Floats:
+    """A_j = Σ_i exp(-(t - t_i)/τ_j) at the last post, a line for each time constant."""
+    return block[_KERNELS::2]
+
+
+def log_excitations(block: Block) -> Floats:
+    """L_j = Σ_{i≥2} log A_j(t_i), a line for each time constant."""
+    return block[_KERNELS + 1 :: 2]
+
+
+def empty(time_constants_s: Sequence[float]) -> list[float]:
+    """The statistics of a pattern with no posts."""
+    return [0.0] * (_KERNELS + 2 * len(time_constants_s))
+
+
+def add_time(stats: list[float], time_s: float, time_constants_s: Sequence[float]) -> None:
+    """Count a post at `time_s`.
+
+    A post out of order leaves A exact. L would need every earlier time, so it takes the post as
+    prompted by the nearest end of the pattern.
+    """
+    stats[COUNT] += 1
+    if stats[COUNT] == 1:
+        stats[FIRST_S] = stats[LAST_S] = time_s
+        stats[_KERNELS::2] = [1.0] * len(time_constants_s)
+        return
+    gap_s = time_s - stats[LAST_S]
+    outside_s = max(gap_s, stats[FIRST_S] - time_s, 0.0)
+    for j, tau_s in enumerate(time_constants_s):
+        at = _KERNELS + 2 * j
+        decayed, decay = stats[at], exp(-abs(gap_s) / tau_s)
+        stats[at] = decayed * decay + 1 if gap_s >= 0 else decayed + decay
+        stats[at + 1] += log(decayed) - outside_s / tau_s
+    stats[FIRST_S] = min(stats[FIRST_S], time_s)
+    stats[LAST_S] = max(stats[LAST_S], time_s)
+
+
+def add_point(stats: list[float], point: Point | None) -> None:
+    """Count a position by Welford's update. The paper's sum of squares cancels badly."""
+    if point is None:
+        return
+    n = stats[LOCATED] = stats[LOCATED] + 1
+    x, y, z = stats[CENTRE]
+    dx, dy, dz = point[0] - x, point[1] - y, point[2] - z
+    stats[CENTRE] = x + dx / n, y + dy / n, z + dz / n
+    stats[SCATTER] += (n - 1) / (2 * n) * (dx * dx + dy * dy + dz * dz)

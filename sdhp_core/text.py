@@ -1,0 +1,63 @@
+"""From a post's text to its words, in any script."""
+
+import html
+import re
+import unicodedata
+from itertools import pairwise
+
+MAX_WORDS = 1_000
+MAX_CHARACTERS = 20_000
+MAX_WORD_LENGTH = 60
+
+# Python's \w leaves out combining marks, which are the vowels of Indic and other scripts.
+_MARKS = "".join(
+    character
+    for character in map(chr, range(0x300, 0xFE00))
+    if unicodedata.category(character) in ("Mn", "Mc")
+)
+_UNSPACED = (
+    "\u0e01-\u0e3a\u0e40-\u0e4e\u0e81-\u0ecd"  # Thai, Lao
+    "\u1000-\u103f\u1780-\u17d3"  # Myanmar, Khmer
+    "\u3005\u3041-\u3096\u30a1-\u30fa\u30fc"  # kana
+    "\u3400-\u4dbf\u4e00-\u9fff\U00020000-\U0003134f"  # Han
+)
+_PICTURE = "[\u231a-\u23ff\u2600-\u27bf\u2b05-\u2b55\U0001f000-\U0001faff][\U0001f3fb-\U0001f3ff]?"
+_EMOJI = f"[\U0001f1e6-\U0001f1ff]{{2}}|{_PICTURE}(?:\u200d{_PICTURE})*"
+_LETTERS = rf"[^\W{_UNSPACED}]+(?:[{_MARKS}]+[^\W{_UNSPACED}]*)*"
+_JOINER = r"(?:'|(?<=\d)[.,:](?=\d))"  # don't, 6.1, 19:30
+
+_TOKEN = re.compile(
+    rf"([#@]?{_LETTERS}(?:{_JOINER}{_LETTERS})*|#[{_UNSPACED}]{{1,20}}(?![{_UNSPACED}])|{_EMOJI})"
+    rf"|([{_UNSPACED}]+)"
+)
+_ASCII_TOKEN = re.compile(rf"[#@]?\w+(?:{_JOINER}\w+)*", re.ASCII)
+_CHARACTER = re.compile(f".[{_MARKS}]*")
+_LINK = re.compile(r"(?:https?://|\bwww\.|\bpic\.twitter\.com/)[!-~]*")
+_ENTITY = re.compile(r"&(?:amp;)*(#\d{1,7}|#[xX][0-9a-fA-F]{1,6}|\w{2,31});")
+_INVISIBLE = re.compile("[\u00ad\u200c\ufe0e\ufe0f]")
+
+
+def tokenize(text: str) -> tuple[str, ...]:
+    """The words of `text`, case-folded, in order, with repeats.
+
+    Hashtags, mentions and emoji are words; links are not. A script without spaces gives each pair
+    of neighbouring characters, which needs no dictionary.
+
+    >>> tokenize("Café &amp; JAZZ 🎷 #LiveMusic https://example.org/x 東京駅")
+    ('café', 'jazz', '🎷', '#livemusic', '東京', '京駅')
+    """
+    text = text[:MAX_CHARACTERS]
+    if "&" in text:
+        text = _ENTITY.sub(lambda entity: html.unescape(f"&{entity[1]};"), text)
+    if text.isascii():
+        words = _ASCII_TOKEN.findall(_LINK.sub(" ", text.lower()))
+    else:
+        text = unicodedata.normalize("NFKC", _INVISIBLE.sub("", text)).casefold()
+        words = []
+        for word, unspaced in _TOKEN.findall(_LINK.sub(" ", text.replace("’", "'"))):
+            words += [word] if word else _pairs(unspaced)
+    return tuple([word[:MAX_WORD_LENGTH] for word in words[:MAX_WORDS]])
+
+
+def _pairs(run: str) -> list[str]:
+    return [first + second for first, second in pairwise(_CHARACTER.findall(run))] or [run]
