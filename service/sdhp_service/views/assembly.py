@@ -1,0 +1,84 @@
+"""Assemble the page: one file, with its styles, scripts and data inside it."""
+
+import base64
+import hashlib
+import html
+import re
+from collections.abc import Mapping
+from importlib.metadata import distribution
+from importlib.resources import files
+from string import Template
+from typing import NamedTuple
+
+from sdhp_service.views.payload import to_json
+from sdhp_service.views.settings import MapSettings
+
+_STYLES = ("theme", "layout", "list", "inspector", "map")
+# Joined in this order into one scope. Only the last one runs anything.
+_SCRIPTS = (
+    "dom",
+    "format",
+    "geometry",
+    "patterns",
+    "state",
+    "ranking",
+    "source",
+    "labels",
+    "basemap",
+    "marks",
+    "map",
+    "list",
+    "timeline",
+    "intensity",
+    "detail",
+    "overview",
+    "status",
+    "main",
+)
+
+
+class Page(NamedTuple):
+    html: str
+    policy: str
+    """The Content-Security-Policy, which is also in the page itself."""
+
+
+def build_page(title: str, settings: MapSettings, report: Mapping[str, object] | None) -> Page:
+    """A report's page if `report` is its data, else the live page, which asks its server."""
+    style = _leaflet("leaflet.css") + "".join(_own(f"{name}.css") for name in _STYLES)
+    leaflet = re.sub(r"//# sourceMappingURL=\S+", "", _leaflet("leaflet.js"))
+    script = '(() => {\n"use strict";\n' + "\n".join(_own(f"{n}.js") for n in _SCRIPTS) + "})();"
+    policy = "; ".join(
+        [
+            "default-src 'none'",
+            f"script-src {_hash(leaflet)} {_hash(script)}",
+            f"style-src {_hash(style)}",
+            f"img-src data: {settings.tile_origin or ''}".strip(),
+            "connect-src " + ("'self'" if report is None else "'none'"),
+            "base-uri 'none'",
+            "form-action 'none'",
+        ]
+    )
+    tiles = {"address": settings.map_tiles, "credit": settings.map_tiles_attribution}
+    text = Template(_own("index.html")).substitute(
+        title=html.escape(title),
+        policy=policy,
+        style=style,
+        data=to_json({"tiles": tiles if settings.map_tiles else None, "report": report}),
+        leaflet=leaflet,
+        script=script,
+    )
+    return Page(text, policy)
+
+
+def _own(name: str) -> str:
+    return (files("sdhp_service.views") / "page" / name).read_text(encoding="utf-8")
+
+
+def _leaflet(name: str) -> str:
+    path = distribution("XStatic-Leaflet").locate_file(f"xstatic/pkg/leaflet/data/{name}")
+    return path.read_text(encoding="utf-8")
+
+
+def _hash(source: str) -> str:
+    return f"'sha256-{base64.b64encode(hashlib.sha256(source.encode()).digest()).decode()}'"

@@ -1,0 +1,53 @@
+"""A few posts that show what a pattern is about."""
+
+import random
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from sdhp_core import observe
+from sdhp_service.posts.post import Post
+
+_CANDIDATES = 24
+_MAX_CHARACTERS = 280
+
+
+class _Candidate(NamedTuple):
+    time_s: float
+    text: str
+    author: str | None
+
+
+class Examples:
+    """A uniform sample of one pattern's texts, from which the most telling are chosen."""
+
+    __slots__ = ("_candidates", "_seen")
+
+    def __init__(self) -> None:
+        self._candidates: list[_Candidate] = []
+        self._seen = 0
+
+    def offer(self, post: Post, chance: random.Random) -> None:
+        text = " ".join(post.text.split())
+        if len(text) > _MAX_CHARACTERS:
+            text = text[: _MAX_CHARACTERS - 1] + "…"
+        if not text or any(text == candidate.text for candidate in self._candidates):
+            return
+        candidate = _Candidate(post.time.timestamp(), text, post.author)
+        self._seen += 1
+        if len(self._candidates) < _CANDIDATES:
+            self._candidates.append(candidate)
+        elif (slot := chance.randrange(self._seen)) < _CANDIDATES:
+            self._candidates[slot] = candidate
+
+    def best(self, words: Sequence[str], count: int) -> list[tuple[float, str]]:
+        """Times and texts rich in the pattern's words, by different authors where there are any."""
+        weights = {word: 1 / (rank + 2) for rank, word in enumerate(words)}
+
+        def richness(candidate: _Candidate) -> float:
+            own = observe(0, text=candidate.text).words
+            return sum(weights.get(word, 0) for word in dict.fromkeys(own))
+
+        ranked = sorted(self._candidates, key=richness, reverse=True)
+        authors = [candidate.author for candidate in ranked]
+        order = sorted(range(len(ranked)), key=lambda i: authors[i] in filter(None, authors[:i]))
+        return sorted((ranked[i].time_s, ranked[i].text) for i in order[:count])

@@ -1,0 +1,114 @@
+// Patterns and their posts on the canvas: a dot at the centre, and a ring of radius σ.
+
+const STRONG_RINGS = 40;
+const LABEL_CHARACTERS = 24;
+
+function circle(pen, x, y, radius) {
+  pen.beginPath();
+  pen.arc(x, y, radius, 0, 2 * Math.PI);
+}
+
+/** A dot for each post up to the slider's time. Posts that share a spot are drawn once. */
+function paintPosts(pen, view, patterns, radius) {
+  const columns = (view.width >> 1) + 1;
+  const drawn = new Uint8Array(columns * ((view.height >> 1) + 1));
+  for (const pattern of patterns) {
+    const stop = postsBefore(pattern, state.period?.to ?? Infinity);
+    for (let i = 0; i < stop; i++) {
+      const x = view.column(pattern.xs[i]);
+      const y = view.row(pattern.ys[i]);
+      if (!(x >= 0 && x < view.width && y >= 0 && y < view.height)) continue;
+      const cell = (y >> 1) * columns + (x >> 1);
+      if (drawn[cell]) continue;
+      drawn[cell] = 1;
+      if (radius < 1.5) {
+        pen.fillRect(x - radius, y - radius, 2 * radius, 2 * radius);
+      } else {
+        circle(pen, x, y, radius);
+        pen.fill();
+      }
+    }
+  }
+}
+
+/** Where each shown pattern falls on the canvas, in rank order, the chosen one first. */
+function placeMarks(view) {
+  const chosen = chosenPattern();
+  const patterns = chosen ? [chosen, ...state.shown.filter((p) => p !== chosen)] : state.shown;
+  const largest = patterns.reduce((most, pattern) => Math.max(most, pattern.count), 30);
+  const marks = [];
+  for (const pattern of patterns) {
+    const [x, y, ring] = [view.column(pattern.x), view.row(pattern.y), pattern.radius * view.scale];
+    const reach = ring + 12;
+    if (!pattern.located || x < -reach || y < -reach) continue;
+    if (x > view.width + reach || y > view.height + reach) continue;
+    const dot = 2 + 8 * Math.sqrt(pattern.count / largest);
+    marks.push({ pattern, x, y, ring, dot, chosen: pattern === chosen, strong: isProminent(pattern) });
+  }
+  return marks;
+}
+
+function paintMarks(pen, view, marks) {
+  const colours = Object.fromEntries(Object.keys(KINDS).map((kind) => [kind, themeColour(kind)]));
+  const paper = themeColour("paper");
+  const chosen = chosenPattern();
+  Object.assign(pen, { fillStyle: themeColour("post"), globalAlpha: chosen ? 0.2 : 0.3 });
+  paintPosts(pen, view, state.matching, view.zoom > 14.5 ? 1.2 : 0.9);
+
+  const strength = (mark) => (mark.chosen ? 1 : (mark.strong ? 1 : 0.45) * (chosen ? 0.55 : 1));
+  const backToFront = [...marks.entries()].reverse();
+  for (const [rank, mark] of backToFront) {
+    if (mark.ring <= mark.dot) continue;
+    // A ring that is large or far down the list is faint, or a city would be all rings.
+    const leading = rank < STRONG_RINGS && mark.strong;
+    const weight = mark.chosen ? 1.5 : (leading ? 1 : 0.3) * strength(mark) * clamp(60 / mark.ring, 0.25, 1);
+    pen.fillStyle = pen.strokeStyle = colours[mark.pattern.kind];
+    circle(pen, mark.x, mark.y, mark.ring);
+    if (leading || mark.chosen) Object.assign(pen, { globalAlpha: 0.09 * weight }).fill();
+    Object.assign(pen, { globalAlpha: Math.min(1, 0.7 * weight), lineWidth: mark.chosen ? 1.5 : 1 }).stroke();
+  }
+  Object.assign(pen, { strokeStyle: paper, lineWidth: 1 });
+  for (const [, mark] of backToFront) {
+    if (mark.chosen) continue;
+    Object.assign(pen, { fillStyle: colours[mark.pattern.kind], globalAlpha: 0.9 * strength(mark) });
+    circle(pen, mark.x, mark.y, mark.dot);
+    pen.fill();
+    if (mark.dot > 3) pen.stroke();
+  }
+  if (chosen?.located) {
+    Object.assign(pen, { fillStyle: colours[chosen.kind], globalAlpha: 0.8 });
+    paintPosts(pen, view, [chosen], 2.4);
+  }
+  if (marks[0]?.chosen) {
+    circle(pen, marks[0].x, marks[0].y, 5);
+    Object.assign(pen, { fillStyle: paper, strokeStyle: themeColour("ink"), lineWidth: 2.5, globalAlpha: 1 });
+    pen.fill();
+    pen.stroke();
+  }
+  pen.globalAlpha = 1;
+}
+
+function labelMarks(pen, view, marks, labels) {
+  const [ink, soft] = [themeColour("ink"), themeColour("soft")];
+  const leading = marks.filter(({ x, y }) => labels.isFree(x, y, 0, 0)).slice(0, 120);
+  let room = (view.window.width * view.window.height) / 24000;
+  for (const { x, y, dot } of leading.slice(0, 12)) labels.reserve(x - dot, y - dot, 2 * dot, 2 * dot);
+  for (const { pattern, x, y, dot, chosen, strong } of leading) {
+    const [first = "", second] = pattern.words;
+    const pair = second && first.length + second.length < LABEL_CHARACTERS;
+    const text = pair ? `${first} ${second}` : [...first].slice(0, LABEL_CHARACTERS).join("");
+    const bold = chosen || (strong && !chosenPattern());
+    const style = { gap: dot + 1, size: chosen ? 14 : 12, weight: bold ? 600 : 500, colour: bold ? ink : soft };
+    if (text && labels.write(pen, text, x, y, style) && --room <= 0) break;
+  }
+}
+
+/** The pattern under a point of the canvas: the nearest dot, else the smallest ring round it. */
+function markAt(marks, x, y) {
+  const distance = (mark) => Math.hypot(mark.x - x, mark.y - y);
+  const least = (list, size) => list.reduce((a, b) => (size(b) < size(a) ? b : a), list[0]);
+  const onDot = marks.filter((mark) => distance(mark) <= mark.dot);
+  const nearDot = marks.filter((mark) => distance(mark) <= mark.dot + 7);
+  const inRing = marks.filter((mark) => mark.ring < 120 && distance(mark) <= mark.ring);
+  return onDot[0] ?? least(nearDot, distance) ?? least(inRing, (mark) => mark.ring);
+}

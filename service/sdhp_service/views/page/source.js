@@ -1,0 +1,46 @@
+// Where patterns come from: a report carries them, and the live page asks its server for changes.
+
+const POLL_MS = 1000;
+const PATIENCE_MS = 20000;
+
+async function fetchJson(path, query) {
+  const signal = AbortSignal.timeout(PATIENCE_MS);
+  const response = await fetch(`${path}?${new URLSearchParams(query)}`, { signal });
+  if (!response.ok) throw new Error(`${path} answered ${response.status}`);
+  return response.json();
+}
+
+function takeNews({ patterns, keep, now, posts, hidden }) {
+  if (patterns.length || keep) {
+    const kept = keep && new Set(keep);
+    const held = new Map([...state.patterns].filter(([key]) => !kept || kept.has(key)));
+    for (const packed of patterns) held.set(packed.key, unpackPattern(packed));
+    update({ patterns: held });
+  }
+  update({ now, posts, hidden });
+}
+
+/** Ask again only once the last answer is drawn, so a slow or hidden page piles nothing up. */
+async function followServer() {
+  let cursor = "";
+  for (;;) {
+    try {
+      const collective = state.everything ? "any" : "true";
+      const news = await fetchJson("page/changes", { cursor, collective });
+      const { connected, caught_up: caughtUp, unreadable } = news.feed;
+      takeNews(news);
+      update({ unreadable, link: !connected ? "no-broker" : caughtUp ? "live" : "catching-up" });
+      cursor = news.cursor;
+    } catch {
+      update({ link: "no-server" });
+    }
+    await new Promise(requestAnimationFrame);
+    await new Promise((resume) => setTimeout(resume, POLL_MS));
+  }
+}
+
+function startSource() {
+  if (!report) return followServer();
+  takeNews(report);
+  update({ link: "report", everything: report.everything });
+}

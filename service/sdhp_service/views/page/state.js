@@ -1,0 +1,47 @@
+// All that the page knows, and the one way to change it.
+
+const { tiles, report } = JSON.parse(byId("data").textContent);
+
+const state = {
+  /** By key. Replaced, not changed, when news comes. */
+  patterns: new Map(),
+  /** The stream's own time, in seconds. */
+  now: null,
+  /** "loading", "catching-up", "live", "no-broker", "no-server" or "report". */
+  link: "loading",
+  posts: 0,
+  hidden: 0,
+  unreadable: 0,
+  everything: false,
+  search: "",
+  order: report ? "size" : "activity",
+  /** The stretch {from, to} that the slider picks, or null for all time, as seen from now. */
+  period: null,
+  chosen: null,
+  pointedAt: null,
+};
+
+const watchers = [];
+let framePending = false;
+
+/** Call `draw` in the next frame after any of the named parts of the state has changed. */
+function watch(names, draw) {
+  watchers.push({ names, draw, seen: null });
+}
+
+function update(changes) {
+  Object.assign(state, changes);
+  if (framePending) return;
+  framePending = true;
+  requestAnimationFrame(() => {
+    framePending = false;
+    for (const watcher of watchers) {
+      const values = watcher.names.map((name) => state[name]);
+      if (watcher.seen?.every((value, index) => value === values[index])) continue;
+      watcher.seen = values;
+      watcher.draw();
+    }
+  });
+}
+
+const chosenPattern = () => state.patterns.get(state.chosen);

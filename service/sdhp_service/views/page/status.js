@@ -1,0 +1,61 @@
+// What the page says about itself: the header, the alert, and why the list is empty.
+
+const LINKS = {
+  loading: { look: "loading", label: "Loading" },
+  "catching-up": { look: "loading", label: "Catching up" },
+  live: { look: "live", label: "Live" },
+  report: { look: "report", label: "Report" },
+  "no-broker": {
+    look: "disconnected", label: "Disconnected",
+    alert: "The Kafka broker does not answer. This is what was last known. Trying again.",
+  },
+  "no-server": {
+    look: "disconnected", label: "Disconnected",
+    alert: "The map's server does not answer. This is what was last known. Trying again.",
+  },
+};
+
+function whyEmpty() {
+  const { link, search, period, hidden, posts, patterns } = state;
+  if (patterns.size && search.trim()) {
+    return ["No match", `No pattern ${period ? "at this time " : ""}has “${search.trim()}” among its words.`];
+  }
+  if (patterns.size && period) return ["Nothing at this time", "Move the slider to another moment."];
+  if (LINKS[link].look === "loading") return ["Loading", "Reading the patterns."];
+  if (LINKS[link].alert) return ["Disconnected", "Patterns will show when the connection is back."];
+  if (report) {
+    return ["No collective pattern",
+      `Nothing in these ${counted(posts, "post")} looks like several people's doing.`];
+  }
+  if (!posts && !hidden) return ["Waiting for posts", "Start a worker and publish posts: patterns will appear here."];
+  return ["No collective pattern yet", "Posts are arriving. A pattern shows once several people take part in it."];
+}
+
+function totalsText() {
+  if (state.link === "loading") return "";
+  const collective = [...state.patterns.values()].filter((pattern) => pattern.collective).length;
+  return [
+    counted(state.posts, "post"),
+    counted(collective, "collective pattern"),
+    report?.omitted > 0 && `${figure(report.omitted)} smaller left out`,
+    state.unreadable > 0 && `${counted(state.unreadable, "unreadable record")} skipped`,
+  ].filter(Boolean).join(" · ");
+}
+
+function drawStatus() {
+  const { look, label, alert = "" } = LINKS[state.link];
+  byId("status").dataset.state = look;
+  setText(byId("status"), label);
+  setText(byId("alert"), alert);
+  byId("alert").hidden = !alert;
+  setText(byId("totals"), totalsText());
+  byId("empty").hidden = state.shown.length > 0;
+  const [heading, advice] = whyEmpty();
+  refill(byId("empty"), el("strong", {}, heading), el("span", {}, advice));
+  byId("individual").hidden = report ? !report.everything : false;
+  byId("everything").checked = state.everything;
+}
+
+function startStatus() {
+  watch(["shown", "link", "posts", "hidden", "unreadable"], drawStatus);
+}

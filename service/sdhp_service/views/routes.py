@@ -1,0 +1,99 @@
+"""The map's HTTP routes. All of them only read."""
+
+import asyncio
+from dataclasses import asdict, dataclass
+
+from aiohttp import web
+from aiohttp.typedefs import Handler
+
+from sdhp_service.outputs.geojson import pattern_feature
+from sdhp_service.views.assembly import build_page
+from sdhp_service.views.basemap import sheet
+from sdhp_service.views.box import Box
+from sdhp_service.views.filters import BadQuery, select
+from sdhp_service.views.guard import is_allowed_host
+from sdhp_service.views.payload import to_json
+from sdhp_service.views.settings import MapSettings
+from sdhp_service.views.store import Store
+
+
+@dataclass
+class FeedStatus:
+    """How the reading of the output topics is going."""
+
+    connected: bool = False
+    caught_up: bool = False
+    unreadable: int = 0
+    """Records that were not events, and were skipped."""
+
+
+def build_app(store: Store, status: FeedStatus, settings: MapSettings) -> web.Application:
+    page = build_page("Live map", settings, report=None)
+    routes = web.RouteTableDef()
+
+    @routes.get("/")
+    async def index(request: web.Request) -> web.Response:
+        return web.Response(text=page.html, content_type="text/html")
+
+    @routes.get("/patterns.geojson")
+    async def geojson(request: web.Request) -> web.Response:
+        try:
+            patterns = select(store.summaries(), request.query.items())
+        except BadQuery as error:
+            return _refusal(400, str(error))
+        features = [pattern_feature(pattern) for pattern in patterns]
+        collection = {"type": "FeatureCollection", "features": features}
+        return web.Response(body=to_json(collection).encode(), content_type="application/geo+json")
+
+    @routes.get("/healthz")
+    async def health(request: web.Request) -> web.Response:
+        return web.Response(text="ok\n")
+
+    @routes.get("/readyz")
+    async def readiness(request: web.Request) -> web.Response:
+        if not status.connected:
+            return web.Response(status=503, text="the broker does not answer\n")
+        if not status.caught_up:
+            return web.Response(status=503, text="reading the topics\n")
+        return web.Response(text="ok\n")
+
+    @routes.get("/page/changes")
+    async def changes(request: web.Request) -> web.Response:
+        everything = request.query.get("collective") == "any"
+        news = store.changes(request.query.get("cursor", ""), everything=everything)
+        return web.json_response({**news, "feed": asdict(status)}, dumps=to_json)
+
+    @routes.get("/page/basemap")
+    async def basemap(request: web.Request) -> web.Response:
+        try:
+            box = Box.parse(request.query.get("bbox", ""))
+        except ValueError as error:
+            return _refusal(400, f"bbox: {error}")
+        return web.json_response(await asyncio.to_thread(sheet, box), dumps=to_json)
+
+    @web.middleware
+    async def check_host(request: web.Request, handler: Handler) -> web.StreamResponse:
+        if not is_allowed_host(request.headers.get("Host", "localhost"), settings):
+            return _refusal(403, "unknown host name; to allow it, add it to map_allowed_hosts")
+        return await handler(request)
+
+    async def add_headers(request: web.Request, response: web.StreamResponse) -> None:
+        response.headers.update(
+            {
+                "Content-Security-Policy": f"{page.policy}; frame-ancestors 'none'",
+                "X-Content-Type-Options": "nosniff",
+                "Cross-Origin-Resource-Policy": "same-origin",
+                "Referrer-Policy": "strict-origin",
+                "Cache-Control": "no-store",
+                "Server": "sdhp",
+            }
+        )
+
+    app = web.Application(middlewares=[check_host])
+    app.add_routes(routes)
+    app.on_response_prepare.append(add_headers)
+    return app
+
+
+def _refusal(status: int, cause: str) -> web.Response:
+    return web.json_response({"error": cause}, status=status, dumps=to_json)

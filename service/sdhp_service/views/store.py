@@ -1,0 +1,143 @@
+"""What the live map knows: the latest patterns and posts, in bounded memory."""
+
+import secrets
+from collections import OrderedDict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from sdhp_service.events import AssignmentEvent, PatternEvent
+from sdhp_service.views.clock import StreamClock
+from sdhp_service.views.payload import Spot, key_of, page_pattern
+
+
+class _Answer(NamedTuple):
+    revision: int
+    pattern: str
+
+
+@dataclass(slots=True)
+class _Entry:
+    summary: PatternEvent
+    changed_at: int
+
+
+class Store:
+    """Takes events in any order, any number of times, and says what has changed.
+
+    Collective patterns and the others have a cap each, so that chatter never pushes out an event.
+    At a cap, the pattern or post that was heard of longest ago goes.
+    """
+
+    def __init__(self, max_patterns: int, max_posts: int) -> None:
+        self._max_patterns, self._max_posts = max_patterns, max_posts
+        self._collective: OrderedDict[str, _Entry] = OrderedDict()
+        self._individual: OrderedDict[str, _Entry] = OrderedDict()
+        self._keys_by_id: dict[str, set[str]] = {}
+        self._answers: OrderedDict[str, _Answer] = OrderedDict()
+        self._spots: dict[str, dict[str, Spot]] = {}
+        self._clock = StreamClock()
+        self._run = secrets.token_hex(4)
+        self._version = 0
+        self._dropped_at = {True: 0, False: 0}
+
+    def add_answer(self, answer: AssignmentEvent) -> None:
+        """Put a post in its pattern, unless this revision or a higher one is already known."""
+        post = key_of(answer.region, answer.post_id)
+        earlier = self._answers.get(post)
+        if earlier and earlier.revision >= answer.revision:
+            return
+        spot, pattern = Spot.of(answer), key_of(answer.region, answer.pattern_id)
+        if earlier:
+            self._detach(post, earlier.pattern)
+        else:
+            self._clock.note(spot.time_s)
+        self._answers[post] = _Answer(answer.revision, pattern)
+        self._spots.setdefault(pattern, {})[post] = spot
+        self._touch(pattern)
+        if len(self._answers) > self._max_posts:
+            oldest, its_answer = self._answers.popitem(last=False)
+            self._detach(oldest, its_answer.pattern)
+
+    def add_summary(self, summary: PatternEvent) -> None:
+        """Replace a pattern's summary, unless this is an older one, repeated after a crash."""
+        key = key_of(summary.region, summary.pattern_id)
+        if held := self._entry(key):
+            if _progress(summary) < _progress(held.summary) or summary == held.summary:
+                return
+            if held.summary.collective != summary.collective:
+                self._drop(key)
+        pool = self._pool(summary.collective)
+        pool[key] = _Entry(summary, self._next_version())
+        pool.move_to_end(key)
+        self._keys_by_id.setdefault(summary.pattern_id, set()).add(key)
+        if len(pool) > self._max_patterns:
+            self._drop(next(iter(pool)))
+
+    def delete_pattern(self, pattern_id: str) -> None:
+        """Obey a tombstone. Like the topic's key, it names no region."""
+        for key in list(self._keys_by_id.get(pattern_id, ())):
+            self._drop(key)
+
+    def summaries(self) -> Iterator[PatternEvent]:
+        for pool in (self._collective, self._individual):
+            yield from (entry.summary for entry in pool.values())
+
+    def changes(self, cursor: str, *, everything: bool) -> dict[str, Any]:
+        """The patterns that changed after `cursor`, which an earlier call gave.
+
+        `keep` lists every pattern, if some have gone. The store remembers nothing of its readers,
+        so a slow one costs nothing. An unknown cursor, as from before a restart, gets all there is.
+        """
+        scope = f"{self._run}.{everything:d}"
+        its_scope, _, version = cursor.rpartition(".")
+        known = its_scope == scope and version.isdecimal() and len(version) < 20
+        since = int(version) if known else -1
+        kinds = (True, False) if everything else (True,)
+        entries = [item for kind in kinds for item in self._pool(kind).items()]
+        some_gone = any(self._dropped_at[kind] > since for kind in kinds)
+        return {
+            "cursor": f"{scope}.{self._version}",
+            "now": self._clock.now_s,
+            "posts": len(self._answers),
+            "hidden": 0 if everything else len(self._individual),
+            "keep": [key for key, _ in entries] if some_gone else None,
+            "patterns": [
+                page_pattern(entry.summary, list(self._spots.get(key, {}).values()))
+                for key, entry in entries
+                if entry.changed_at > since
+            ],
+        }
+
+    def _pool(self, collective: bool) -> OrderedDict[str, _Entry]:
+        return self._collective if collective else self._individual
+
+    def _entry(self, key: str) -> _Entry | None:
+        return self._collective.get(key) or self._individual.get(key)
+
+    def _next_version(self) -> int:
+        self._version += 1
+        return self._version
+
+    def _touch(self, key: str) -> None:
+        if entry := self._entry(key):
+            entry.changed_at = self._next_version()
+
+    def _detach(self, post: str, pattern: str) -> None:
+        spots = self._spots[pattern]
+        del spots[post]
+        if not spots:
+            del self._spots[pattern]
+        self._touch(pattern)
+
+    def _drop(self, key: str) -> None:
+        summary = (self._collective.pop(key, None) or self._individual.pop(key)).summary
+        namesakes = self._keys_by_id[summary.pattern_id]
+        namesakes.remove(key)
+        if not namesakes:
+            del self._keys_by_id[summary.pattern_id]
+        self._dropped_at[summary.collective] = self._next_version()
+
+
+def _progress(summary: PatternEvent) -> tuple[int, bool]:
+    return summary.count, summary.status == "ended"
