@@ -1,0 +1,52 @@
+"""Child processes that do not outlive their parent, and the ports that they listen on."""
+
+import ctypes
+import signal
+import socket
+import subprocess
+import sys
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+LOOPBACK = "127.0.0.1"
+
+_PR_SET_PDEATHSIG = 1
+
+
+def start_child(command: Sequence[str], **options: Any) -> "subprocess.Popen[bytes]":
+    """Start a process that Ctrl-C does not reach, so that its parent can stop it in order.
+
+    On Linux it is also killed when the thread that started it ends, even by `kill -9`.
+    """
+    if sys.platform == "linux":
+        options["preexec_fn"] = partial(ctypes.CDLL(None).prctl, _PR_SET_PDEATHSIG, signal.SIGKILL)
+    options.setdefault("stdin", subprocess.DEVNULL)
+    return subprocess.Popen(command, start_new_session=True, **options)
+
+
+def stop_child(child: "subprocess.Popen[bytes]", patience_s: float) -> int:
+    """Ask a process to end, kill it if it takes too long, and return its exit code."""
+    child.terminate()
+    try:
+        return child.wait(patience_s)
+    except subprocess.TimeoutExpired:
+        child.kill()
+        return child.wait()
+
+
+def claim_port(port: int = 0, host: str = LOOPBACK) -> int:
+    """`port` if a server could listen on it now, or a free one for 0. Else raises `OSError`."""
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    with socket.create_server((host, port), family=family) as server:
+        bound: int = server.getsockname()[1]
+        return bound
+
+
+def is_listening(port: int, host: str = LOOPBACK) -> bool:
+    """Whether a connection to the port is accepted."""
+    try:
+        socket.create_connection((host, port), timeout=1).close()
+    except OSError:
+        return False
+    return True
