@@ -1,0 +1,54 @@
+# make demo    watch posts become patterns; ARGS="posts.csv --port 9093" are passed on
+# make test    run the tests; ARGS="-k worker" are passed to pytest
+# make lint    ruff and mypy
+# make lock    pin what pyproject.toml asks for, in requirements/ (needs uv)
+# make schemas regenerate config/schemas/ from the events
+# make clean   remove the virtual environment and caches
+
+VENV ?= .venv
+NEW_ENOUGH = import sys; sys.exit(sys.version_info < (3, 11))
+PYTHON ?= $(shell for name in python3 python3.14 python3.13 python3.12 python3.11; do \
+	$$name -c '$(NEW_ENOUGH)' 2>/dev/null && echo $$name && break; done)
+INSTALL = $(VENV)/bin/python -m pip install --quiet --disable-pip-version-check --no-compile --no-deps
+UV ?= uv
+LOCK = $(UV) pip compile --quiet --universal --python-version 3.11 --custom-compile-command "make lock"
+
+.PHONY: demo test lint lock schemas clean
+
+demo: $(VENV)/runtime.installed
+	@exec $(VENV)/bin/sdhp demo $(ARGS)
+
+test: $(VENV)/dev.installed
+	$(VENV)/bin/python -m pytest --numprocesses 2 --dist loadgroup $(ARGS)
+
+lint: $(VENV)/dev.installed
+	$(VENV)/bin/ruff check
+	$(VENV)/bin/ruff format --check
+	$(VENV)/bin/mypy
+
+lock:
+	$(LOCK) pyproject.toml --output-file requirements/runtime.txt
+	$(LOCK) pyproject.toml --all-extras --group dev --constraint requirements/runtime.txt \
+		--no-annotate --output-file requirements/dev.txt
+
+schemas: $(VENV)/runtime.installed
+	$(VENV)/bin/python -m sdhp_service.schemas config/schemas
+
+clean:
+	rm -rf $(VENV) .hypothesis .mypy_cache .pytest_cache .ruff_cache
+
+$(VENV)/created:
+	@$(or $(PYTHON),false) -c '$(NEW_ENOUGH)' || \
+		{ echo "sdhp needs Python 3.11 or later: make PYTHON=/path/to/python" >&2; exit 1; }
+	@$(PYTHON) -m venv $(VENV)
+	@touch $@
+
+$(VENV)/runtime.installed: $(VENV)/created requirements/runtime.txt pyproject.toml
+	@echo "Installing sdhp in $(VENV). This happens once, and takes about a minute."
+	@$(INSTALL) --requirement requirements/runtime.txt --editable .
+	@touch $@
+
+$(VENV)/dev.installed: $(VENV)/runtime.installed requirements/dev.txt
+	@echo "Installing the extras and the test tools in $(VENV)."
+	@$(INSTALL) --requirement requirements/dev.txt
+	@touch $@
