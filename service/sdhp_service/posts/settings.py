@@ -1,10 +1,105 @@
 """How posts are read from files and records."""
 
-from pydantic import BaseModel, ConfigDict
+import io
+from datetime import UTC, datetime
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict, field_validator
+
+from sdhp_service.posts.fields.times import NUMBER_FORMATS
+from sdhp_service.posts.fields.zones import find_zone
 
 
 class InputSettings(BaseModel):
-    """How posts are read from files and records."""
+    """How posts are read from files and records. Whatever is not set is found from the data."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", use_attribute_docstrings=True)
 
+    id_field: str | None = None
+    """The column, or dotted path in JSON, of the id. '' numbers the rows instead."""
+    time_field: tuple[str, ...] | None = None
+    """The column of the time; or DATE,TIME; or YEAR,MONTH,DAY[,HOUR[,MINUTE[,SECOND]]]."""
+    lat_field: str | None = None
+    """The column of the latitude."""
+    lon_field: str | None = None
+    """The column of the longitude."""
+    position_field: str | None = None
+    """One column that holds the whole position: WKT, GeoJSON or a pair. '' ignores positions."""
+    text_field: tuple[str, ...] | None = None
+    """The columns of the text, separated by commas. They are joined."""
+    author_field: str | None = None
+    """The column of the author."""
+    region_field: str | None = None
+    """The column of the region."""
+    timezone: str | None = None
+    """The zone of times that name none, such as Europe/Paris or +02:00. UTC if not set."""
+    timezone_field: str | None = None
+    """A column that gives each row's time zone."""
+    date_order: Literal["auto", "day-first", "month-first"] = "auto"
+    """Whether 04/05/2024 is 4 May or April 5."""
+    time_format: str | None = None
+    """epoch-seconds, epoch-milliseconds, spreadsheet, or a strptime pattern such as %y%m%d."""
+    position_order: Literal["auto", "lat-lon", "lon-lat"] = "auto"
+    """Which comes first where one column holds both coordinates."""
+    rows_field: str | None = None
+    """The dotted path of the list of posts in a JSON object."""
+    encoding: str | None = None
+    """The encoding of a text file, such as cp1251."""
+    delimiter: str | None = None
+    """The character between the cells of a text table, or the word tab."""
+    columns: tuple[str, ...] | None = None
+    """Names for the columns of a table that has no header, separated by commas."""
+    sheet: str | None = None
+    """The sheet of a workbook."""
+    rejects: str | None = None
+    """A file for every bad row of a file, with its line and cause, as JSON lines."""
+
+    @field_validator("time_field", "text_field", mode="before")
+    @classmethod
+    def _one_name_is_a_list(cls, names: object) -> object:
+        return [names] if isinstance(names, str) and names else names
+
+    @field_validator("time_field")
+    @classmethod
+    def _has_one_to_six_names(cls, names: tuple[str, ...] | None) -> tuple[str, ...] | None:
+        if names is not None and not 1 <= len(names) <= 6:
+            raise ValueError("name from one to six columns")
+        return names
+
+    @field_validator("timezone")
+    @classmethod
+    def _is_a_zone(cls, name: str | None) -> str | None:
+        if name is not None and find_zone(name) is None:
+            raise ValueError("unknown time zone; give one such as Europe/Paris, UTC or +02:00")
+        return name
+
+    @field_validator("time_format")
+    @classmethod
+    def _is_a_time_format(cls, pattern: str | None) -> str | None:
+        if pattern is None or pattern in NUMBER_FORMATS:
+            return pattern
+        try:
+            example = datetime(2024, 5, 13, tzinfo=UTC)
+            if datetime.strptime(example.strftime(pattern), pattern).year == example.year:
+                return pattern
+        except Exception:  # A repeated directive raises the error of `re`, not ValueError.
+            pass
+        raise ValueError(f"give {', '.join(NUMBER_FORMATS)}, or a strptime pattern with a year")
+
+    @field_validator("encoding")
+    @classmethod
+    def _is_an_encoding(cls, name: str | None) -> str | None:
+        try:
+            io.TextIOWrapper(io.BytesIO(), name or "utf-8")
+        except (LookupError, ValueError):
+            raise ValueError("unknown encoding; give one such as cp1252 or shift_jis") from None
+        return name
+
+    @field_validator("delimiter")
+    @classmethod
+    def _is_one_character(cls, delimiter: str | None) -> str | None:
+        if delimiter in ("tab", r"\t"):
+            return "\t"
+        if delimiter is not None and (len(delimiter) != 1 or delimiter in '"\\\r\n'):
+            raise ValueError("give one character, or the word tab")
+        return delimiter

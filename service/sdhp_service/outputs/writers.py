@@ -1,0 +1,94 @@
+"""Events as JSON lines, CSV or GeoJSON, written one at a time."""
+
+import json
+from pathlib import PurePath
+from typing import IO, Protocol
+
+from sdhp_service.errors import UserError
+from sdhp_service.events import Event, Location, PatternEvent
+from sdhp_service.outputs.geojson import pattern_feature
+
+FORMATS = ("jsonl", "csv", "geojson")
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
+_NOT_WRITTEN = (".xlsx", ".xls", ".parquet", ".tsv", ".shp", ".gpkg", ".kml", ".html")
+
+
+class Writer(Protocol):
+    def write(self, event: Event) -> None: ...
+
+    def finish(self) -> None: ...
+
+
+def format_of(path: str, default: str) -> str:
+    """The format that a file's name asks for."""
+    suffix = PurePath(path.lower().removesuffix(".gz")).suffix
+    if suffix in _NOT_WRITTEN:
+        raise UserError(f"sdhp does not write {suffix} files: name a .jsonl, .csv or .geojson file")
+    return suffix[1:] if suffix[1:] in FORMATS else default
+
+
+def make_writer(file_format: str, file: IO[bytes], kind: type[Event]) -> Writer:
+    if file_format == "csv":
+        return _Csv(file, kind)
+    return _GeoJson(file) if file_format == "geojson" else _JsonLines(file)
+
+
+class _JsonLines:
+    def __init__(self, file: IO[bytes]) -> None:
+        self._file = file
+
+    def write(self, event: Event) -> None:
+        self._file.write(event.to_json() + b"\n")
+
+    def finish(self) -> None:
+        pass
+
+
+class _GeoJson:
+    def __init__(self, file: IO[bytes]) -> None:
+        self._file, self._separator = file, b"\n"
+        file.write(b'{"type": "FeatureCollection", "features": [')
+
+    def write(self, event: Event) -> None:
+        assert isinstance(event, PatternEvent)
+        feature = json.dumps(pattern_feature(event), ensure_ascii=False)
+        self._file.write(self._separator + feature.encode())
+        self._separator = b",\n"
+
+    def finish(self) -> None:
+        self._file.write(b"\n]}\n")
+
+
+class _Csv:
+    """A column for each field of the event, and for each part of an estimated location."""
+
+    def __init__(self, file: IO[bytes], kind: type[Event]) -> None:
+        self._file = file
+        self._columns = [name for name in kind.model_fields if name != "schema_version"]
+        if "estimated_location" in self._columns:
+            self._columns.remove("estimated_location")
+            self._columns += [f"estimated_{part}" for part in Location.model_fields]
+        file.write(",".join(self._columns).encode() + b"\r\n")
+
+    def write(self, event: Event) -> None:
+        row = event.model_dump(mode="json")
+        for part, value in (row.get("estimated_location") or {}).items():
+            row[f"estimated_{part}"] = value
+        self._file.write(
+            ",".join(_cell(row.get(name)) for name in self._columns).encode() + b"\r\n"
+        )
+
+    def finish(self) -> None:
+        pass
+
+
+def _cell(value: object) -> str:
+    """Text is always quoted, and an apostrophe keeps a spreadsheet from running it as a formula."""
+    if isinstance(value, list):
+        value = " ".join(value)
+    if not isinstance(value, str):
+        return "" if value is None else json.dumps(value)
+    if value.lstrip().startswith(_FORMULA_STARTS) or value[:1] < " ":
+        value = "'" + value if value else value
+    return '"' + value.replace('"', '""') + '"'

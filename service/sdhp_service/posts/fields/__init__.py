@@ -1,0 +1,1 @@
+"""Finding the id, time, position, text and author in a row, and parsing their values."""

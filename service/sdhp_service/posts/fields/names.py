@@ -1,0 +1,135 @@
+"""What people call their columns, and how to compare names in any case or spelling."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+LONGEST = 120
+"""A longer name is not a usual one."""
+
+
+def _list(names: str) -> tuple[str, ...]:
+    return tuple(names.split())
+
+
+def _set(names: str) -> frozenset[str]:
+    return frozenset(names.split())
+
+
+# Whole names, without their spaces and punctuation, the most trusted first.
+IDS = _list(
+    "idstr id postid tweetid statusid photoid mediaid messageid recordid uniquekey uniqueid uuid "
+    "guid"
+)
+AUTHORS = _list(
+    "author authorid useridstr userid ownerid owner usernsid user username userscreenname "
+    "screenname authorname authorusername userusername ownername ownerusername fromuserid fromid "
+    "fromuser accountid account handle nickname photographer postedby createdby reporter auteur "
+    "autor autore usuario utilisateur benutzer автор 用户"
+)
+TEXTS = _list(
+    "extendedtweetfulltext fulltext text tweettext posttext messagetext statustext message tweet "
+    "rawcontent content body texte texto testo tekst nachricht mensaje mensagem текст 内容 本文"
+)
+TIMES = _list(
+    "time timestamp datetime createdat createdtime postedtime datetaken takenat createdutc "
+    "timestampms created"
+)
+POINTS = _list(
+    "geometry geom thegeom wkt point coordinates coordinate coords coord latlon latlng latlong "
+    "lonlat lnglat longlat geopoint geolocation position location loc geo gps shape"
+)
+
+# Words within a name.
+DATE_WORDS = _set("date dates day dt datum fecha data dato dia jour tarih дата 日期 日付 날짜")
+CLOCK_WORDS = _set("time tm zeit uhrzeit hora heure ora tijd tid saat время 时间 時間 時刻 시간")
+MOMENT_WORDS = _set(
+    "datetime timestamp ts epoch unixtime created posted published taken when occurred utc "
+    "zeitpunkt zeitstempel horodatage 日時 일시"
+)
+PART_WORDS = (
+    _set("year yr yyyy iyear annee jahr ano anno"),
+    _set("month mo mon imonth mois monat mes mese"),
+    _set("day dy dd iday jour tag dia giorno"),
+    _set("hour hours hr hh heure stunde"),
+    _set("minute minutes min"),
+    _set("second seconds sec ss"),
+)
+LAT_WORDS = _set("lat latitude latitud latitudine breitengrad breite enlem широта 纬度 緯度 위도")
+LON_WORDS = _set(
+    "lon lng long longitude longitud longitudine longtitude langengrad laengengrad lange boylam "
+    "долгота 经度 経度 경도"
+)
+GRID_WORDS = _set("coord coords coordinate point geo geometry location gps pos position wgs 84 cd")
+POINT_WORDS = frozenset(POINTS) | _set("geocoded georeference geopoint coordonnees coordenadas")
+TEXT_WORDS = _set(
+    "text title caption description desc descr descript descriptor narrative summary comment "
+    "comments tags hashtags keywords legend headline subject details notes note remarks message "
+    "body selftext titre titel titulo titolo descripcion descricao descrizione beschreibung "
+    "omschrijving commentaire comentario kommentar legende описание 标题 描述"
+)
+KIND_WORDS = _set("type category name offense offence kategorie categorie categoria tipo")
+KIND_OF = _set("complaint primary crime incident event offense request service call issue sr")
+KEY_WORDS = _set("id key serial number num no nr objectid fid eventid")
+
+FIRST = _set(
+    "created creation posted taken begin start from fr occurred occurrence occ incident event "
+    "observed open opened requested pickup origin utc gmt"
+)
+"""Of two times or places, the one at which the thing happened."""
+SECOND = _set(
+    "updated update modified edited last closed close end ended to due resolved resolution upload "
+    "uploaded dateupload lastupdate expires deleted scraped collected retrieved inserted ingested "
+    "dropoff destination dest min max"
+)
+OTHERS = _set(
+    "user author owner account profile actor retweet retweeted quoted quote reply parent birth"
+)
+"""A field with one of these describes the author or another post."""
+NOT_TIMES = _set("zone timezone tz offset week duration elapsed granularity unknown id by")
+NOT_TEXTS = _set(
+    "id code cd url link count length lang language type range location loc resolution status "
+    "source place address html"
+)
+ANSWER_KEYS = _set("label labels cluster class truth target pattern")
+"""Never text, unless the user says so: the model must not see the answer."""
+PLURAL_CONTAINERS = _list(
+    "data rows statuses features results records posts tweets items hits docs photo edges values"
+)
+"""Where the rows of a JSON document usually are."""
+
+_WORD = re.compile(r"[^\W\d_]+|\d+")
+_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
+_GLUED = re.compile(r"(?<=[a-z]{3})(?=(?:latitude|longitude|(?<!up)date|(?<!date)time)$)")
+
+
+def words(name: str) -> tuple[str, ...]:
+    """`Créé_atUTC` gives ("cree", "at", "utc")."""
+    return _words(name) if len(name) <= LONGEST else ()
+
+
+@lru_cache(maxsize=4096)
+def _words(name: str) -> tuple[str, ...]:
+    letters = unicodedata.normalize("NFKD", _HUMP.sub(" ", name))
+    plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    found = _WORD.findall(unicodedata.normalize("NFC", plain).casefold())
+    return tuple(part for word in found for part in _GLUED.split(word))
+
+
+def squash(name: str) -> str:
+    """`Created At` gives "createdat"."""
+    return "".join(words(name))
+
+
+def match(wanted: str, names: tuple[str, ...]) -> str | None:
+    """The one of `names` that a user means, in any case or spelling."""
+    if wanted in names:
+        return wanted
+    plain = squash(wanted)
+    return next((name for name in names if plain and squash(name) == plain), None)
+
+
+def listing(names: tuple[str, ...], most: int = 30) -> str:
+    """Names for a message."""
+    shown = ", ".join(name[:40] for name in names[:most])
+    return f"{shown} and {len(names) - most} more" if len(names) > most else shown

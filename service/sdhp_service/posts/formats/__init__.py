@@ -1,0 +1,1 @@
+"""Cutting a file into rows: compression, encodings, JSON, CSV, xlsx and Parquet."""

@@ -1,0 +1,73 @@
+"""Telling a file's format from its content. Its name is never trusted."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from sdhp_service.errors import UserError
+from sdhp_service.posts.formats.delimited import delimited_rows
+from sdhp_service.posts.formats.encodings import declared_encoding, legacy_encoding
+from sdhp_service.posts.formats.json_rows import JsonRows, looks_like_json
+from sdhp_service.posts.formats.parquet import parquet_rows
+from sdhp_service.posts.formats.rows import Rows
+from sdhp_service.posts.formats.source import Source
+from sdhp_service.posts.settings import InputSettings
+
+_HEAD_BYTES = 1 << 18
+_NOT_READ = {
+    b"\xd0\xcf\x11\xe0": "an old or locked Excel file: save it as xlsx or CSV",
+    b"\x28\xb5\x2f\xfd": "compressed with Zstandard: pipe it in with zstd -dc",
+    b"\x1f\x8b": "compressed twice: unpack it once",
+    b"7z\xbc\xaf": "a 7z archive: unpack it",
+    b"SQLite format 3": "an SQLite database: export its table as CSV",
+    b"\x00\x00\x27\x0a": "a shapefile: convert it with ogr2ogr -f GeoJSON -t_srs EPSG:4326",
+    b"%PDF": "a PDF, not a table",
+    b"<?xml": "XML: convert it to CSV or GeoJSON",
+    b"<!doctype html": "a web page, not its data",
+    b"<!DOCTYPE html": "a web page, not its data",
+    b"<html": "a web page, not its data",
+    b"version https://git-lfs": "a Git LFS pointer, not its data",
+}
+
+
+@contextmanager
+def open_rows(source: Source, settings: InputSettings, *, is_utf8: bool) -> Iterator[Rows]:
+    """The file's rows.
+
+    Text is taken for UTF-8 at first, which saves a pass over most files. If reading its rows then
+    raises `UnicodeDecodeError`, open them again with `is_utf8` false.
+    """
+    head = source.open().read(_HEAD_BYTES)
+    for magic, kind in _NOT_READ.items():
+        if head.startswith(magic):
+            raise UserError(f"{source.name} is {kind}")
+    if head[257:262] == b"ustar":
+        raise UserError(f"{source.name} is a tar archive: unpack it")
+    if head.startswith(b"PK\x03\x04"):
+        from sdhp_service.posts.formats.xlsx import xlsx_rows
+
+        with source.seekable() as file, xlsx_rows(source.name, file, settings) as rows:
+            yield rows
+    elif head.startswith(b"PAR1"):
+        with source.seekable() as file:
+            yield parquet_rows(source.name, file)
+    else:
+        yield _text_rows(source, head, settings, is_utf8)
+
+
+def _text_rows(source: Source, head: bytes, settings: InputSettings, is_utf8: bool) -> Rows:
+    encoding = declared_encoding(head, settings.encoding)
+    start = encoding._replace(errors="replace").open(source).read(_HEAD_BYTES)
+    if not start.strip() and len(head) < _HEAD_BYTES:
+        state = "damaged" if source.is_damaged else "empty"
+        raise UserError(f"{source.name} has no usable row: it is {state}")
+    is_json = not (settings.delimiter or settings.columns) and looks_like_json(start)
+    if not is_utf8:
+        encoding = legacy_encoding(source, is_json=is_json)
+    if is_json:
+        rows = Rows("JSON", lambda: JsonRows(encoding.open(source), settings.rows_field).read())
+    else:
+        start = encoding.open(source).read(_HEAD_BYTES)
+        rows = delimited_rows(source, start, lambda: encoding.open(source), settings)
+    if encoding.note:
+        rows.notes.append(encoding.note)
+    return rows

@@ -1,0 +1,106 @@
+"""Finding the header of a table below its title, and naming the cells of the rows under it."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from sdhp_service.errors import UserError
+from sdhp_service.posts.fields import names
+from sdhp_service.posts.fields.layout import choose_layout, named_fields
+from sdhp_service.posts.fields.positions import is_coordinate
+from sdhp_service.posts.fields.times import time_kind
+from sdhp_service.posts.formats.rows import Line, Lines
+from sdhp_service.posts.post import BadPost
+from sdhp_service.posts.settings import InputSettings
+
+HEAD_ROWS = 100
+"""The header must be among this many rows."""
+MOST_COLUMNS = 5_000
+
+
+class Header(NamedTuple):
+    """The names of a table's columns."""
+
+    line: int
+    """0 if the names are the user's."""
+    columns: tuple[str, ...]
+    score: tuple[int, int]
+    """How good a header it is, to compare one delimiter or sheet with another."""
+
+
+def find_header(head: Sequence[Line], settings: InputSettings) -> Header | None:
+    """The row above the data that names the most parts of a post. None if the data come first."""
+    rows = [(line, cells) for line, cells, _ in head if isinstance(cells, list) and _width(cells)]
+    if settings.columns:
+        fitting = sum(len(cells) == len(settings.columns) for _, cells in rows)
+        return Header(0, _unique(settings.columns), (1, fitting))
+    widths = Counter(len(cells) for _, cells in rows)
+    best = None
+    for line, cells in rows:
+        if any(_is_date(cell) for cell in cells[:200]):
+            if best and best.score[0] >= 4 and len(cells) >= len(best.columns):
+                break
+            continue
+        if len(cells) > MOST_COLUMNS or 2 * sum(map(is_coordinate, cells)) > _width(cells):
+            continue
+        columns = _unique(cells)
+        is_usual_width = 2 * widths[len(cells)] >= max(widths.values())
+        score = (2 * _parts_named(columns, settings) + is_usual_width, min(_width(cells), 3))
+        if best is None or score > best.score:
+            best = Header(line, columns, score)
+    return best
+
+
+def no_header(name: str) -> UserError:
+    return UserError(
+        f"{name} has no header row: name its columns in order with --columns, "
+        "as in --columns id,time,lat,lon,text"
+    )
+
+
+def named_rows(lines: Lines, header: Header) -> Lines:
+    """The rows under the header, as mappings. Empty rows and repeats of the header are left out."""
+    columns = header.columns
+    for line, cells, source in lines:
+        if line <= header.line:
+            continue
+        if isinstance(cells, BadPost):
+            yield line, cells, source
+            continue
+        cells = [cell.strip() if type(cell) is str else cell for cell in cells]
+        width = _width(cells)
+        if not width:
+            continue
+        if cells[width - 1] in columns and _unique(cells)[:width] == columns[:width]:
+            continue
+        if width > len(columns):
+            yield line, BadPost("more cells than the header has columns", "bad_row"), source
+        else:
+            yield line, dict(zip(columns, cells, strict=False)), source
+
+
+def _width(cells: Sequence[Any]) -> int:
+    """The number of cells, without the empty ones at the end."""
+    width = len(cells)
+    while width and (cells[width - 1] is None or not str(cells[width - 1]).strip()):
+        width -= 1
+    return width
+
+
+def _unique(cells: Sequence[Any]) -> tuple[str, ...]:
+    columns: dict[str, None] = {}
+    for number, cell in enumerate(cells, 1):
+        name = " ".join(str("" if cell is None else cell).replace("\ufeff", "").split())
+        columns[name if name and name not in columns else f"column {number}"] = None
+    return tuple(columns)
+
+
+def _is_date(cell: Any) -> bool:
+    return time_kind(cell) in ("moment", "date")
+
+
+def _parts_named(columns: tuple[str, ...], settings: InputSettings) -> int:
+    """A sentence is a title or a text, even if it has the word "date" in it."""
+    short = tuple(column for column in columns if len(names.words(column)) <= 5)
+    named = sum(names.match(field, columns) is not None for field in named_fields(settings))
+    return 2 * named + len(choose_layout(short, InputSettings()).roles())

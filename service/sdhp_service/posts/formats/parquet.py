@@ -1,0 +1,59 @@
+"""The rows of a Parquet file. pyarrow is an extra."""
+
+import math
+from typing import IO, Any
+
+from sdhp_service.errors import UserError
+from sdhp_service.posts.formats.rows import Lines, Rows
+from sdhp_service.posts.post import BadPost
+
+_BATCH_ROWS = 1_024
+
+
+def parquet_rows(name: str, file: IO[bytes]) -> Rows:
+    """A flat file is a table. One with nested columns is read as JSON records are."""
+    try:
+        import pyarrow as pa
+        import pyarrow.parquet as pq
+    except ImportError:
+        raise UserError(
+            f"{name} is Parquet, which needs the parquet extra of sdhp: pip install pyarrow"
+        ) from None
+    try:
+        table = pq.ParquetFile(file, buffer_size=1 << 20, pre_buffer=False)
+        schema = table.schema_arrow
+        columns = tuple(schema.names)
+        is_nested = any(pa.types.is_struct(kind) for kind in schema.types)
+    except (pa.ArrowException, OSError, ValueError):
+        raise UserError(f"{name} is a damaged Parquet file") from None
+
+    def values(column: Any) -> list[Any]:
+        if pa.types.is_timestamp(column.type):
+            # Python's times end at microseconds.
+            column = column.cast(pa.timestamp("us", column.type.tz and "UTC"), safe=False)
+        try:
+            found: list[Any] = column.to_pylist()
+        except (ValueError, OverflowError):
+            found = [_value(cell) for cell in column]
+        return [None if type(value) is float and math.isnan(value) else value for value in found]
+
+    def read() -> Lines:
+        number = 0
+        try:
+            for batch in table.iter_batches(_BATCH_ROWS, use_threads=False):
+                for cells in zip(*map(values, batch.columns), strict=True):
+                    number += 1
+                    row = dict(zip(columns, cells, strict=True))
+                    yield number, row, row
+        except (pa.ArrowException, OSError, ValueError):
+            yield number + 1, BadPost("the file is damaged from here on", "bad_row"), ""
+
+    return Rows("Parquet", read, None if is_nested else columns, unit="row")
+
+
+def _value(cell: Any) -> Any:
+    """None for what Python cannot hold, such as a time in the year 50,000."""
+    try:
+        return cell.as_py()
+    except (ValueError, OverflowError):
+        return None

@@ -1,0 +1,119 @@
+"""The bytes of a file or of standard input, decompressed, as often as they are needed."""
+
+import bz2
+import gzip
+import io
+import lzma
+import shutil
+import sys
+import tempfile
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import IO, Any
+
+from sdhp_service.errors import UserError
+
+_ZIP = b"PK\x03\x04"
+_BUFFER_BYTES = 1 << 16
+_DAMAGE = (EOFError, OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
+
+
+class Source:
+    """A file that may be compressed with gzip, bzip2 or xz, or be alone in a zip archive."""
+
+    def __init__(self, name: str, file: IO[bytes]) -> None:
+        self.name = name
+        self.is_damaged = False
+        """Whether decompression has ended early. What came before that point is still read."""
+        self._file = file
+
+    def open(self) -> io.BufferedReader:
+        """The content from its start. Only the stream that was opened last may be read."""
+        return io.BufferedReader(_Forgiving(self._decompressed(), self), _BUFFER_BYTES)
+
+    @contextmanager
+    def seekable(self) -> Iterator[IO[bytes]]:
+        """The content, for a format that is not read from start to end."""
+        if self._decompressed() is self._file:
+            yield self._file
+            return
+        with tempfile.TemporaryFile() as copy:
+            shutil.copyfileobj(self.open(), copy)
+            yield copy
+
+    def is_compressed(self, stream: object) -> bool:
+        return stream is not self._file
+
+    def _decompressed(self) -> Any:
+        self._file.seek(0)
+        magic = self._file.read(10)
+        self._file.seek(0)
+        if magic.startswith(b"\x1f\x8b"):
+            return gzip.GzipFile(fileobj=self._file, mode="rb")
+        if magic.startswith(b"BZh") and magic[4:] == b"1AY&SY":
+            return bz2.BZ2File(self._file)
+        if magic.startswith(b"\xfd7zXZ\x00"):
+            return lzma.LZMAFile(self._file)
+        return self._only_member() if magic.startswith(_ZIP) else self._file
+
+    def _only_member(self) -> IO[bytes]:
+        try:
+            archive = zipfile.ZipFile(self._file)
+            members = [n for n in archive.namelist() if not n.endswith("/") and "__MACOSX" not in n]
+            if len(members) == 1:
+                return archive.open(members[0])
+        except Exception as error:  # zipfile has no one error for a damaged or locked archive.
+            raise UserError(f"{self.name} is a damaged workbook or zip archive: {error}") from None
+        if "[Content_Types].xml" not in members:
+            raise UserError(
+                f"{self.name} is an archive of {len(members)} files, or a kind of workbook that "
+                "sdhp does not read: unpack it, or save it as xlsx or CSV"
+            )
+        self._file.seek(0)
+        return self._file
+
+
+class _Forgiving(io.RawIOBase):
+    """Ends where decompression fails, and leaves the file open."""
+
+    def __init__(self, stream: Any, source: Source) -> None:
+        self._stream, self._source = stream, source
+        self._has_failed = False
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        try:
+            data = b"" if self._has_failed else self._stream.read1(len(buffer))
+        except _DAMAGE:
+            if not self._source.is_compressed(self._stream):
+                raise
+            self._has_failed = self._source.is_damaged = True
+            return 0
+        buffer[: len(data)] = data
+        return len(data)
+
+
+@contextmanager
+def open_source(path: str) -> Iterator[Source]:
+    """The file at `path`, or standard input for `-`. A pipe is first copied to a temporary file."""
+    with ExitStack() as stack:
+        file: IO[bytes]
+        if path != "-":
+            try:
+                file = stack.enter_context(Path(path).open("rb"))
+            except OSError as error:
+                raise UserError(f"cannot read {path}: {error.strerror}") from None
+        elif sys.stdin is None or sys.stdin.isatty():
+            raise UserError("nothing is piped to standard input: give a file, or pipe posts in")
+        else:
+            file = sys.stdin.buffer
+        if path == "-" or not file.seekable():
+            copy = stack.enter_context(tempfile.TemporaryFile())
+            shutil.copyfileobj(file, copy)
+            file = copy
+        yield Source("standard input" if path == "-" else path, file)
