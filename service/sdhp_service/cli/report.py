@@ -1,32 +1,83 @@
 """`sdhp report`: run the model on a file and write one self-contained page."""
 
 import argparse
+from collections import Counter
 from pathlib import Path
 
 from sdhp_core import ModelSettings
 from sdhp_service.cli.settings import Settings
+from sdhp_service.errors import UserError
+from sdhp_service.outputs.destination import open_destination
 from sdhp_service.pipeline.pipeline import Pipeline
 from sdhp_service.pipeline.settings import RegionSettings
 from sdhp_service.posts.files import open_posts
 from sdhp_service.posts.settings import InputSettings
 from sdhp_service.progress import counted, say, track
 from sdhp_service.views.assembly import build_page
+from sdhp_service.views.examples import MAX_EXAMPLES
 from sdhp_service.views.report import Report
-from sdhp_service.views.settings import MapSettings
+from sdhp_service.views.settings import PageSettings
 
-SETTINGS = (MapSettings, InputSettings, ModelSettings, RegionSettings)
+SETTINGS = (PageSettings, InputSettings, ModelSettings, RegionSettings)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="a file of posts, or - for standard input")
-    parser.add_argument("--output", metavar="PAGE.html", required=True, help="the page to write")
+    parser.add_argument(
+        "-o",
+        "--output",
+        metavar="PAGE.html",
+        required=True,
+        help="the page to write, or - for standard output",
+    )
+    parser.add_argument("--title", help="the page's title (default: the file's name)")
+    parser.add_argument(
+        "--examples",
+        metavar="N",
+        type=int,
+        default=3,
+        help="example posts for each pattern; with 0 the page holds no post's text (default: 3)",
+    )
+    parser.add_argument(
+        "--include-individual",
+        action="store_true",
+        help="also put in the patterns of one person or bot, which can show where someone lives",
+    )
 
 
 def run(args: argparse.Namespace, settings: Settings) -> int:
+    _check(args)
+    title = args.title or ("Standard input" if args.file == "-" else Path(args.file).name)
     pipeline = Pipeline(settings.model, settings.regions)
-    report = Report(settings.map, examples=3, everything=False)
-    with open_posts(args.file, settings.input) as posts:
-        for event in pipeline.last_words(report.noting(track(posts, "Assigning"))):
+    refused: Counter[str] = Counter()
+    with open_destination(args.output) as output, open_posts(args.file, settings.input) as posts:
+        report = Report(
+            posts, settings.map, examples=args.examples, everything=args.include_individual
+        )
+        for event in pipeline.last_words(
+            track(posts, "Assigning"), on_refused=lambda _, error: refused.update([str(error)])
+        ):
             report.add(event)
-    Path(args.output).write_text(build_page(Path(args.file).name, settings.map, report.data()).html)
+        data = report.data()
+        if not data["posts"]:
+            raise UserError(f"no post could be assigned: {refused.most_common(1)[0][0]}")
+        output.write(build_page(title, settings.map, data).html.encode(errors="replace"))
+
+    for cause, count in refused.most_common(5):
+        say(f"Left out {counted(count, 'post')}: {cause}.")
+    if pipeline.duplicates:
+        say(f"Left out {counted(pipeline.duplicates, 'duplicate')}.")
+    collective = sum(pattern["collective"] for pattern in data["patterns"])
+    contents = counted(collective, "collective pattern")
+    if args.include_individual:
+        contents += f" and {counted(len(data['patterns']) - collective, 'individual one')}"
+    say(f"Wrote {args.output}: {contents}, from {counted(data['posts'], 'post')}.")
     return 0
+
+
+def _check(args: argparse.Namespace) -> None:
+    if not 0 <= args.examples <= MAX_EXAMPLES:
+        raise UserError(f"--examples must be from 0 to {MAX_EXAMPLES}")
+    source, output = Path(args.file), Path(args.output)
+    if source.is_file() and output.is_file() and source.samefile(output):
+        raise UserError(f"--output would overwrite the posts in {args.file}")

@@ -11,7 +11,7 @@ from string import Template
 from typing import NamedTuple
 
 from sdhp_service.views.payload import to_json
-from sdhp_service.views.settings import MapSettings
+from sdhp_service.views.settings import PageSettings
 
 _STYLES = ("theme", "layout", "list", "inspector", "map")
 # Joined in this order into one scope. Only the last one runs anything.
@@ -43,7 +43,7 @@ class Page(NamedTuple):
     """The Content-Security-Policy, which is also in the page itself."""
 
 
-def build_page(title: str, settings: MapSettings, report: Mapping[str, object] | None) -> Page:
+def build_page(title: str, settings: PageSettings, report: Mapping[str, object] | None) -> Page:
     """A report's page if `report` is its data, else the live page, which asks its server."""
     style = _leaflet("leaflet.css") + "".join(_own(f"{name}.css") for name in _STYLES)
     leaflet = re.sub(r"//# sourceMappingURL=\S+", "", _leaflet("leaflet.js"))

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from sdhp_core import observe
 from sdhp_service.posts.post import Post
 
+MAX_EXAMPLES = 10
 _CANDIDATES = 24
 _MAX_CHARACTERS = 280
 

@@ -2,8 +2,8 @@
 
 import random
 from array import array
-from collections import defaultdict, deque
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,7 @@ from sdhp_service.views.box import WORLD, Box
 from sdhp_service.views.clock import StreamClock
 from sdhp_service.views.examples import Examples
 from sdhp_service.views.payload import Spot, key_of, page_pattern
-from sdhp_service.views.settings import MapSettings
+from sdhp_service.views.settings import PageSettings
 
 # A sheet of the base map is cut round each of these central shares of the posts.
 _SHEET_SHARES = (0.95, 0.6, 0.25)
@@ -23,15 +23,17 @@ _SMALLEST_SHEET_DEG = 3.0
 
 
 class Report:
-    """Takes each post's final answer, in the posts' order, and each pattern's final summary.
+    """Takes each post's final answer, in the order of `posts`, and each pattern's final summary.
 
     A report is sent to others. Unless `everything` is asked for, it holds nothing of the patterns
     that are not collective, nor of their posts, but how many there were.
     """
 
-    def __init__(self, settings: MapSettings, *, examples: int, everything: bool) -> None:
+    def __init__(
+        self, posts: Iterable[Post], settings: PageSettings, *, examples: int, everything: bool
+    ) -> None:
         self._settings, self._example_count, self._everything = settings, examples, everything
-        self._unanswered: deque[Post] = deque()
+        self._unanswered = iter(posts)
         self._summaries: dict[str, PatternEvent] = {}
         self._withheld: set[str] = set()
         self._spots: dict[str, array[float]] = defaultdict(lambda: array("d"))
@@ -39,12 +41,6 @@ class Report:
         self._chance = random.Random(0)
         self._clock = StreamClock()
         self._posts = 0
-
-    def noting(self, posts: Iterable[Post]) -> Iterator[Post]:
-        """Pass the posts on to the model, keeping each until its answer comes."""
-        for post in posts:
-            self._unanswered.append(post)
-            yield post
 
     def add(self, event: AssignmentEvent | PatternEvent) -> None:
         key = key_of(event.region, event.pattern_id)
@@ -84,9 +80,9 @@ class Report:
 
     def _add_answer(self, key: str, answer: AssignmentEvent) -> None:
         # Duplicates and posts in no region get no answer, and are passed over here.
-        post = self._unanswered.popleft()
+        post = next(self._unanswered)
         while (post.id, post.lat, post.lon) != (answer.post_id, answer.lat, answer.lon):
-            post = self._unanswered.popleft()
+            post = next(self._unanswered)
         spot = Spot.of(answer)
         self._posts += 1
         self._clock.note(spot.time_s)
@@ -107,7 +103,9 @@ def _sheet_boxes(patterns: list[PatternEvent]) -> list[Box]:
     lons = middle + (lons - middle + 180) % 360 - 180
     for share in _SHEET_SHARES:
         (south, north), (west, east) = (
-            np.quantile(axis, [0.5 - share / 2, 0.5 + share / 2], weights=counts, method="inverted_cdf").tolist()
+            np.quantile(
+                axis, [0.5 - share / 2, 0.5 + share / 2], weights=counts, method="inverted_cdf"
+            ).tolist()
             for axis in (lats, lons)
         )
         # Wide enough to fill a window of any usual shape that is fitted to the patterns.

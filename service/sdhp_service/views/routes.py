@@ -1,7 +1,6 @@
 """The map's HTTP routes. All of them only read."""
 
 import asyncio
-from dataclasses import asdict, dataclass
 
 from aiohttp import web
 from aiohttp.typedefs import Handler
@@ -10,24 +9,14 @@ from sdhp_service.outputs.geojson import pattern_feature
 from sdhp_service.views.assembly import build_page
 from sdhp_service.views.basemap import sheet
 from sdhp_service.views.box import Box
+from sdhp_service.views.feed import Feed
 from sdhp_service.views.filters import BadQuery, select
 from sdhp_service.views.guard import is_allowed_host
 from sdhp_service.views.payload import to_json
 from sdhp_service.views.settings import MapSettings
-from sdhp_service.views.store import Store
 
 
-@dataclass
-class FeedStatus:
-    """How the reading of the output topics is going."""
-
-    connected: bool = False
-    caught_up: bool = False
-    unreadable: int = 0
-    """Records that were not events, and were skipped."""
-
-
-def build_app(store: Store, status: FeedStatus, settings: MapSettings) -> web.Application:
+def build_app(feed: Feed, settings: MapSettings) -> web.Application:
     page = build_page("Live map", settings, report=None)
     routes = web.RouteTableDef()
 
@@ -38,7 +27,7 @@ def build_app(store: Store, status: FeedStatus, settings: MapSettings) -> web.Ap
     @routes.get("/patterns.geojson")
     async def geojson(request: web.Request) -> web.Response:
         try:
-            patterns = select(store.summaries(), request.query.items())
+            patterns = select(feed.store.summaries(), request.query.items())
         except BadQuery as error:
             return _refusal(400, str(error))
         features = [pattern_feature(pattern) for pattern in patterns]
@@ -51,17 +40,18 @@ def build_app(store: Store, status: FeedStatus, settings: MapSettings) -> web.Ap
 
     @routes.get("/readyz")
     async def readiness(request: web.Request) -> web.Response:
-        if not status.connected:
+        if not feed.connected:
             return web.Response(status=503, text="the broker does not answer\n")
-        if not status.caught_up:
+        if not feed.caught_up:
             return web.Response(status=503, text="reading the topics\n")
         return web.Response(text="ok\n")
 
     @routes.get("/page/changes")
     async def changes(request: web.Request) -> web.Response:
         everything = request.query.get("collective") == "any"
-        news = store.changes(request.query.get("cursor", ""), everything=everything)
-        return web.json_response({**news, "feed": asdict(status)}, dumps=to_json)
+        news = feed.store.changes(request.query.get("cursor", ""), everything=everything)
+        link = "no-broker" if not feed.connected else "live" if feed.caught_up else "catching-up"
+        return web.json_response({**news, "link": link}, dumps=to_json)
 
     @routes.get("/page/basemap")
     async def basemap(request: web.Request) -> web.Response:

@@ -8,17 +8,11 @@ from pydantic import BaseModel, ConfigDict, Field, field_validator, model_valida
 _TILE_ORIGIN = re.compile(r"https?://(\{s\}\.)?[A-Za-z0-9.-]+(:[0-9]{1,5})?(?=/)")
 
 
-class MapSettings(BaseModel):
-    """How the map is served, and how much a page holds."""
+class PageSettings(BaseModel):
+    """What the page holds, live or in a report."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", use_attribute_docstrings=True)
 
-    map_host: str = Field(default="127.0.0.1", min_length=1)
-    """The address that the map listens on."""
-    map_port: int = Field(default=8050, ge=0, le=65535)
-    """The port that the map listens on. 0 takes a free one."""
-    map_allowed_hosts: tuple[str, ...] = ()
-    """Host names, besides localhost, by which browsers may reach the map."""
     map_max_patterns: int = Field(default=10_000, ge=1)
     """The most collective patterns that the map or a report holds, and the most of the others."""
     map_max_posts: int = Field(default=200_000, ge=1)
@@ -49,3 +43,14 @@ class MapSettings(BaseModel):
         """The tile server, as a Content-Security-Policy names it."""
         origin = _TILE_ORIGIN.match(self.map_tiles)
         return origin[0].replace("{s}", "*") if origin else None
+
+
+class MapSettings(PageSettings):
+    """How the live map is served."""
+
+    map_host: str = Field(default="127.0.0.1", min_length=1)
+    """The address that the map listens on."""
+    map_port: int = Field(default=8050, ge=0, le=65535)
+    """The port that the map listens on. 0 takes a free one."""
+    map_allowed_hosts: tuple[str, ...] = ()
+    """Host names, besides localhost, by which browsers may reach the map."""

@@ -40,6 +40,12 @@ class Store:
         self._run = secrets.token_hex(4)
         self._version = 0
         self._dropped_at = {True: 0, False: 0}
+        self.unreadable = 0
+        """Records that were not events, and were skipped."""
+
+    @property
+    def is_empty(self) -> bool:
+        return not (self._answers or self._keys_by_id)
 
     def add_answer(self, answer: AssignmentEvent) -> None:
         """Put a post in its pattern, unless this revision or a higher one is already known."""
@@ -101,6 +107,7 @@ class Store:
             "now": self._clock.now_s,
             "posts": len(self._answers),
             "hidden": 0 if everything else len(self._individual),
+            "unreadable": self.unreadable,
             "keep": [key for key, _ in entries] if some_gone else None,
             "patterns": [
                 page_pattern(entry.summary, list(self._spots.get(key, {}).values()))

@@ -17,8 +17,8 @@ function factsOf(pattern) {
     fact("Authors", authors ? figure(authors) : "not given"),
     fact("Spread, σ", located ? lengthText(sigma) : "unknown"),
     fact("Duration", last > first ? durationText(last - first) : "an instant"),
-    fact("Excitation, α", rateText(alpha).replace(/ posts?/, ""), "what a post adds to the rate"),
-    fact("Time constant, τ", durationText(tau), "for that to fall to 37%"));
+    fact("Excitation, α", rateText(alpha), "added by each post"),
+    fact("Time constant, τ", durationText(tau), "to fade to 37%"));
 }
 
 function drawDetail() {

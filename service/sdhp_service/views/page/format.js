@@ -60,7 +60,7 @@ function periodText(from, to) {
   if (a.day === b.day && a.year === b.year) {
     return a.clock === b.clock ? momentText(from) : `${momentText(from)}–${b.clock}`;
   }
-  if (to - from < DAY) return `${momentText(from)}–${b.clock}`;
+  if (to - from < 2 * DAY) return `${momentText(from)} – ${b.day}, ${b.clock}`;
   if (a.year === b.year) return `${a.day} – ${b.day} ${b.year}`;
   if (to - from < 3 * MONTH) return `${a.day} ${a.year} – ${b.day} ${b.year}`;
   return `${a.month} ${a.year} – ${b.month} ${b.year}`;

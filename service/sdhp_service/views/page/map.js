@@ -78,7 +78,8 @@ function showHalo() {
   const pattern = state.patterns.get(state.pointedAt);
   if (!pattern?.located) return halo.remove();
   const lon = lonOf(nearestCopy(pattern.x, view.middle));
-  halo.setLatLng([latOf(pattern.y), lon]).setStyle({ color: themeColour("ink") }).addTo(map);
+  const radius = clamp(pattern.radius * 256 * 2 ** map.getZoom(), 12, view.width);
+  halo.setLatLng([latOf(pattern.y), lon]).setRadius(radius).setStyle({ color: themeColour("ink") }).addTo(map);
 }
 
 function startMap() {
@@ -93,7 +94,7 @@ function startMap() {
   map.attributionControl.setPrefix("Leaflet").addAttribution(el("span", {}, credit).outerHTML);
   if (tiles) L.tileLayer(tiles.address, { maxZoom: 19 }).addTo(map);
   overlay = L.svgOverlay(canvas, map.getBounds()).addTo(map);
-  halo = L.circleMarker([0, 0], { radius: 13, weight: 2, fill: false, interactive: false });
+  halo = L.circleMarker([0, 0], { weight: 1.5, fillOpacity: 0.04, interactive: false });
   byId("legend").append(
     ...Object.entries(KINDS).map(([kind, { name, rule }]) =>
       el("li", { "data-kind": kind, title: rule }, el("i", { class: "dot" }), name)),
@@ -116,4 +117,5 @@ function startMap() {
     if (view === before) paintMap();
   });
   watch(["pointedAt"], showHalo);
+  map.on("zoomend", () => view && showHalo());
 }

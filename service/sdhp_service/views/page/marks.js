@@ -1,7 +1,11 @@
 // Patterns and their posts on the canvas: a dot at the centre, and a ring of radius σ.
 
-const STRONG_RINGS = 40;
-const LABEL_CHARACTERS = 24;
+const MAJOR_MARKS = 120;
+const MAX_RINGS = 400;
+const CROWD_CELL_PX = 40;
+const MAX_CROWDING = 2.5;
+const TINTED_RING_PX = 90;
+const LABEL_CHARACTERS = 20;
 
 function circle(pen, x, y, radius) {
   pen.beginPath();
@@ -42,61 +46,74 @@ function placeMarks(view) {
     const reach = ring + 12;
     if (!pattern.located || x < -reach || y < -reach) continue;
     if (x > view.width + reach || y > view.height + reach) continue;
-    const dot = 2 + 8 * Math.sqrt(pattern.count / largest);
-    marks.push({ pattern, x, y, ring, dot, chosen: pattern === chosen, strong: isProminent(pattern) });
+    const minor = marks.length >= MAJOR_MARKS;
+    const dot = minor ? 2 : 2.5 + 7.5 * Math.sqrt(pattern.count / largest);
+    marks.push({ pattern, x, y, ring, dot, minor, chosen: pattern === chosen, strong: isProminent(pattern) });
   }
   return marks;
+}
+
+/** Rings in rank order, each only where few others cross, or a city would be nothing but rings. */
+function uncrowdedRings(marks) {
+  const crossings = new Map();
+  return marks.slice(0, MAX_RINGS).filter(({ x, y, ring, dot, chosen }) => {
+    if (ring <= dot) return false;
+    const cells = new Set(Array.from({ length: 16 }, (_, n) => {
+      const angle = (n * Math.PI) / 8;
+      return [x + ring * Math.cos(angle), y + ring * Math.sin(angle)].map((at) => Math.floor(at / CROWD_CELL_PX)).join();
+    }));
+    const crowding = [...cells].reduce((sum, cell) => sum + (crossings.get(cell) ?? 0), 0) / cells.size;
+    if (crowding > MAX_CROWDING && !chosen) return false;
+    for (const cell of cells) crossings.set(cell, (crossings.get(cell) ?? 0) + 1);
+    return true;
+  });
 }
 
 function paintMarks(pen, view, marks) {
   const colours = Object.fromEntries(Object.keys(KINDS).map((kind) => [kind, themeColour(kind)]));
   const paper = themeColour("paper");
   const chosen = chosenPattern();
-  Object.assign(pen, { fillStyle: themeColour("post"), globalAlpha: chosen ? 0.2 : 0.3 });
+  Object.assign(pen, { fillStyle: themeColour("post"), globalAlpha: chosen ? 0.18 : 0.3 });
   paintPosts(pen, view, state.matching, view.zoom > 14.5 ? 1.2 : 0.9);
 
-  const strength = (mark) => (mark.chosen ? 1 : (mark.strong ? 1 : 0.45) * (chosen ? 0.55 : 1));
-  const backToFront = [...marks.entries()].reverse();
-  for (const [rank, mark] of backToFront) {
-    if (mark.ring <= mark.dot) continue;
-    // A ring that is large or far down the list is faint, or a city would be all rings.
-    const leading = rank < STRONG_RINGS && mark.strong;
-    const weight = mark.chosen ? 1.5 : (leading ? 1 : 0.3) * strength(mark) * clamp(60 / mark.ring, 0.25, 1);
+  const strength = (mark) => (mark.chosen ? 1 : (mark.strong ? 1 : 0.4) * (chosen ? 0.45 : 1));
+  for (const mark of uncrowdedRings(marks).reverse()) {
     pen.fillStyle = pen.strokeStyle = colours[mark.pattern.kind];
     circle(pen, mark.x, mark.y, mark.ring);
-    if (leading || mark.chosen) Object.assign(pen, { globalAlpha: 0.09 * weight }).fill();
-    Object.assign(pen, { globalAlpha: Math.min(1, 0.7 * weight), lineWidth: mark.chosen ? 1.5 : 1 }).stroke();
+    const tint = mark.chosen ? 0.1 : 0.14 * strength(mark) * (1 - mark.ring / TINTED_RING_PX);
+    if (tint > 0) Object.assign(pen, { globalAlpha: tint }).fill();
+    const globalAlpha = mark.chosen ? 1 : 0.7 * strength(mark) * clamp(50 / mark.ring, 0.25, 1);
+    Object.assign(pen, { globalAlpha, lineWidth: mark.chosen ? 1.5 : 1 }).stroke();
   }
   Object.assign(pen, { strokeStyle: paper, lineWidth: 1 });
-  for (const [, mark] of backToFront) {
-    if (mark.chosen) continue;
-    Object.assign(pen, { fillStyle: colours[mark.pattern.kind], globalAlpha: 0.9 * strength(mark) });
+  for (const mark of marks.filter((other) => !other.chosen).reverse()) {
+    const globalAlpha = strength(mark) * (mark.minor ? (chosen ? 0.25 : 0.45) : 0.92);
+    Object.assign(pen, { fillStyle: colours[mark.pattern.kind], globalAlpha });
     circle(pen, mark.x, mark.y, mark.dot);
     pen.fill();
-    if (mark.dot > 3) pen.stroke();
+    if (!mark.minor) pen.stroke();
   }
   if (chosen?.located) {
-    Object.assign(pen, { fillStyle: colours[chosen.kind], globalAlpha: 0.8 });
-    paintPosts(pen, view, [chosen], 2.4);
-  }
-  if (marks[0]?.chosen) {
-    circle(pen, marks[0].x, marks[0].y, 5);
-    Object.assign(pen, { fillStyle: paper, strokeStyle: themeColour("ink"), lineWidth: 2.5, globalAlpha: 1 });
-    pen.fill();
-    pen.stroke();
+    Object.assign(pen, { fillStyle: colours[chosen.kind], globalAlpha: 0.95 });
+    paintPosts(pen, view, [chosen], 2.5);
   }
   pen.globalAlpha = 1;
+  if (marks[0]?.chosen) {
+    circle(pen, marks[0].x, marks[0].y, 5);
+    Object.assign(pen, { fillStyle: paper, strokeStyle: themeColour("ink"), lineWidth: 2.5 }).fill();
+    pen.stroke();
+  }
 }
 
 function labelMarks(pen, view, marks, labels) {
   const [ink, soft] = [themeColour("ink"), themeColour("soft")];
-  const leading = marks.filter(({ x, y }) => labels.isFree(x, y, 0, 0)).slice(0, 120);
-  let room = (view.window.width * view.window.height) / 24000;
+  const leading = marks.filter(({ x, y }) => labels.isFree(x, y, 0, 0)).slice(0, MAJOR_MARKS);
+  let room = (view.window.width * view.window.height) / 34000;
   for (const { x, y, dot } of leading.slice(0, 12)) labels.reserve(x - dot, y - dot, 2 * dot, 2 * dot);
   for (const { pattern, x, y, dot, chosen, strong } of leading) {
     const [first = "", second] = pattern.words;
     const pair = second && first.length + second.length < LABEL_CHARACTERS;
-    const text = pair ? `${first} ${second}` : [...first].slice(0, LABEL_CHARACTERS).join("");
+    const text = pair ? `${first} · ${second}` : [...first].slice(0, LABEL_CHARACTERS).join("");
     const bold = chosen || (strong && !chosenPattern());
     const style = { gap: dot + 1, size: chosen ? 14 : 12, weight: bold ? 600 : 500, colour: bold ? ink : soft };
     if (text && labels.write(pen, text, x, y, style) && --room <= 0) break;

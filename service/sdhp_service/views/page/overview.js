@@ -49,17 +49,19 @@ function histogram({ name, of, least, text, marks }, patterns) {
 }
 
 /** A word counts more in a larger pattern, and the more distinctive it is there. */
-function topWords(patterns) {
+function wordWeights(patterns) {
   const weights = new Map();
   for (const { words, count } of patterns) {
     words.forEach((word, rank) => weights.set(word, (weights.get(word) ?? 0) + Math.sqrt(count) / (rank + 2)));
   }
-  return [...weights].sort((a, b) => b[1] - a[1]).slice(0, CLASS_WORDS);
+  return weights;
 }
 
-function classCard([kind, { name, rule }]) {
+function classCard([kind, { name, rule }], overall) {
   const members = state.shown.filter((pattern) => pattern.kind === kind);
-  const words = topWords(members);
+  // A word that every class uses, such as the city's name, gives way to this class's own.
+  const words = [...wordWeights(members)].map(([word, weight]) => [word, weight ** 2 / overall.get(word)])
+    .sort((a, b) => b[1] - a[1]).slice(0, CLASS_WORDS);
   const size = (weight) => ({ fontSize: `${(9 + 5.5 * (weight / words[0][1])).toFixed(1)}px` });
   return el("div", { "data-kind": kind, title: rule },
     el("h4", {}, name),
@@ -69,15 +71,16 @@ function classCard([kind, { name, rule }]) {
 
 function drawOverview() {
   const { shown } = state;
+  const overall = wordWeights(shown);
   refill(byId("overview"),
     el("h2", {}, "Overview"),
     el("p", { class: "note" }, shown.length
-      ? `Of the ${counted(shown.length, "pattern")} in the list. Choose one to look into it.`
+      ? `Of the ${counted(shown.length, "pattern")} in the list`
       : "Sizes, spreads, time constants and top words will show here."),
     DISTRIBUTIONS.map((distribution) => histogram(distribution, shown)),
     shown.length > 0 && el("section", {},
       el("h3", {}, "Top words ", note("under or over 100 m, and a week")),
-      el("div", { class: "classes" }, Object.entries(KINDS).map(classCard))));
+      el("div", { class: "classes" }, Object.entries(KINDS).map((kind) => classCard(kind, overall)))));
 }
 
 function startOverview() {

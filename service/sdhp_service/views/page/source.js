@@ -27,9 +27,8 @@ async function followServer() {
     try {
       const collective = state.everything ? "any" : "true";
       const news = await fetchJson("page/changes", { cursor, collective });
-      const { connected, caught_up: caughtUp, unreadable } = news.feed;
       takeNews(news);
-      update({ unreadable, link: !connected ? "no-broker" : caughtUp ? "live" : "catching-up" });
+      update({ unreadable: news.unreadable, link: news.link });
       cursor = news.cursor;
     } catch {
       update({ link: "no-server" });

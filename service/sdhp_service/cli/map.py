@@ -1,0 +1,26 @@
+"""`sdhp map`: serve a live map of the output topics."""
+
+import argparse
+import asyncio
+
+from sdhp_service.cli.settings import Settings
+from sdhp_service.logs import silence_libraries
+from sdhp_service.stream.settings import KafkaSettings
+from sdhp_service.views.server import serve
+from sdhp_service.views.settings import MapSettings
+
+SETTINGS = (MapSettings, KafkaSettings)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """The map has only settings."""
+
+
+def run(args: argparse.Namespace, settings: Settings) -> int:
+    silence_libraries()
+    asyncio.run(serve(settings.kafka, settings.map, _announce))
+    return 0
+
+
+def _announce(address: str) -> None:
+    print(f"Map at {address}", flush=True)

@@ -1,0 +1,67 @@
+"""Run the map: the feed and the routes, until a signal."""
+
+import asyncio
+import signal
+import socket
+from collections.abc import Callable
+from contextlib import suppress
+
+from aiohttp import web
+
+from sdhp_service.errors import UserError
+from sdhp_service.stream.connection import check_broker
+from sdhp_service.stream.settings import KafkaSettings
+from sdhp_service.views.feed import Feed
+from sdhp_service.views.routes import build_app
+from sdhp_service.views.settings import MapSettings
+from sdhp_service.views.towns import load_towns
+
+_SHUTDOWN_S = 1.0
+
+
+async def serve(
+    kafka: KafkaSettings, settings: MapSettings, announce: Callable[[str], None]
+) -> None:
+    """Serve until SIGINT or SIGTERM. `announce` is given the page's address once it answers."""
+    work = asyncio.create_task(_serve(kafka, settings, announce))
+    for number in (signal.SIGINT, signal.SIGTERM):
+        asyncio.get_running_loop().add_signal_handler(number, work.cancel)
+    with suppress(asyncio.CancelledError):
+        await work
+
+
+async def _serve(
+    kafka: KafkaSettings, settings: MapSettings, announce: Callable[[str], None]
+) -> None:
+    with _listen(settings.map_host, settings.map_port) as listener:
+        await check_broker(kafka)
+        load_towns()
+        feed = Feed(kafka, settings)
+        runner = web.AppRunner(
+            build_app(feed, settings), access_log=None, shutdown_timeout=_SHUTDOWN_S
+        )
+        await runner.setup()
+        try:
+            await web.SockSite(runner, listener).start()
+            announce(_address_of(listener))
+            await feed.follow()
+        finally:
+            await runner.cleanup()
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    try:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        return socket.create_server((host, port), family=family)
+    except (OSError, TypeError, UnicodeError) as error:
+        cause = (getattr(error, "strerror", None) or "not an address").partition(" (")[0].lower()
+        raise UserError(
+            f"the map cannot listen on {host} port {port}: {cause}; "
+            "give another --map-port or --map-host"
+        ) from None
+
+
+def _address_of(listener: socket.socket) -> str:
+    host, port = listener.getsockname()[:2]
+    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+    return f"http://[{host}]:{port}/" if ":" in host else f"http://{host}:{port}/"
