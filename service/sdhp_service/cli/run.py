@@ -1,29 +1,115 @@
 """`sdhp run`: the model on a file, without Kafka."""
 
 import argparse
-import sys
+import time
+from collections import Counter
+from contextlib import ExitStack
+from itertools import combinations
 
 from sdhp_core import ModelSettings
 from sdhp_service.cli.settings import Settings
-from sdhp_service.events import AssignmentEvent
+from sdhp_service.errors import UserError
+from sdhp_service.events import AssignmentEvent, PatternEvent
+from sdhp_service.outputs.destination import open_destination
+from sdhp_service.outputs.summary import Summary
+from sdhp_service.outputs.writers import FORMATS, Writer, format_of, make_writer
 from sdhp_service.pipeline.pipeline import Pipeline
 from sdhp_service.pipeline.settings import RegionSettings
 from sdhp_service.posts.files import open_posts
+from sdhp_service.posts.post import BadPost, Post
+from sdhp_service.posts.rejects import is_same_file
 from sdhp_service.posts.settings import InputSettings
-from sdhp_service.progress import track
+from sdhp_service.progress import counted, say, track
 
 SETTINGS = (InputSettings, ModelSettings, RegionSettings)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="a file of posts, or - for standard input")
+    parser.add_argument(
+        "-o",
+        "--output",
+        metavar="FILE",
+        default="-",
+        help="write here and not to standard output; the name's ending chooses the format",
+    )
+    parser.add_argument(
+        "--format",
+        choices=FORMATS,
+        help="jsonl (default) and csv give an assignment a post; geojson gives the patterns instead",
+    )
+    parser.add_argument(
+        "--patterns",
+        metavar="FILE",
+        help="also write the collective patterns: as GeoJSON, or as a .csv or .jsonl file",
+    )
+    parser.add_argument(
+        "--all-patterns",
+        action="store_true",
+        help="write the patterns that are not collective too; one author's is usually their home",
+    )
 
 
 def run(args: argparse.Namespace, settings: Settings) -> int:
+    _check_paths(args, settings.input)
     pipeline = Pipeline(settings.model, settings.regions)
-    with open_posts(args.file, settings.input) as posts:
-        for event in pipeline.last_words(track(posts, "Assigning")):
-            if isinstance(event, AssignmentEvent):
-                sys.stdout.buffer.write(event.to_json() + b"\n")
-    sys.stdout.flush()
+    summary = Summary()
+    refused: Counter[str] = Counter()
+    with ExitStack() as stack:
+        writers = _open_writers(args, stack)
+        posts = stack.enter_context(open_posts(args.file, settings.input))
+
+        def refuse(post: Post, error: BadPost) -> None:
+            refused[str(error)] += 1
+            posts.reject(post, error)
+
+        started = time.monotonic()
+        for event in pipeline.last_words(track(posts, "Assigning"), on_refused=refuse):
+            summary.add(event)
+            if isinstance(event, AssignmentEvent) or event.collective or args.all_patterns:
+                for writer in writers[type(event)]:
+                    writer.write(event)
+        causes = [f"{counted(count, 'post')}: {cause}" for cause, count in refused.most_common(5)]
+        if not summary.posts:
+            raise UserError(f"no usable row is left, as the model refused {'; '.join(causes)}")
+        for writer in (*writers[AssignmentEvent], *writers[PatternEvent]):
+            writer.finish()
+
+    for line in summary.lines(time.monotonic() - started):
+        say(line)
+    for cause in causes:
+        say(f"Refused {cause}.")
+    if pipeline.duplicates:
+        say(
+            f"Dropped {counted(pipeline.duplicates, 'duplicate')}, each with an earlier post's id. "
+            "If they are different posts, give --id-field ''."
+        )
+    if writers[PatternEvent] and not args.all_patterns and summary.collective < summary.patterns:
+        say("Only collective patterns were written. --all-patterns writes the others too.")
     return 0
+
+
+def _open_writers(args: argparse.Namespace, stack: ExitStack) -> dict[type, list[Writer]]:
+    """The files are opened first, so that a path that cannot be written fails at once."""
+    chosen = args.format or format_of(args.output, "jsonl")
+    outputs = [(args.output, chosen, PatternEvent if chosen == "geojson" else AssignmentEvent)]
+    if args.patterns is not None:
+        outputs.append((args.patterns, format_of(args.patterns, "geojson"), PatternEvent))
+    writers: dict[type, list[Writer]] = {AssignmentEvent: [], PatternEvent: []}
+    for path, file_format, kind in outputs:
+        file = stack.enter_context(open_destination(path))
+        writers[kind].append(make_writer(file_format, file, kind))
+    return writers
+
+
+def _check_paths(args: argparse.Namespace, settings: InputSettings) -> None:
+    paths = {
+        "the input": None if args.file == "-" else args.file,
+        "--output": args.output,
+        "--patterns": args.patterns,
+        "--rejects": settings.rejects,
+    }
+    given = [(name, path) for name, path in paths.items() if path is not None]
+    for (one, first), (other, second) in combinations(given, 2):
+        if is_same_file(first, second):
+            raise UserError(f"{one} and {other} are the same file")

@@ -15,6 +15,8 @@ _NOT_WRITTEN = (".xlsx", ".xls", ".parquet", ".tsv", ".shp", ".gpkg", ".kml", ".
 
 
 class Writer(Protocol):
+    """Writes nothing before the first event, so that a run which fails leaves no header."""
+
     def write(self, event: Event) -> None: ...
 
     def finish(self) -> None: ...
@@ -47,17 +49,17 @@ class _JsonLines:
 
 class _GeoJson:
     def __init__(self, file: IO[bytes]) -> None:
-        self._file, self._separator = file, b"\n"
-        file.write(b'{"type": "FeatureCollection", "features": [')
+        self._file = file
+        self._opening = b'{"type": "FeatureCollection", "features": ['
 
     def write(self, event: Event) -> None:
         assert isinstance(event, PatternEvent)
         feature = json.dumps(pattern_feature(event), ensure_ascii=False)
-        self._file.write(self._separator + feature.encode())
-        self._separator = b",\n"
+        self._file.write((self._opening or b",") + b"\n" + feature.encode())
+        self._opening = b""
 
     def finish(self) -> None:
-        self._file.write(b"\n]}\n")
+        self._file.write(self._opening + b"\n]}\n")
 
 
 class _Csv:
@@ -69,18 +71,18 @@ class _Csv:
         if "estimated_location" in self._columns:
             self._columns.remove("estimated_location")
             self._columns += [f"estimated_{part}" for part in Location.model_fields]
-        file.write(",".join(self._columns).encode() + b"\r\n")
+        self._header = ",".join(self._columns).encode() + b"\r\n"
 
     def write(self, event: Event) -> None:
         row = event.model_dump(mode="json")
         for part, value in (row.get("estimated_location") or {}).items():
             row[f"estimated_{part}"] = value
-        self._file.write(
-            ",".join(_cell(row.get(name)) for name in self._columns).encode() + b"\r\n"
-        )
+        cells = ",".join(_cell(row.get(name)) for name in self._columns)
+        self._file.write(self._header + cells.encode() + b"\r\n")
+        self._header = b""
 
     def finish(self) -> None:
-        pass
+        self._file.write(self._header)
 
 
 def _cell(value: object) -> str:
@@ -89,6 +91,6 @@ def _cell(value: object) -> str:
         value = " ".join(value)
     if not isinstance(value, str):
         return "" if value is None else json.dumps(value)
-    if value.lstrip().startswith(_FORMULA_STARTS) or value[:1] < " ":
-        value = "'" + value if value else value
+    if value.lstrip().startswith(_FORMULA_STARTS) or "" < value[:1] < " ":
+        value = "'" + value
     return '"' + value.replace('"', '""') + '"'

@@ -24,6 +24,7 @@ from sdhp_service.progress import Progress
 _SAMPLE_ROWS = 200
 _SAMPLE_CHARACTERS = 4_000_000
 _PROGRESS_ROWS = 1_000
+_RECENT_IDS = 100_000
 
 
 class Reading:
@@ -60,6 +61,11 @@ class Reading:
             self._check_named(self.reader.named_and_found.__contains__, fields)
         file_habits.check(self.name, self.reader, self.settings)
         self.posts.finish()
+        if self._layout is not None and self._has_guessed_a_bad_id(self._layout):
+            self._layout = self._layout._replace(id=None)
+            with closing(self.rows.read()) as lines:
+                self._read(lines)
+            self.posts.finish()
 
     def close(self) -> None:
         self.posts.close()
@@ -91,6 +97,20 @@ class Reading:
                 f"--time-field; the columns are {names.listing(columns)}"
             )
         return layout
+
+    def _has_guessed_a_bad_id(self, layout: Layout) -> bool:
+        """Whether a column such as `CASE NO` repeats after all, which would lose posts."""
+        if layout.id is None or self.settings.id_field or names.squash(layout.id) in names.IDS:
+            return False
+        recent: dict[str, int] = {}
+        older: dict[str, int] = {}
+        for post in self.posts:
+            content = hash(post)
+            if recent.setdefault(post[1], older.get(post[1], content)) != content:
+                return True
+            if len(recent) >= _RECENT_IDS:
+                older, recent = recent, {}
+        return False
 
     def _check_named(self, is_there: Callable[[str], bool], fields: tuple[str, ...]) -> None:
         for field, flag in named_fields(self.settings).items():

@@ -73,7 +73,7 @@ def choose_layout(
         return found if field is None else named(field) if field else None
 
     taken = {named(field) for field in named_fields(settings)}
-    free = [f for f in fields if f not in taken and (samples is None or samples[f])]
+    free = [field for field in fields if field not in taken]
 
     if settings.time_field:
         chosen = tuple(map(named, settings.time_field))
@@ -81,16 +81,20 @@ def choose_layout(
     else:
         time = choose_time(free, samples)
     free = [field for field in free if field not in time.fields]
+    # A column that is empty in the first rows may fill later, but gives way to one with values.
+    full = [field for field in free if samples is None or samples[field]]
 
-    lat, lon, points = _position(free, samples)
+    lat, lon, points = _position(full, samples)
+    if not (lat and lon) and not points and full != free:
+        lat, lon, points = _position(free, samples)
     if settings.lat_field is not None or settings.lon_field is not None:
         lat, lon, points = one(settings.lat_field, lat), one(settings.lon_field, lon), ()
     elif settings.position_field is not None:
         field = named(settings.position_field)
         lat, lon, points = None, None, (Point(field, _order(field), True),) if field else ()
 
-    author = one(settings.author_field, _first(names.AUTHORS, free))
-    post_id = one(settings.id_field, _first(names.IDS, free) or _key(free, samples))
+    author = one(settings.author_field, _first(names.AUTHORS, full) or _first(names.AUTHORS, free))
+    post_id = one(settings.id_field, _first(names.IDS, full) or _key(full, samples))
     used = {lat, lon, author, post_id, *(point.field for point in points)}
     if settings.text_field is None:
         texts = _texts([field for field in free if field not in used], samples)
@@ -122,8 +126,9 @@ def _key(fields: Sequence[str], samples: Samples | None) -> str | None:
     rows = max(map(len, samples.values()), default=0)
     for field in fields:
         words = set(names.words(field))
-        is_key = words & names.KEY_WORDS and not words & (names.OTHERS | names.ANSWER_KEYS)
-        if is_key and len(set(map(str, samples[field]))) == rows >= 20:
+        is_key = words & names.KEY_WORDS or (field == fields[0] and words & names.NUMBER_WORDS)
+        is_unique = len(set(map(str, samples[field]))) == rows
+        if is_key and is_unique and not words & (names.OTHERS | names.ANSWER_KEYS):
             return field
     return None
 
@@ -136,9 +141,8 @@ def _position(
         return *pair, ()
     found = [field for field in fields if _is_point_name(field)]
     if samples is not None:
-        found = [field for field in found if any(map(is_position, samples[field][:40]))] or [
-            f for f in fields if all(str(v).startswith("POINT") for v in samples[f][:40])
-        ]
+        found = [f for f in found if not samples[f] or any(map(is_position, samples[f]))]
+        found += [f for f in fields if f not in found and _starts_with_wkt(samples[f])]
     if found:
         rank = {name: place for place, name in enumerate(names.POINTS)}
         found.sort(key=lambda field: rank.get(names.squash(field), len(rank)))
@@ -148,6 +152,10 @@ def _position(
     if pair := _coordinates(grid, {"y", "northing", "ycoord"}, {"x", "easting", "xcoord"}, samples):
         return *pair, ()
     return _first(("lat", "latitude"), fields), _first(("lon", "lng", "longitude"), fields), ()
+
+
+def _starts_with_wkt(values: Sequence[object]) -> bool:
+    return bool(values) and str(values[0]).startswith("POINT") and is_position(values[0])
 
 
 def _coordinates(
@@ -192,7 +200,7 @@ def _texts(fields: Sequence[str], samples: Samples | None) -> tuple[str, ...]:
     """The post's own text if it has one, else whatever describes it, else what kind it is."""
     words = {field: set(names.words(field)) for field in fields}
     fields = [field for field in fields if not words[field] & (names.OTHERS | names.ANSWER_KEYS)]
-    if main := _first(names.TEXTS, fields):
+    if main := _first(names.TEXTS, [f for f in fields if samples is None or samples[f]]):
         title = _first(("title", "subject"), fields) if "text" not in names.squash(main) else None
         return (title, main) if title else (main,)
     fields = [field for field in fields if _mostly(_has_letters, field, samples)]
@@ -206,7 +214,11 @@ def _texts(fields: Sequence[str], samples: Samples | None) -> tuple[str, ...]:
     if described or samples is None:
         described.sort(key=lambda field: (_text_rank(words[field]), field))
         return tuple(described[:_MOST_TEXTS])
-    lengths = {f: sum(len(str(v).split()) for v in samples[f]) / len(samples[f]) for f in fields}
+    lengths = {
+        field: sum(len(str(value).split()) for value in samples[field]) / len(samples[field])
+        for field in fields
+        if samples[field]
+    }
     longest = max(lengths, key=lengths.__getitem__, default=None)
     return (longest,) if longest and lengths[longest] >= 3 else ()
 

@@ -70,7 +70,8 @@ TEXT_WORDS = _set(
 )
 KIND_WORDS = _set("type category name offense offence kategorie categorie categoria tipo")
 KIND_OF = _set("complaint primary crime incident event offense request service call issue sr")
-KEY_WORDS = _set("id key serial number num no nr objectid fid eventid")
+KEY_WORDS = _set("id key serial objectid fid eventid")
+NUMBER_WORDS = _set("number num no nr")
 
 FIRST = _set(
     "created creation posted taken begin start from fr occurred occurrence occ incident event "

@@ -13,7 +13,7 @@ _ENVELOPES = (
     *("doc", "_source", "properties", "attributes", "fields", "data", "node", "tweet", "status"),
     *("post", "photo", "record", "payload", "after", "fullDocument", "value", "incident"),
 )
-_SURE_ENVELOPES = _ENVELOPES[:3]
+_SURE_ENVELOPES = _ENVELOPES[:5]
 _BOXES = (
     "$date",
     "$numberLong",

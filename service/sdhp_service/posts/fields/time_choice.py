@@ -56,8 +56,9 @@ def choose_time(fields: Sequence[str], samples: Samples | None) -> TimeChoice:
     scores = {field: score for field in fields if (score := time_score(field))}
     parts = _parts(fields)
     if samples is None:
-        days = [f for f in scores if names.DATE_WORDS & {*names.words(f)} and f not in parts]
         clocks = [f for f in scores if _is_clock_name(f)]
+        dated = (f for f in scores if names.DATE_WORDS & {*names.words(f)})
+        days = [f for f in dated if f not in parts and f not in clocks]
         ranked = [f for f in scores if f not in parts]
     else:
         kinds = {field: _kind(samples[field]) for field in scores}
@@ -73,7 +74,8 @@ def choose_time(fields: Sequence[str], samples: Samples | None) -> TimeChoice:
             days = [f for f in ranked if _kind(samples[f]) == "date"]
     best = max(ranked, key=lambda field: scores.get(field, 0), default=None)
 
-    if parts and (best is None or scores.get(best, 0) <= 20 or (best in days and len(parts) > 4)):
+    is_weak = best is None or scores.get(best, 0) <= 20
+    if parts and (is_weak or (best in days and len(parts) > 4)):
         clock = _partner(parts[0], clocks) if len(parts) == 3 else None
         return TimeChoice((*parts, clock)) if clock else TimeChoice(parts, ends_in_hour(parts))
     if best is None:
@@ -81,8 +83,8 @@ def choose_time(fields: Sequence[str], samples: Samples | None) -> TimeChoice:
     if best in clocks and best not in days:
         if day := _partner(best, [day for day in days if day not in clocks]):
             return TimeChoice((day, best))
-        if len(parts) == 3 and best != "time":
-            return TimeChoice((*parts, best))
+        if parts:
+            return TimeChoice((*parts[:3], best))
     if best in days:
         if clock := _partner(best, clocks):
             return TimeChoice((best, clock))
@@ -94,7 +96,7 @@ def choose_time(fields: Sequence[str], samples: Samples | None) -> TimeChoice:
 
 def _is_clock_name(name: str) -> bool:
     words = set(names.words(name))
-    return bool(words & names.CLOCK_WORDS) and not words & names.DATE_WORDS
+    return bool(words & names.CLOCK_WORDS) and not words & (names.DATE_WORDS - {"day"})
 
 
 def _is_day_number(name: str, samples: Samples) -> bool:
@@ -150,7 +152,7 @@ def _parts(fields: Sequence[str]) -> tuple[str, ...]:
     for field in fields:
         words = set(names.words(field))
         for place, part in enumerate(names.PART_WORDS):
-            if words & part and not words & (names.OTHERS | names.NOT_TIMES):
+            if words & part and not words & (names.OTHERS | names.NOT_TIMES | {"of"}):
                 groups.setdefault(_stem(field), {}).setdefault(place, field)
     found = []
     for stem, group in groups.items():

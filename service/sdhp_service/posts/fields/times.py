@@ -51,8 +51,10 @@ class TimeReader:
         try:
             if len(values) == 2:
                 moment = self._date_and_clock(*values)
+            elif len(values) == 1 or (len(values) == 4 and _is_whole_time(values[3])):
+                moment = self._moment(values[-1])
             else:
-                moment = self._moment(values[0]) if len(values) == 1 else _from_parts(values)
+                moment = _from_parts(values)
             if moment.tzinfo is None:
                 moment = moment.replace(tzinfo=self._zone_of_row(zone))
             seconds = moment.timestamp()
@@ -182,6 +184,11 @@ def time_kind(value: object) -> str | None:
 def _spreadsheet_date(days: float) -> datetime:
     """To the millisecond, which is all that a spreadsheet keeps."""
     return _SPREADSHEET_EPOCH + timedelta(milliseconds=round(days * 86_400_000))
+
+
+def _is_whole_time(value: object) -> bool:
+    """Whether a field beside a year, month and day has the date too."""
+    return time_kind(value) in ("moment", "date", "number") and len(str(value)) > 6
 
 
 def _from_parts(values: Sequence[object]) -> datetime:

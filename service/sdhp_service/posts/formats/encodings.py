@@ -16,13 +16,13 @@ _MARKS = (
 )
 _CODE_PAGES = (
     *("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp874"),
-    *("gb18030", "cp932", "cp949", "cp950", "euc_jp", "koi8_r", "cp866", "cp850", "mac_roman"),
+    *("gb18030", "cp932", "cp949", "big5hkscs", "euc_jis_2004", "koi8_r", "cp850", "mac_roman"),
 )
 _SAMPLE_BYTES = 100_000
-_PHRASE = re.compile(rb'[^,;\t"\r\n]+')
-_NOT_WESTERN = re.compile(
-    r"[\ufffd¤¦¨¬¯¸†‡ˆ‰˜ƒ¶]|[À-ÿ]{4}|ÿþ|[a-z][À-ÖØ-Þ]|[^\W\d_][£¥§±¹³¼½¾¿×÷‚„‹›][a-zß-ÿ]|[a-z]{2}[¹³]"
-)
+_PHRASE = re.compile(r'[^,;\t"\r\n]+')
+_UNDECODED = re.compile("[\udc80-\udcff]")
+_NEVER_TEXT = re.compile(rb"\xff\xfe|\xfe\xff|\xed[\xa0-\xbf][\x80-\xbf]")
+"""A mark of UTF-16, or half of one of its pairs: damage, and no sign of a code page."""
 _AS_WESTERN = "sdhp-cp1252"
 
 
@@ -57,53 +57,49 @@ def declared_encoding(head: bytes, named: str | None) -> Encoding:
 def legacy_encoding(source: Source, *, is_json: bool) -> Encoding:
     """The encoding of a file that has turned out not to be all UTF-8."""
     sound, broken, sample = _survey(source)
-    is_western = not _looks_foreign(sample)
+    name = _code_page(sample) if broken > sound else None
     # JSON is UTF-8 by its standard, so a few broken lines are bad rows, as they are on the topic.
-    by_line = Encoding("utf-8-sig", "surrogateescape")
-    if not broken or (is_json and (sound >= broken or (broken < 3 and not is_western))):
-        return by_line
-    if sound >= broken or (sound and is_western):
-        note = f"Bytes that are not UTF-8, on {broken:,} of its lines, were read as cp1252."
+    if is_json and (name is None or _NEVER_TEXT.search(sample)):
+        return Encoding("utf-8-sig", "surrogateescape")
+    if sound >= broken or (sound and name == "cp1252"):
+        note = "The file is UTF-8 but for some bytes, which were read as cp1252."
         return Encoding("utf-8-sig", _AS_WESTERN, note)
-    name = "cp1252" if is_western else _guess(sample)
-    if name is not None:
-        note = f"The file is not UTF-8 and was read as {name}. If that is wrong, give --encoding."
-        return Encoding(name, "replace", note)
-    if is_json:
-        return by_line
-    raise UserError(f"{source.name} is not UTF-8, and its encoding is unclear: give --encoding")
+    if name is None:
+        raise UserError(f"{source.name} is not UTF-8, and its encoding is unclear: give --encoding")
+    note = f"The file is not UTF-8 and was read as {name}. If that is wrong, give --encoding."
+    return Encoding(name, "replace", note)
 
 
 def _survey(source: Source) -> tuple[int, int, bytes]:
-    """How many lines beyond ASCII are UTF-8 and how many are not, with phrases from the latter."""
+    """How many letters beyond ASCII are UTF-8, how many bytes are not, and phrases with those."""
     sound = broken = 0
     sample = bytearray()
-    stream = io.TextIOWrapper(source.open(), "latin-1")
-    while line := stream.readline(_SAMPLE_BYTES).encode("latin-1"):
+    stream = io.TextIOWrapper(source.open(), "utf-8", "surrogateescape")
+    while line := stream.readline(_SAMPLE_BYTES):
         if line.isascii():
             continue
-        try:
-            codecs.utf_8_decode(line, "strict", False)
-            sound += 1
-        except UnicodeDecodeError:
-            broken += 1
-            if len(sample) < _SAMPLE_BYTES:
-                sample += b" ".join(p for p in _PHRASE.findall(line) if not p.isascii()) + b"\n"
+        undecoded = len(_UNDECODED.findall(line))
+        beyond_ascii = len(line) - len(line.encode("ascii", "ignore"))
+        sound, broken = sound + beyond_ascii - undecoded, broken + undecoded
+        if undecoded and len(sample) < _SAMPLE_BYTES:
+            phrases = filter(_UNDECODED.search, _PHRASE.findall(line))
+            sample += " ".join(phrases).encode(errors="surrogateescape") + b"\n"
     return sound, broken, bytes(sample)
 
 
-def _looks_foreign(sample: bytes) -> bool:
-    """Statistics cannot tell code pages apart on a few words, so the commonest is tried first."""
-    text = sample.decode("cp1252", "replace")
-    beyond_ascii = sum(not letter.isascii() for letter in text)
-    return len(_NOT_WESTERN.findall(text)) > 0.02 * beyond_ascii
+def _code_page(sample: bytes) -> str | None:
+    """The code page that clearly fits best. A near tie goes to cp1252, by far the commonest."""
+    import chardet
 
-
-def _guess(sample: bytes) -> str | None:
-    from charset_normalizer import from_bytes
-
-    best = from_bytes(sample, cp_isolation=list(_CODE_PAGES), preemptive_behaviour=False).best()
-    return best.encoding if best else None
+    found = chardet.detect_all(
+        sample, ignore_threshold=True, include_encodings=_CODE_PAGES, compat_names=False
+    )
+    scores = {result["encoding"]: result["confidence"] for result in found}
+    best, second, *_ = [*sorted(scores.values(), reverse=True), 0.0, 0.0]
+    if "cp1252" in scores and scores["cp1252"] > best - 0.02:
+        return "cp1252"
+    is_clear = best > 0.1 or (best > 0.02 and second < 0.75 * best)
+    return max(scores, key=scores.__getitem__) if is_clear else None
 
 
 def _as_western(error: UnicodeError) -> tuple[str, int]:

@@ -33,7 +33,7 @@ def find_header(head: Sequence[Line], settings: InputSettings) -> Header | None:
     rows = [(line, cells) for line, cells, _ in head if isinstance(cells, list) and _width(cells)]
     if settings.columns:
         fitting = sum(len(cells) == len(settings.columns) for _, cells in rows)
-        return Header(0, _unique(settings.columns), (1, fitting))
+        return Header(0, _unique(settings.columns), (2, fitting))
     widths = Counter(len(cells) for _, cells in rows)
     best = None
     for line, cells in rows:
