@@ -1,0 +1,115 @@
+"""`sdhp evaluate`: the paper's experiments, on simulated posts or the user's own."""
+
+import argparse
+import os
+import sys
+from collections import Counter
+from dataclasses import replace
+from importlib.metadata import version
+from importlib.util import find_spec
+from pathlib import Path
+
+from sdhp_core import ModelSettings
+from sdhp_service.cli.settings import Settings
+from sdhp_service.errors import UserError
+from sdhp_service.evaluation.dataset import Dataset
+from sdhp_service.evaluation.tuning import changed_settings
+from sdhp_service.posts.settings import InputSettings
+from sdhp_service.progress import say
+
+SETTINGS = (InputSettings, ModelSettings)
+
+_SYNTHETIC = ("2a", "2b", "3a", "3b")
+_ON_POSTS = ("labels", "location", "fit")
+_EXPERIMENTS = (*_SYNTHETIC, *_ON_POSTS, "recovery", "tuning")
+_GROUPS = {"synthetic": _SYNTHETIC, "all": _EXPERIMENTS}
+_MODELS = ("paper", "adaptive")
+_LEAST_POSTS = 100
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("files", nargs="*", metavar="FILE", help="files of posts (default: a simulated city)")
+    add("-o", "--output", default="evaluation", metavar="DIR", help="(default: %(default)s)")
+    add(
+        "--experiments",
+        metavar="A,B",
+        help=f"from {', '.join((*_EXPERIMENTS, *_GROUPS))} (default: {','.join(_ON_POSTS)}, "
+        "and with no FILE, synthetic too)",
+    )
+    add("--label-field", default="label", metavar="NAME", help="(default: %(default)s)")
+    add("--keyword", action="append", default=[], metavar="WORD", help="make a subset; repeatable")
+    trials = parser.add_mutually_exclusive_group().add_argument
+    trials("--trials", type=int, metavar="N", help="of every experiment (default: 1 to 4)")
+    trials("--paper-trials", action="store_true", help="as many as the paper ran: takes hours")
+    add("--posts", type=int, metavar="N", help="cap simulated samples and subsets at N posts")
+    add(
+        "--gmm-refit-every",
+        type=int,
+        default=100,
+        metavar="N",
+        help="posts between fits of Table 2's GMM; the paper has 1 (default: %(default)s)",
+    )
+    add("--jobs", type=int, default=os.cpu_count() or 1, metavar="N", help="(default: every core)")
+    add("--resume", action="store_true", help="use the trials already in DIR again")
+
+
+def run(args: argparse.Namespace, settings: Settings) -> int:
+    names = _experiments(args)
+    least = {"trials": 1, "jobs": 1, "gmm_refit_every": 1, "posts": _LEAST_POSTS}
+    for name, low in least.items():
+        if getattr(args, name) is not None and getattr(args, name) < low:
+            raise UserError(f"--{name.replace('_', '-')} must be at least {low}")
+    if missing := [name for name in ("matplotlib", "river", "sklearn") if not find_spec(name)]:
+        raise UserError(f'{missing[0]} is missing: in the checkout, run pip install ".[evaluate]"')
+    from sdhp_service.evaluation.experiments.catalogue import run_experiments
+    from sdhp_service.evaluation.report import write_report
+    from sdhp_service.evaluation.runner import Runner
+    from sdhp_service.evaluation.study import PAPER_TRIALS, QUICK_TRIALS, Study, Trials
+
+    trials = PAPER_TRIALS if args.paper_trials else QUICK_TRIALS
+    folder = Path(args.output)
+    study = Study(
+        Runner(folder / "trials", args.jobs, args.resume),
+        files=_read(args.files, settings.input, args.label_field),
+        keywords=tuple(dict.fromkeys(args.keyword)),
+        # Both models run unless --model names one.
+        models=(settings.model.model,) if hasattr(args, "setting:model") else _MODELS,
+        settings=settings.model,
+        trials=Trials(*[args.trials] * len(trials)) if args.trials else trials,
+        most_posts=args.posts,
+        gmm_refit_every=args.gmm_refit_every,
+    )
+    preface = (
+        f"sdhp {version('sdhp')}, with seeds from {settings.model.seed} up and "
+        f"{', '.join(changed_settings(settings.model)) or 'no setting'} changed. "
+        "± is one standard error."
+    )
+    sections, text = [], ""
+    for section in run_experiments(study, names, insist=args.experiments not in (None, "all")):
+        sections.append(section)
+        text = write_report(folder, preface, sections)
+        say(f"Done: {section.title}")
+    sys.stdout.buffer.write(text.encode())
+    sys.stdout.flush()
+    say(f"Wrote {folder / 'report.md'}, with plots and each trial's figures beside it.")
+    return 0
+
+
+def _experiments(args: argparse.Namespace) -> list[str]:
+    if args.experiments is None:
+        return [*(() if args.files else _SYNTHETIC), *_ON_POSTS]
+    names: list[str] = []
+    for name in map(str.strip, args.experiments.split(",")):
+        if name not in (*_EXPERIMENTS, *_GROUPS):
+            choices = ", ".join((*_EXPERIMENTS, *_GROUPS))
+            raise UserError(f"unknown experiment {name!r}; choose from {choices}")
+        names += _GROUPS.get(name, (name,))
+    return list(dict.fromkeys(names))
+
+
+def _read(paths: list[str], settings: InputSettings, label_field: str) -> tuple[Dataset, ...]:
+    """Files that would share a name go by their paths."""
+    files = {path: Dataset.read(path, settings, label_field) for path in dict.fromkeys(paths)}
+    uses = Counter(data.name for data in files.values())
+    return tuple(replace(d, name=path) if uses[d.name] > 1 else d for path, d in files.items())

@@ -1,0 +1,1 @@
+"""The experiments. Each gives sections of the report."""

@@ -1,0 +1,47 @@
+"""The experiments by name, and which of them the data allow."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+
+from sdhp_service.errors import UserError
+from sdhp_service.evaluation import tuning
+from sdhp_service.evaluation.experiments import excitation, likelihood, subsets, synthetic
+from sdhp_service.evaluation.experiments.fit import goodness_of_fit
+from sdhp_service.evaluation.experiments.labels import against_labels, labelled_samples
+from sdhp_service.evaluation.experiments.location import location_prediction
+from sdhp_service.evaluation.study import Study
+from sdhp_service.evaluation.summary import Section
+from sdhp_service.progress import say
+
+
+def run_experiments(study: Study, names: Sequence[str], insist: bool) -> Iterator[Section]:
+    """Run each in turn. One that the data cannot serve is skipped, or with `insist`, an error."""
+    found = subsets.subsets(study) if {"location", "fit"} & set(names) else []
+    lacks: dict[str, str] = {}
+    if not found:
+        need = f"a file with {subsets.LEAST_POSTS} posts that have a position"
+        lacks |= dict.fromkeys(("location", "fit"), need)
+    if study.files and not any(labelled_samples(study)):
+        need = f"a file of {tuning.LEAST_POSTS} posts or more with labels (see --label-field)"
+        lacks |= dict.fromkeys(("labels", "tuning"), need)
+    reasons = [f"{name} needs {lacks[name]}" for name in names if name in lacks]
+    if reasons and (insist or len(reasons) == len(names)):
+        raise UserError("; ".join(reasons))
+    for reason in reasons:
+        say(f"Skipped: {reason}.")
+
+    experiments: dict[str, Callable[[Study], Section | list[Section]]] = {
+        "2a": synthetic.accuracy_by_posts,
+        "2b": excitation.precision_by_size,
+        "3a": synthetic.accuracy_by_spread,
+        "3b": synthetic.accuracy_by_words,
+        "location": partial(location_prediction, subsets=found),
+        "fit": partial(goodness_of_fit, subsets=found),
+        "labels": against_labels,
+        "recovery": likelihood.recovery,
+        "tuning": likelihood.effect_on_accuracy,
+    }
+    for name in names:
+        if name not in lacks:
+            made = experiments[name](study)
+            yield from made if isinstance(made, list) else [made]
