@@ -11,6 +11,7 @@ import numpy as np
 
 from sdhp_core.settings import HOUR_S, ModelSettings
 from sdhp_core.simulate.post import SimulatedPost, degrees, timestamp
+from sdhp_core.text import MAX_WORDS
 
 SIDE_M = 10_000.0
 """The side of the paper's unit square."""
@@ -49,8 +50,10 @@ class PaperProcess:
     """θ0."""
 
     def __post_init__(self) -> None:
-        if self.seed < 0 or self.words_per_post < 0:
-            raise ValueError("seed and words_per_post must not be negative")
+        if self.seed < 0:
+            raise ValueError("seed must not be negative")
+        if not 0 <= self.words_per_post <= MAX_WORDS:
+            raise ValueError(f"words_per_post must be from 0 to {MAX_WORDS}")
         if not 0 < self.spread <= 1:
             raise ValueError(f"spread must be above 0 and at most 1, not {self.spread}")
         rates = (self.base_rate, self.excitation_shape, self.excitation_rate, *self.time_constants)
