@@ -42,7 +42,7 @@ class Topics:
         asyncio.run(ensure_topics(self.settings, topics))
 
     def write(self, topic, records, **producer_options):
-        """Send records in order: each bytes, None, a dict to send as JSON, or (key, value)."""
+        """Send records in order: each bytes, a dict to send as JSON, or (key, value)."""
         asyncio.run(self._write(topic, records, producer_options))
 
     def read(self, topic, at_least=0, until=None, timeout_s=90):

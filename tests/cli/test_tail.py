@@ -1,0 +1,73 @@
+import json
+
+from sdhp_service.stream.embedded import embedded_broker
+from tests.support.commands import Running, refusal, run_sdhp
+from tests.support.topics import Topics
+from tests.support.waiting import free_port
+
+
+def assignment(post_id, **changes):
+    return {
+        "schema": 1,
+        "post_id": str(post_id),
+        "time": "2024-06-03T19:20:05Z",
+        "lat": 52.48,
+        "lon": -1.9,
+        "region": "world",
+        "pattern_id": "17",
+        "probability": 0.93,
+        "new_pattern": False,
+        "revision": 0,
+        "late": False,
+        "estimated_location": None,
+    } | changes
+
+
+def post_ids(output):
+    return [json.loads(line)["post_id"] for line in output.splitlines()]
+
+
+def test_it_starts_with_the_last_ten_and_follows(topics):
+    topics.write(topics.assignments, map(assignment, range(30)))
+
+    with Running("tail", "--count", 11, env=topics.env) as tail:
+        tail.wait_for('"29"')
+        topics.write(topics.assignments, [assignment(30, added_later=True), assignment(31)])
+
+        assert tail.process.wait(60) == 0
+        assert post_ids(tail.stdout) == [str(number) for number in range(20, 31)]
+        assert "added_later" in tail.stdout
+
+
+def test_lines_for_people_skip_junk_and_carry_no_control_codes(topics):
+    hostile = assignment("\x1b[2J", revision=1, late=True)
+    records = [assignment(1, new_pattern=True), b"\xff", (b"key", None), *[hostile] * 12]
+    topics.write(topics.assignments, records)
+
+    done = run_sdhp("tail", "--from-beginning", "--no-json", "--count", 2, env=topics.env)
+
+    assert done.stdout.splitlines() == [
+        "2024-06-03 19:20:05  post 1 starts a pattern (93%)",
+        "2024-06-03 19:20:05  post \\x1b[2J joins pattern 17 (93%, correction, late)",
+    ]
+    assert done.stderr.count("Skipped offset") == 2
+
+
+def test_it_waits_for_its_topic_and_says_when_kafka_goes(tmp_path):
+    with embedded_broker(0, tmp_path) as (address, broker):
+        topics = Topics(address)
+        with Running("tail", env=topics.env) as tail:
+            tail.wait_for("Waiting for the topic")
+            topics.write(topics.assignments, map(assignment, range(20)))
+            tail.wait_for('"19"')
+            broker.kill()
+            tail.wait_for("Kafka has gone")
+
+            assert post_ids(tail.stdout) == [str(number) for number in range(20)]
+            assert len(tail.stderr.splitlines()) == 3
+
+
+def test_no_broker_is_one_line():
+    line = refusal(run_sdhp("tail", "--broker", f"127.0.0.1:{free_port()}"))
+
+    assert "nothing listens there" in line
