@@ -9,10 +9,7 @@ _WORDS_SHOWN = 5
 
 def assignment_line(event: AssignmentEvent) -> str:
     """`2024-06-03 19:20:05  post 42 joins pattern 17 (93%)`."""
-    if event.new_pattern:
-        outcome = "starts a pattern"
-    else:
-        outcome = f"joins pattern {event.pattern_id}"
+    outcome = "starts a pattern" if event.new_pattern else f"joins pattern {event.pattern_id}"
     notes = [f"{event.probability:.0%}"]
     notes += ["correction"] * event.revision + ["late"] * event.late
     line = f"{event.time:%Y-%m-%d %H:%M:%S}  post {event.post_id} {outcome} ({', '.join(notes)})"
@@ -21,17 +18,18 @@ def assignment_line(event: AssignmentEvent) -> str:
 
 def pattern_line(news: str, event: PatternEvent) -> str:
     """A row under `PATTERN_HEADING`. `news` is a word of up to five letters."""
-    sizes = f"{event.count:>6,} {event.authors or '-':>6} {_distance(event.sigma_m):>7}"
+    sizes = f"{event.count:>6,} {event.authors or '-':>6} {distance(event.sigma_m):>7}"
     words = " ".join(event.words[:_WORDS_SHOWN])
     return _harmless(f"{news:5}  {event.last_time:%Y-%m-%d %H:%M} {sizes}  {words}")
 
 
-def _distance(metres: float | None) -> str:
+def distance(metres: float | None) -> str:
+    """`40 m`, `1.2 km`, `1,200 km`."""
     if metres is None:
         return "-"
     if metres < 999.5:
         return f"{metres:.0f} m"
-    return f"{metres / 1000:.{1 if metres < 9950 else 0}f} km"
+    return f"{metres / 1000:,.{1 if metres < 9950 else 0}f} km"
 
 
 def _harmless(line: str) -> str:

@@ -78,8 +78,13 @@ def _jar_folder():
     return cache_home / "sdhp" / f"kafka-{hashlib.sha256(_POM.read_bytes()).hexdigest()[:12]}"
 
 
-def _run(command):
-    done = subprocess.run(command, capture_output=True, text=True, check=False)
+def run_kafka_tool(main_class, *args, env=None):
+    """Run one of the programs in Kafka's jars to its end."""
+    _run(["java", *_QUICK_START, "-cp", f"{fetch_jars()}/*", main_class, *args], env)
+
+
+def _run(command, env=None):
+    done = subprocess.run(command, env=env, capture_output=True, text=True, check=False)
     if done.returncode:
         raise RuntimeError(f"{command[0]} failed:\n{done.stdout}{done.stderr}")
 
@@ -115,18 +120,22 @@ class ApacheKafka:
         self._format_options, self._jvm = format_options, jvm
         self.process = None
 
-    def start(self):
-        """Start the broker and wait until it serves."""
+    def configure(self):
+        """Write the broker's properties, format its storage if it is new, and give the file."""
         file = self.folder / "server.properties"
         file.write_text("".join(f"{key}={value}\n" for key, value in self.properties.items()))
-        classes = ["-cp", f"{fetch_jars()}/*"]
         if not (self.folder / "data" / "meta.properties").exists():
             cluster = base64.urlsafe_b64encode(uuid.uuid4().bytes).decode().rstrip("=")
             options = [f"--cluster-id={cluster}", "--config", file, *self._format_options]
-            _run(["java", *_QUICK_START, *classes, "kafka.tools.StorageTool", "format", *options])
+            run_kafka_tool("kafka.tools.StorageTool", "format", *options)
+        return file
+
+    def start(self):
+        """Start the broker and wait until it serves."""
+        file = self.configure()
         with self.log.open("wb") as log:
             self.process = start_child(
-                ["java", *self._jvm, *classes, "kafka.Kafka", str(file)],
+                ["java", *self._jvm, "-cp", f"{fetch_jars()}/*", "kafka.Kafka", str(file)],
                 stdout=log,
                 stderr=subprocess.STDOUT,
             )

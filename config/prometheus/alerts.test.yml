@@ -1,0 +1,108 @@
+# Each alert fires for the fault that it names, and stays quiet for the nearest harmless case.
+rule_files: [alerts.yml]
+evaluation_interval: 1m
+
+tests:
+  - name: a restore is not an outage, but the loss of the last ready worker is
+    interval: 1m
+    input_series:
+      - {series: 'sdhp_ready{job="sdhp", instance="a"}', values: 0 0 1x8 stale}
+      - {series: 'sdhp_ready{job="sdhp", instance="b"}', values: 0x20}
+      - {series: 'up{job="sdhp", instance="a"}', values: 1x10 0x9}
+    alert_rule_test:
+      - {alertname: SdhpNoWorkerReady, eval_time: 1m}
+      - {alertname: SdhpNoWorkerReady, eval_time: 10m}
+      - alertname: SdhpNoWorkerReady
+        eval_time: 15m
+        exp_alerts:
+          - exp_labels: {severity: critical}
+            exp_annotations:
+              summary: No worker is ready. Posts wait in Kafka until its retention ends.
+      - {alertname: SdhpWorkerDown, eval_time: 12m}
+      - alertname: SdhpWorkerDown
+        eval_time: 15m
+        exp_alerts:
+          - exp_labels: {severity: warning, job: sdhp, instance: a}
+            exp_annotations: {summary: The worker a does not answer.}
+
+  - name: a stall
+    interval: 1m
+    input_series:
+      - {series: 'sdhp_healthy{job="sdhp", instance="a"}', values: 1 1 0 0 0}
+      - {series: 'sdhp_healthy{job="sdhp", instance="b"}', values: 1 1 1 1 0}
+    alert_rule_test:
+      - alertname: SdhpWorkerStalled
+        eval_time: 4m
+        exp_alerts:
+          - exp_labels: {severity: critical, job: sdhp, instance: a}
+            exp_annotations: {summary: The worker a has work waiting and makes no progress.}
+
+  - name: the same lag is minutes to a slow worker and seconds to a fast one
+    interval: 1m
+    input_series:
+      - {series: 'sdhp_lag_records{job="sdhp", instance="slow", stage="intake"}', values: 1000x20}
+      - {series: 'sdhp_lag_records{job="sdhp", instance="slow", stage="model"}', values: 4000x20}
+      - {series: 'sdhp_posts_assigned_total{job="sdhp", instance="slow"}', values: 0+600x20}
+      - {series: 'sdhp_lag_records{job="sdhp", instance="fast", stage="model"}', values: 5000x20}
+      - {series: 'sdhp_posts_assigned_total{job="sdhp", instance="fast"}', values: 0+60000x20}
+      - {series: 'sdhp_lag_records{job="sdhp", instance="idle", stage="intake"}', values: 1x20}
+      - {series: 'sdhp_posts_assigned_total{job="sdhp", instance="idle"}', values: 0x20}
+    alert_rule_test:
+      - {alertname: SdhpLagHigh, eval_time: 9m}
+      - alertname: SdhpLagHigh
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: {severity: warning, job: sdhp, instance: slow}
+            exp_annotations: {summary: The worker slow is 5k records behind.}
+
+  - name: many dead letters, but not a few, and not notices
+    interval: 1m
+    input_series:
+      - {series: 'sdhp_posts_in_total{job="sdhp", instance="a"}', values: 0+1000x20}
+      - {series: 'sdhp_posts_dead_total{job="sdhp", instance="a", cause="bad_time"}', values: 0+50x20}
+      - {series: 'sdhp_posts_dead_total{job="sdhp", instance="a", cause="not_json"}', values: 0+5x20}
+      - {series: 'sdhp_posts_dead_total{job="sdhp", instance="a", cause="notice"}', values: 0+200x20}
+    alert_rule_test:
+      - alertname: SdhpDeadLetters
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: {severity: warning, job: sdhp, cause: bad_time}
+            exp_annotations: {summary: 5% of the input is refused as bad_time.}
+
+  - name: an old checkpoint, but not a regular one
+    interval: 1m
+    input_series:
+      - {series: 'sdhp_checkpoint_age_seconds{job="sdhp", instance="a"}', values: 0+60x10}
+      - {series: 'sdhp_checkpoint_age_seconds{job="sdhp", instance="b"}', values: 29x10}
+    alert_rule_test:
+      - {alertname: SdhpCheckpointOld, eval_time: 6m}
+      - alertname: SdhpCheckpointOld
+        eval_time: 10m
+        exp_alerts:
+          - exp_labels: {severity: warning, job: sdhp, instance: a}
+            exp_annotations: {summary: The worker a has not saved for 10m 0s.}
+
+  - name: lasting evictions of patterns, but not one burst, and not of words
+    interval: 1m
+    input_series:
+      - {series: 'sdhp_evictions_total{job="sdhp", instance="a", cap="patterns"}', values: 0+9x20}
+      - {series: 'sdhp_evictions_total{job="sdhp", instance="b", cap="patterns"}', values: 0 9x19}
+      - {series: 'sdhp_evictions_total{job="sdhp", instance="b", cap="vocabulary"}', values: 0+9x20}
+    alert_rule_test:
+      - alertname: SdhpPatternsEvicted
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: {severity: warning, job: sdhp, instance: a, cap: patterns}
+            exp_annotations: {summary: The worker a ends patterns early to stay under max_patterns.}
+
+  - name: constant rebalances, but not one deployment
+    interval: 1m
+    input_series:
+      - {series: 'sdhp_rebalances_total{job="sdhp", instance="a"}', values: 0+2x3 6x16 6+2x20}
+    alert_rule_test:
+      - {alertname: SdhpGroupUnstable, eval_time: 15m}
+      - alertname: SdhpGroupUnstable
+        eval_time: 40m
+        exp_alerts:
+          - exp_labels: {severity: warning, job: sdhp}
+            exp_annotations: {summary: Workers keep leaving or being evicted from their group.}

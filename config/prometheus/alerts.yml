@@ -1,0 +1,69 @@
+# docs/monitoring.md says what to do about each. Test with `promtool test rules alerts.test.yml`.
+groups:
+  - name: sdhp
+    rules:
+      - alert: SdhpNoWorkerReady
+        expr: absent(sdhp_ready{job="sdhp"} == 1)
+        for: 3m
+        labels: {severity: critical}
+        annotations:
+          summary: No worker is ready. Posts wait in Kafka until its retention ends.
+
+      - alert: SdhpWorkerDown
+        expr: up{job="sdhp"} == 0
+        for: 3m
+        labels: {severity: warning}
+        annotations:
+          summary: The worker {{ $labels.instance }} does not answer.
+
+      - alert: SdhpWorkerStalled
+        expr: sdhp_healthy{job="sdhp"} == 0
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: The worker {{ $labels.instance }} has work waiting and makes no progress.
+
+      # Over a minute's work is waiting. A count alone would suit only one size of stream.
+      - alert: SdhpLagHigh
+        expr: |
+          sum by (job, instance) (sdhp_lag_records{job="sdhp"}) > 100
+          and sum by (job, instance) (sdhp_lag_records{job="sdhp"})
+            > 60 * sum by (job, instance) (rate(sdhp_posts_assigned_total{job="sdhp"}[5m]))
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: The worker {{ $labels.instance }} is {{ $value | humanize }} records behind.
+
+      # A stream's notices, such as deletions, are no fault of its publisher.
+      - alert: SdhpDeadLetters
+        expr: |
+          sum by (job, cause) (rate(sdhp_posts_dead_total{job="sdhp", cause!="notice"}[10m]))
+            / on (job) group_left sum by (job) (rate(sdhp_posts_in_total{job="sdhp"}[10m]))
+            > 0.01
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: '{{ $value | humanizePercentage }} of the input is refused as {{ $labels.cause }}.'
+
+      - alert: SdhpCheckpointOld
+        expr: sdhp_checkpoint_age_seconds{job="sdhp"} > 300
+        for: 2m
+        labels: {severity: warning}
+        annotations:
+          summary: The worker {{ $labels.instance }} has not saved for {{ $value | humanizeDuration }}.
+
+      # The caps on words and cells are reached in any long stream, and cost little.
+      - alert: SdhpPatternsEvicted
+        expr: increase(sdhp_evictions_total{job="sdhp", cap="patterns"}[10m]) > 0
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: The worker {{ $labels.instance }} ends patterns early to stay under max_patterns.
+
+      # A worker that is evicted from its group, or keeps restarting, rebalances all the others.
+      - alert: SdhpGroupUnstable
+        expr: max by (job) (increase(sdhp_rebalances_total{job="sdhp"}[15m])) > 10
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: Workers keep leaving or being evicted from their group.
