@@ -39,3 +39,7 @@ class WorkerSettings(BaseModel):
     """Checkpoint a partition when a post has waited this long for one."""
     max_loaded_regions: int = Field(default=500, ge=1)
     """How many of a partition's regions stay in memory. The others wait on disk."""
+    max_ahead_s: float | None = Field(default=None, ge=0)
+    """Refuse a post dated this long after its record's timestamp. Unset: any time is taken."""
+    max_behind_s: float | None = Field(default=None, ge=0)
+    """Refuse a post dated this long before its record's timestamp. Unset: old files are taken."""

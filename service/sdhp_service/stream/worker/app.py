@@ -1,0 +1,160 @@
+"""The Faust application: two agents and a table, with none of the defaults that lose records."""
+
+from collections.abc import AsyncIterable, Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+import faust
+from aiokafka import TopicPartition
+from faust.types import TP, EventT, Message
+
+from sdhp_service.stream.connection import client_options, faust_options
+from sdhp_service.stream.topics import DEAD_LETTER_MAX_BYTES
+from sdhp_service.stream.worker import faust_private
+from sdhp_service.stream.worker.batch import Batch
+from sdhp_service.stream.worker.faust_private import Consumer, StateTable, Transport
+from sdhp_service.stream.worker.group import Group, Setup
+from sdhp_service.stream.worker.metrics import Metrics
+from sdhp_service.stream.worker.session import Session
+
+_REBALANCE_TIMEOUT_S = 30
+_QUEUED_BATCHES = 2
+_BUFFERED_CHUNKS = 16
+# Faust's defaults allow each partition over 2 GiB.
+_ROCKSDB = {"block_cache_size": 2**20, "write_buffer_size": 8 * 2**20, "max_open_files": 64}
+
+
+class Application:
+    """Gives each batch to the current session, and begins a new one after each rebalance."""
+
+    def __init__(self, setup: Setup, group: Group, metrics: Metrics, folder: Path) -> None:
+        self._setup, self._group, self._metrics = setup, group, metrics
+        self.session: Session | None = None
+        self.restored_chunks = 0
+        self._assigned: list[TopicPartition] | None = None
+
+        self.faust = app = faust.App(group.name, **_faust_settings(setup, folder))
+        app.transport = Transport(app, _consumer_options(setup, group))
+        app.agent(self._batches(setup.kafka.posts_topic), name="intake")(self._intake)
+        app.agent(self._batches(group.routed_topic), name="model")(self._model)
+        raw: dict[str, Any] = {"key_type": bytes, "value_type": bytes}
+        table = app.Table(
+            "state",
+            changelog_topic=app.topic(group.changelog_topic, acks=False, allow_empty=True, **raw),
+            on_changelog_event=self._on_restored,
+            recovery_buffer_size=_BUFFERED_CHUNKS,
+            options=dict(_ROCKSDB),
+            **raw,
+        )
+        assert isinstance(table, StateTable)
+        self._table = table
+        app.on_partitions_revoked.connect(self._on_revoked)
+        app.on_partitions_assigned.connect(self._on_assigned)
+        app.sensors.add(_RecoveryEnd(self._begin_session))
+
+    @property
+    def consumer(self) -> Consumer:
+        assert isinstance(self.faust.consumer, Consumer)
+        return self.faust.consumer
+
+    async def _intake(self, batches: AsyncIterable[Batch]) -> None:
+        async for batch in batches:
+            if self.session:
+                await self.session.route(batch)
+
+    async def _model(self, batches: AsyncIterable[Batch]) -> None:
+        async for batch in batches:
+            if self.session:
+                await self.session.answer(batch)
+
+    def _batches(self, topic: str) -> Any:
+        return self.faust.topic(topic, schema=_AsFetched(), acks=False, maxsize=_QUEUED_BATCHES)
+
+    async def _on_restored(self, event: EventT) -> None:
+        self.restored_chunks += 1
+
+    async def _on_revoked(self, *_: Any, **__: Any) -> None:
+        self._assigned = None
+        self._end_session()
+        await self.consumer.commits_ended()
+
+    async def _on_assigned(self, app: Any, assigned: Iterable[TP], **_: Any) -> None:
+        self._assigned = sorted(TopicPartition(*source) for source in assigned)
+        self._metrics.rebalances.inc()
+
+    def _begin_session(self) -> None:
+        self._end_session()
+        if self._assigned is not None:
+            app = self.faust
+            producer, generation = faust_private.kafka_producer(app), app.consumer_generation_id
+            self.session = Session(
+                self._setup, self._group, self._metrics, self.consumer, producer, generation
+            )
+            self.session.open(self._assigned, self._table)
+
+    def _end_session(self) -> None:
+        if self.session:
+            self.session.close()
+        self.session = None
+
+
+class _RecoveryEnd(faust.Sensor):
+    """Told later than any signal is: once Faust has cleared its queues for the last time."""
+
+    logger = faust_private.FAUST_LOG
+
+    def __init__(self, callback: Callable[[], None]) -> None:
+        super().__init__()
+        self._callback = callback
+
+    def on_rebalance_end(self, app: Any, state: Any) -> None:
+        self._callback()
+
+
+class _AsFetched(faust.Schema[Any, Any]):
+    """Faust skips a record that it cannot decode, so it is given nothing to decode."""
+
+    def loads_value(self, app: Any, message: Message, **_: Any) -> Any:
+        return message.value
+
+
+def _faust_settings(setup: Setup, folder: Path) -> dict[str, Any]:
+    return faust_options(setup.kafka) | {
+        "Table": StateTable,
+        "store": "rocksdb://",
+        "datadir": folder,
+        "broker_client_id": "sdhp",
+        "broker_session_timeout": _REBALANCE_TIMEOUT_S,
+        "web_enabled": False,
+        "topic_allow_declare": False,
+        "topic_disable_leader": True,
+        "table_standby_replicas": 0,
+        "recovery_consistency_check": False,
+        "stream_recovery_delay": 0,
+        "stream_wait_empty": False,
+        "stream_buffer_maxsize": _BUFFERED_CHUNKS,
+        "producer_max_batch_size": 256 * 2**10,
+        "producer_max_request_size": DEAD_LETTER_MAX_BYTES,
+    }
+
+
+def _consumer_options(setup: Setup, group: Group) -> dict[str, Any]:
+    session_ms = round(setup.worker.session_timeout_s * 1000)
+    rebalance_ms = max(session_ms, _REBALANCE_TIMEOUT_S * 1000)
+    return client_options(setup.kafka) | {
+        "client_id": "sdhp",
+        "group_id": group.name,
+        "group_instance_id": setup.worker.instance_id,
+        "enable_auto_commit": False,
+        "auto_offset_reset": "earliest",
+        "isolation_level": "read_committed",
+        "max_poll_records": 500,
+        "max_poll_interval_ms": max(rebalance_ms, 300_000),
+        "fetch_max_wait_ms": 100,
+        "fetch_max_bytes": 8 * 2**20,
+        "metadata_max_age_ms": 30_000,
+        "session_timeout_ms": session_ms,
+        "heartbeat_interval_ms": min(1000, session_ms // 5),
+        "rebalance_timeout_ms": rebalance_ms,
+        "request_timeout_ms": rebalance_ms + 10_000,
+    }

@@ -1,0 +1,46 @@
+"""What one fetch brought from one partition."""
+
+import asyncio
+import time
+from collections.abc import AsyncIterator, Sequence
+from dataclasses import dataclass
+
+from aiokafka import ConsumerRecord, TopicPartition
+
+from sdhp_service.errors import UserError
+
+_TURN_S = 0.004
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Faust spends as long on an event as the model does on a post, so an event is a batch."""
+
+    source: TopicPartition
+    generation: int
+    """The consumer group's, when the batch was fetched."""
+    start: int
+    """Where the batch before ended. Compaction and transactions can put the first record later."""
+    records: Sequence[ConsumerRecord]
+
+    @property
+    def end(self) -> int:
+        last: int = self.records[-1].offset
+        return last + 1
+
+    async def in_turns(self) -> AsyncIterator[ConsumerRecord]:
+        """The records, with a turn for the other tasks every few milliseconds."""
+        turn_ends = time.monotonic() + _TURN_S
+        for record in self.records:
+            if time.monotonic() > turn_ends:
+                await asyncio.sleep(0)
+                turn_ends = time.monotonic() + _TURN_S
+            yield record
+
+
+def gap(source: TopicPartition, expected: int, found: int) -> UserError:
+    """The error for records that never reached an agent."""
+    return UserError(
+        f"records were skipped in {source.topic}, partition {source.partition}: expected offset "
+        f"{expected} and got {found}; nothing was committed, and a restart reads them again"
+    )

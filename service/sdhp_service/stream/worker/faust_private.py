@@ -1,0 +1,281 @@
+"""Every use of a name that Faust or aiokafka does not publish.
+
+Faust is pinned. tests/worker/test_faust_private.py fails if one of these names changes.
+"""
+
+import asyncio
+import logging
+import shutil
+from collections.abc import Callable, Coroutine, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+import faust
+from aiokafka import AIOKafkaConsumer, AIOKafkaProducer, TopicPartition
+from aiokafka.errors import CommitFailedError, IllegalStateError
+from faust.stores import rocksdb
+from faust.transport.drivers import aiokafka as driver
+from faust.types import TP, ConsumerMessage
+
+from sdhp_core import StateError
+from sdhp_service.errors import UserError
+from sdhp_service.stream.worker import exits
+from sdhp_service.stream.worker.batch import Batch
+
+T = TypeVar("T")
+
+FAUST_LOG = logging.getLogger("faust")
+"""A subclass would otherwise log Faust's chatter as sdhp's own."""
+
+log = logging.getLogger(__name__)
+
+
+class _Thread(driver.AIOKafkaConsumerThread):
+    """The aiokafka consumer has a thread, so that heartbeats go on while the model works."""
+
+    logger = FAUST_LOG
+    consumer: "Consumer"
+
+    def _create_worker_consumer(self, transport: Any) -> AIOKafkaConsumer:
+        # Faust's own reads aborted transactions, and lets a fetch wait 1.5 s for idle partitions.
+        return AIOKafkaConsumer(
+            partition_assignment_strategy=[self.app.assignor], **transport.consumer_options
+        )
+
+    async def on_partitions_assigned(self, assigned: set[TP], generation_id: int = 0) -> None:
+        self.consumer.hold(self._ensure_consumer(), assigned)
+        await super().on_partitions_assigned(assigned, generation_id)
+
+    async def _fetch_records(self, *args: Any, **kwargs: Any) -> Any:
+        fetched = dict(await super()._fetch_records(*args, **kwargs))
+        generation, fetched_to = self.app.consumer_generation_id, self.consumer.fetched_to
+        for source, records in fetched.items():
+            if source.topic not in self.app.tables.changelog_topics:
+                batch = Batch(source, generation, fetched_to.get(source, 0), records)
+                fetched[source], fetched_to[source] = [batch], batch.end
+        return fetched
+
+
+class Consumer(driver.Consumer):
+    """Gives the agents batches, from offsets that the worker chooses, and commits when told to.
+
+    After a recovery Faust fetches, then seeks, then clears its queues, which loses records. The
+    guard is that the agents' partitions are held from their assignment until all that is over.
+    """
+
+    logger = FAUST_LOG
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        self.fetched_to: dict[TopicPartition, int] = {}
+        self._commits: set[asyncio.Future[bool]] = set()
+        super().__init__(*args, **kwargs)
+
+    def hold(self, client: AIOKafkaConsumer, assigned: Iterable[TP]) -> None:
+        client.pause(*(TopicPartition(*tp) for tp in assigned if not self._is_changelog_tp(tp)))
+
+    async def perform_seek(self) -> None:
+        """`release` seeks instead."""
+
+    async def release(self, starts: Mapping[TopicPartition, int], generation: int) -> None:
+        """Start fetching the agents' partitions, and stop fetching the changelog."""
+
+        async def seek(client: AIOKafkaConsumer) -> None:
+            if self._is_current(client, generation):
+                self.fetched_to = dict(starts)
+                for source, offset in starts.items():
+                    client.seek(source, offset)
+                client.pause(*(client.assignment() - starts.keys()))
+                client.resume(*starts)
+
+        await self.call(seek)
+
+    async def commit_offsets(self, offsets: Mapping[TopicPartition, int], generation: int) -> bool:
+        """Commit as a member of `generation`. False if the group has moved on."""
+
+        async def commit(client: AIOKafkaConsumer) -> bool:
+            if not self._is_current(client, generation):
+                return False
+            try:
+                await client.commit(dict(offsets))
+            except (CommitFailedError, IllegalStateError):
+                return False
+            return True
+
+        attempt = self.call(commit)
+        self._commits.add(attempt)
+        attempt.add_done_callback(self._commits.discard)
+        return await asyncio.shield(attempt)
+
+    async def commits_ended(self) -> None:
+        """aiokafka retries a commit under whatever generation it has by then: rejoin after this."""
+        if self._commits:
+            await asyncio.wait(self._commits)
+
+    async def check_membership(self) -> None:
+        """Raise what keeps the worker out of its group. Faust would wait for ever."""
+
+        async def check(client: AIOKafkaConsumer) -> None:
+            client._coordinator.check_errors()
+
+        if self._thread._consumer is not None and self._thread._consumer._coordinator:
+            await self.call(check)
+
+    async def leave(self) -> None:
+        """Leave the group, so that the others need not wait for a time-out."""
+
+        async def close(client: AIOKafkaConsumer) -> None:
+            await client._coordinator.close()
+
+        await self.call(close)
+
+    def call(self, work: Callable[[AIOKafkaConsumer], Coroutine[Any, Any, T]]) -> asyncio.Future[T]:
+        """Run `work` on the aiokafka consumer, in its thread."""
+        coroutine = work(self._thread._ensure_consumer())
+        future = asyncio.run_coroutine_threadsafe(coroutine, self._thread.thread_loop)
+        return asyncio.wrap_future(future)
+
+    def on_buffer_full(self, tp: TP) -> None:
+        """A full queue blocks the fetcher anyway. Faust's pause would outlast it by a second."""
+
+    def verify_event_path(self, now: float, tp: TP) -> None:
+        """Faust's check for stalls assumes its own commits. /healthz does the job."""
+
+    def _is_current(self, client: AIOKafkaConsumer, generation: int) -> bool:
+        return not self.app.rebalancing and client._coordinator.generation == generation
+
+    def _new_consumer_thread(self) -> _Thread:
+        return _Thread(self, loop=self.loop, beacon=self.beacon)
+
+    def _to_message(self, tp: TP, record: Any) -> ConsumerMessage:
+        if not isinstance(record, Batch):
+            return super()._to_message(tp, record)
+        # Faust drops a message below the last offset that it saw, even after a seek.
+        self._read_offset.pop(tp, None)
+        value: Any = record
+        return ConsumerMessage(
+            *tp, record.end - 1, 0.0, 0, None, None, value, None, 0, 0, tp,
+            generation_id=record.generation,
+        )  # fmt: skip
+
+
+class _Producer(driver.Producer):
+    logger = FAUST_LOG
+
+    def _settings_extra(self) -> Mapping[str, Any]:
+        return {"acks": "all", "enable_idempotence": True}
+
+
+class Transport(driver.Transport):
+    Consumer = Consumer
+    Producer = _Producer
+
+    def __init__(self, app: faust.App, consumer_options: Mapping[str, Any]) -> None:
+        super().__init__(app.conf.broker, app)
+        self.consumer_options = consumer_options
+
+
+def kafka_producer(app: faust.App) -> AIOKafkaProducer:
+    """The producer under Faust's, which takes whole batches."""
+    assert isinstance(app.producer, _Producer)
+    return app.producer._ensure_producer()
+
+
+class _Store(rocksdb.Store):
+    """RocksDB is a copy of the changelog, so damage is mended by throwing it away."""
+
+    logger = FAUST_LOG
+
+    def _open_for_partition(self, partition: int) -> Any:
+        try:
+            database = super()._open_for_partition(partition)
+            int(database.get(self.offset_key) or 0)
+        except Exception as error:
+            database = None
+            log.warning("discarding a local copy that does not open", extra={"cause": str(error)})
+        if database is None:
+            self.discard(partition)
+            with self.writing(partition):
+                database = super()._open_for_partition(partition)
+        return database
+
+    def apply_changelog_batch(self, batch: Any, to_key: Any, to_value: Any) -> None:
+        # Faust would log a failure and try again for ever.
+        if batch:
+            with self.writing(batch[0].message.partition):
+                super().apply_changelog_batch(batch, to_key, to_value)
+
+    def discard(self, partition: int) -> None:
+        self._dbs.pop(partition, None)
+        path = self.partition_path(partition)
+        if path.is_dir():
+            shutil.rmtree(path)
+        path.unlink(missing_ok=True)
+
+    @contextmanager
+    def writing(self, partition: int) -> Iterator[None]:
+        try:
+            yield
+        # rocksdict raises plain exceptions.
+        except Exception as error:
+            if "Corruption" in str(error):
+                self.discard(partition)
+            exits.fail(
+                UserError(
+                    f"cannot write to the data directory: {error}. Make room there, or give "
+                    "another --data-dir; the state is safe in Kafka"
+                )
+            )
+
+
+class StateTable(faust.Table[bytes, bytes]):
+    logger = FAUST_LOG
+
+    def _new_store(self) -> _Store:
+        return _Store("rocksdb://", self.app, self, table_name=self.name, options=self.options)
+
+
+class RocksCopy:
+    """One partition of the table. It keeps no handle, which would hold RocksDB's lock."""
+
+    def __init__(self, table: StateTable, partition: int) -> None:
+        store = table.data
+        assert isinstance(store, _Store)
+        self._store, self._partition = store, partition
+        self._changelog = TP(table.changelog_topic_name, partition)
+
+    def get(self, key: str) -> bytes | None:
+        with self._reading() as database:
+            value: bytes | None = database.get(key.encode())
+        return value
+
+    def keys(self) -> list[str]:
+        with self._reading() as database:
+            return [key.decode(errors="replace") for key in self._store._visible_keys(database)]
+
+    def put(self, key: str, value: bytes | None) -> None:
+        with self._store.writing(self._partition):
+            database = self._store._db_for_partition(self._partition)
+            if value is None:
+                database.delete(key.encode())
+            else:
+                database.put(key.encode(), value)
+
+    def clear(self) -> None:
+        self._store.discard(self._partition)
+
+    @property
+    def changelog_offset(self) -> int:
+        offset = self._store.persisted_offset(self._changelog)
+        return -1 if offset is None else offset
+
+    @changelog_offset.setter
+    def changelog_offset(self, offset: int) -> None:
+        with self._store.writing(self._partition):
+            self._store.set_persisted_offset(self._changelog, offset)
+
+    @contextmanager
+    def _reading(self) -> Iterator[Any]:
+        try:
+            yield self._store._db_for_partition(self._partition)
+        except Exception as error:
+            raise StateError(f"RocksDB cannot read it: {error}") from None

@@ -1,0 +1,149 @@
+"""The model agent's work on one partition: answer posts at once, and checkpoint now and then."""
+
+import asyncio
+import logging
+import time
+
+from aiokafka import ConsumerRecord
+
+from sdhp_core import NewerStateError, StateError
+from sdhp_service.events import PatternEvent
+from sdhp_service.stream.worker import routed
+from sdhp_service.stream.worker.batch import Batch, gap
+from sdhp_service.stream.worker.checkpoint import Checkpointer, LocalCopy
+from sdhp_service.stream.worker.context import Context
+from sdhp_service.stream.worker.news import News
+from sdhp_service.stream.worker.shard import Shard, Snapshot
+from sdhp_service.stream.worker.stored import Manifest
+
+log = logging.getLogger(__name__)
+
+_IDLE_S = 2.0
+_IDLE_BYTES_PER_S = 500_000
+"""A large state waits longer, lest a trickle of posts rewrite it at every pause."""
+
+
+class Modeller:
+    """Posts go on being answered while a checkpoint is written."""
+
+    def __init__(
+        self, context: Context, partition: int, local: LocalCopy, manifest: Manifest
+    ) -> None:
+        self._context = context
+        self.shard = Shard(context.setup, manifest, local.get)
+        self._news = News(context.metrics)
+        self._checkpointer = Checkpointer(context, partition, local)
+        self._saving: asyncio.Task[None] | None = None
+        self._snapshot_offset = manifest.offset
+        self.committed = 0
+        """The offset of the latest checkpoint that this worker committed."""
+        self._last_post_at = 0.0
+        self._first_post_at: float | None = None
+        """When the first post after the latest snapshot came."""
+        self._first_saving_post_at: float | None = None
+
+    @property
+    def unsaved_s(self) -> float:
+        """How long the oldest post that no checkpoint holds has waited."""
+        since = self._first_saving_post_at or self._first_post_at
+        return time.monotonic() - since if since else 0.0
+
+    async def take(self, batch: Batch) -> None:
+        shard, outbox, limits = self.shard, self._context.outbox, self._context.setup.worker
+        async for record in batch.in_turns():
+            if record.offset < shard.offset:
+                continue
+            if record.offset > shard.offset:
+                raise gap(batch.source, shard.offset, record.offset)
+            self._answer(record)
+            if (
+                shard.offset - self._snapshot_offset >= limits.checkpoint_posts
+                or shard.unsaved_regions > limits.max_loaded_regions
+            ):
+                await self._make_room()
+            elif outbox.is_full:
+                await outbox.room()
+
+    def tick(self) -> None:
+        """Publish the patterns that have grown, and checkpoint if it is time."""
+        self._publish_news()
+        if self._first_post_at is None or self._saving:
+            return
+        now, interval_s = time.monotonic(), self._context.setup.worker.checkpoint_interval_s
+        idle_s = max(_IDLE_S, self._checkpointer.written_bytes / _IDLE_BYTES_PER_S)
+        if now - self._first_post_at >= interval_s or now - self._last_post_at >= idle_s:
+            self._start_checkpoint()
+
+    async def finish(self) -> None:
+        """Checkpoint every post so far."""
+        await self._checkpoint_written()
+        self._start_checkpoint()
+        await self._checkpoint_written()
+
+    def _answer(self, record: ConsumerRecord) -> None:
+        context, started = self._context, time.monotonic()
+        self._first_post_at, self._last_post_at = self._first_post_at or started, started
+        try:
+            post, tenure = routed.decode(record.value)
+        except NewerStateError:
+            raise
+        except StateError:
+            log.warning("skipped a record that no intake wrote", extra={"topic": record.topic})
+            self.shard.offset += 1
+            return
+        if region := self.shard.admit(record.key.decode(), tenure):
+            self._news.watch(region)
+        if not region or not (step := region.learn(post)):
+            context.metrics.posts_duplicate.inc()
+            return
+        topic = context.setup.kafka.assignments_topic
+        for answer in region.answers(step):
+            context.outbox.add(topic, answer.post_id.encode(), answer.to_json())
+        for pattern in region.endings(step):
+            self._publish(pattern)
+        self._news.add(region, step)
+        context.metrics.step_seconds.observe(time.monotonic() - started)
+
+    def _publish_news(self) -> None:
+        for pattern in self._news.tell():
+            self._publish(pattern)
+
+    def _publish(self, pattern: PatternEvent) -> None:
+        topic = self._context.setup.kafka.patterns_topic
+        self._context.outbox.add(topic, pattern.pattern_id.encode(), pattern.to_json())
+
+    async def _make_room(self) -> None:
+        """Wait for the checkpoint before, so that unsaved work is bounded."""
+        await self._checkpoint_written()
+        self._start_checkpoint()
+        if self.shard.unsaved_regions > self._context.setup.worker.max_loaded_regions:
+            await self._checkpoint_written()
+
+    async def _checkpoint_written(self) -> None:
+        while self._saving:
+            await asyncio.wait([self._saving])
+
+    def _start_checkpoint(self) -> None:
+        if self._first_post_at is None:
+            return
+        started = time.monotonic()
+        self._publish_news()
+        snapshot = self.shard.snapshot()
+        self._snapshot_offset = snapshot.offset
+        self._first_saving_post_at, self._first_post_at = self._first_post_at, None
+        self._saving = self._context.tasks.start(self._save(snapshot, started))
+
+    async def _save(self, snapshot: Snapshot, started: float) -> None:
+        try:
+            manifest = await self._checkpointer.save(self.shard.manifest, snapshot)
+        finally:
+            self._saving = None
+        if manifest is None:
+            return
+        self.shard.saved(manifest)
+        self.committed, self._first_saving_post_at = manifest.offset, None
+        metrics = self._context.metrics
+        metrics.checkpoints.inc()
+        metrics.checkpoint_seconds.observe(time.monotonic() - started)
+        metrics.checkpoint_written_bytes.inc(self._checkpointer.written_bytes)
+        log.debug("checkpoint", extra={"offset": manifest.offset, "regions": len(snapshot.regions)})

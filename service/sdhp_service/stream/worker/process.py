@@ -1,0 +1,105 @@
+"""A worker's life: check everything, work until a signal, checkpoint, and leave."""
+
+import asyncio
+import gc
+import logging
+import signal
+from collections.abc import Callable
+from contextlib import suppress
+from typing import NoReturn
+
+from aiokafka.errors import KafkaError
+from faust.exceptions import ConsumerNotStarted
+
+from sdhp_service.errors import UserError
+from sdhp_service.logs import configure_logging, silence_libraries
+from sdhp_service.stream.connection import check_broker
+from sdhp_service.stream.worker import exits
+from sdhp_service.stream.worker.app import Application
+from sdhp_service.stream.worker.data_dir import claim_folder
+from sdhp_service.stream.worker.group import Setup, prepare_group
+from sdhp_service.stream.worker.health import Health
+from sdhp_service.stream.worker.metrics import Metrics
+from sdhp_service.stream.worker.tasks import Tasks
+from sdhp_service.stream.worker.watch import watch_lag, watch_state
+from sdhp_service.stream.worker.web import WebServer
+
+log = logging.getLogger(__name__)
+
+_PREPARE_TIMEOUT_S = 60.0
+_FINISH_TIMEOUT_S = 20.0
+_LEAVE_TIMEOUT_S = 3.0
+_ROUTINE = ("because it is rebalancing", "GroupCoordinatorNotAvailableError")
+
+
+def run_worker(setup: Setup) -> NoReturn:
+    """Never returns: the process ends in `exits`."""
+    asyncio.run(_live(setup))
+
+
+async def _live(setup: Setup) -> NoReturn:
+    try:
+        await _work(setup)
+    except Exception as error:
+        exits.fail(error)
+    exits.succeed()
+
+
+async def _work(setup: Setup) -> None:
+    silence_libraries()
+    _on_signal(exits.succeed)
+    settings = setup.worker
+    metrics, health = Metrics(), Health(settings.stall_timeout_s)
+    _ = setup.router  # Reads the file of areas, which may be bad.
+    await check_broker(setup.kafka)
+    server = WebServer(settings.http_host, settings.http_port, metrics, health)
+    server.start()
+    try:
+        async with asyncio.timeout(_PREPARE_TIMEOUT_S):
+            group = await prepare_group(setup)
+    except TimeoutError:
+        raise UserError(f"Kafka at {setup.kafka.broker} did not answer in time") from None
+    configure_logging(settings.log_level)
+    logging.getLogger("aiokafka.consumer.group_coordinator").addFilter(_is_unusual)
+    folder = claim_folder(settings.data_dir, group.name, group.id)
+    log.info("serving", extra={"url": server.url, "group": group.name, "folder": folder})
+
+    application = Application(setup, group, metrics, folder)
+    stopping = asyncio.Event()
+    _on_signal(stopping.set)
+    # What is loaded by now lives for ever, and searching it for garbage would delay posts.
+    gc.freeze()
+    tasks = Tasks(exits.fail)
+    tasks.start(application.faust.start())
+    tasks.start(watch_state(application, health))
+    tasks.start(watch_lag(application, metrics, health))
+    await stopping.wait()
+
+    _on_signal(lambda: exits.fail(UserError("stopped before the last checkpoint was written")))
+    await _finish(application)
+    tasks.cancel()
+    with suppress(TimeoutError, KafkaError, ConsumerNotStarted):
+        async with asyncio.timeout(_LEAVE_TIMEOUT_S):
+            await application.consumer.leave()
+    log.info("stopped")
+
+
+async def _finish(application: Application) -> None:
+    try:
+        async with asyncio.timeout(_FINISH_TIMEOUT_S):
+            if application.session:
+                await application.session.finish()
+    except TimeoutError:
+        raise UserError(
+            "Kafka did not take the last checkpoint in time; a restart goes on from the one before"
+        ) from None
+
+
+def _is_unusual(record: logging.LogRecord) -> bool:
+    """aiokafka calls a rebalance, and a new cluster's first moments, failures."""
+    return not any(routine in record.getMessage() for routine in _ROUTINE)
+
+
+def _on_signal(action: Callable[[], object]) -> None:
+    for number in signal.SIGINT, signal.SIGTERM:
+        asyncio.get_running_loop().add_signal_handler(number, action)

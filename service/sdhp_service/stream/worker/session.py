@@ -1,0 +1,140 @@
+"""A worker's hold on its partitions, from the end of one rebalance to the start of the next."""
+
+import asyncio
+import logging
+import math
+import statistics
+import time
+from functools import partial
+
+from aiokafka import AIOKafkaProducer, TopicPartition
+
+from sdhp_service.stream.worker import exits, offsets
+from sdhp_service.stream.worker.batch import Batch
+from sdhp_service.stream.worker.context import Context
+from sdhp_service.stream.worker.faust_private import Consumer, RocksCopy, StateTable
+from sdhp_service.stream.worker.group import Group, Setup
+from sdhp_service.stream.worker.intake import Intake
+from sdhp_service.stream.worker.metrics import Metrics
+from sdhp_service.stream.worker.modeller import Modeller
+from sdhp_service.stream.worker.outbox import Outbox
+from sdhp_service.stream.worker.restore import restore
+from sdhp_service.stream.worker.routed import Tenure
+from sdhp_service.stream.worker.tasks import Tasks
+
+log = logging.getLogger(__name__)
+
+_NEWS_EVERY_S = 0.25
+_COMMIT_EVERY_S = 1.0
+_PURGE_EVERY_S = 300.0
+
+
+class Session:
+    """Nothing in memory outlives it: the next one starts from what Kafka holds."""
+
+    def __init__(
+        self,
+        setup: Setup,
+        group: Group,
+        metrics: Metrics,
+        consumer: Consumer,
+        producer: AIOKafkaProducer,
+        generation: int,
+    ) -> None:
+        self._consumer, self._generation = consumer, generation
+        self._tasks, self._batches = Tasks(exits.fail), Tasks(exits.fail)
+        self.outbox = Outbox(producer, group.partitions, self._tasks)
+        tenure = Tenure(generation, time.time_ns() // 10**6)
+        commit = partial(consumer.commit_offsets, generation=generation)
+        self._context = Context(setup, group, metrics, tenure, self._tasks, self.outbox, commit)
+        self._intake = Intake(self._context, {})
+        self._modellers: dict[TopicPartition, Modeller] = {}
+        self.is_ready = False
+
+    def open(self, assigned: list[TopicPartition], table: StateTable) -> None:
+        self._tasks.start(self._open(assigned, table))
+
+    def close(self) -> None:
+        """Abandon everything, a checkpoint under way included."""
+        self._batches.cancel()
+        self._tasks.cancel()
+
+    async def finish(self) -> None:
+        """Take no more posts, and checkpoint those that were taken."""
+        self._batches.cancel()
+        if self.is_ready:
+            work = [self._intake.commit(), *(each.finish() for each in self._modellers.values())]
+            await asyncio.gather(*map(self._tasks.run, work))
+
+    async def route(self, batch: Batch) -> None:
+        if batch.generation == self._generation and batch.source in self._intake.positions:
+            await self._batches.run(self._intake.take(batch))
+
+    async def answer(self, batch: Batch) -> None:
+        if batch.generation == self._generation and batch.source in self._modellers:
+            await self._batches.run(self._modellers[batch.source].take(batch))
+
+    @property
+    def positions(self) -> dict[str, dict[TopicPartition, int]]:
+        """The next offset of each partition, by stage."""
+        model = {source: each.shard.offset for source, each in self._modellers.items()}
+        return {"intake": dict(self._intake.positions), "model": model}
+
+    async def _open(self, assigned: list[TopicPartition], table: StateTable) -> None:
+        context = self._context
+        kafka, group = context.setup.kafka, context.group
+        known = await offsets.look_up(self._consumer, assigned)
+        inputs = [source for source in assigned if source.topic == kafka.posts_topic]
+        self._intake = Intake(context, {s: offsets.input_start(s, known[s]) for s in inputs})
+        for source in assigned:
+            if source.topic == group.routed_topic:
+                number = source.partition
+                local = RocksCopy(table, number)
+                changelog = known[TopicPartition(group.changelog_topic, number)]
+                manifest = await restore(kafka, group, number, local, known[source], changelog)
+                self._modellers[source] = Modeller(context, number, local, manifest)
+        positions = self.positions
+        await self._consumer.release(positions["intake"] | positions["model"], self._generation)
+        self.is_ready = True
+        held = {stage: sorted(s.partition for s in each) for stage, each in positions.items()}
+        regions = sum(len(each.shard.manifest.regions) for each in self._modellers.values())
+        log.info("ready", extra={"partitions": held, "restored_regions": regions})
+        for chore in self._tick, self._commit_intake, self._purge:
+            self._tasks.start(chore())
+
+    async def _tick(self) -> None:
+        while True:
+            await asyncio.sleep(_NEWS_EVERY_S)
+            for modeller in self._modellers.values():
+                modeller.tick()
+
+    async def _commit_intake(self) -> None:
+        while True:
+            await asyncio.sleep(_COMMIT_EVERY_S)
+            await self._intake.commit()
+
+    async def _purge(self) -> None:
+        """The internal topic keeps a post for as long as no checkpoint holds it, and no longer."""
+        purged: dict[TopicPartition, int] = {}
+        while True:
+            await asyncio.sleep(_PURGE_EVERY_S)
+            saved = {s: each.committed for s, each in self._modellers.items() if each.committed}
+            if saved != purged and await offsets.purge(self._context.setup.kafka, saved):
+                purged = saved
+
+    def measure(self) -> None:
+        """Set the gauges that describe the state."""
+        metrics, modellers = self._context.metrics, self._modellers.values()
+        live = [count for each in modellers for count in each.shard.live_patterns().values()]
+        sizes = [
+            region.model.diagnostics.effective_sample_size
+            for each in modellers
+            for region in each.shard.loaded
+        ]
+        saved = [region for each in modellers for region in each.shard.manifest.regions.values()]
+        metrics.partitions.set(len(modellers))
+        metrics.regions.set(len(live))
+        metrics.live_patterns.set(sum(live))
+        metrics.effective_sample_size.set(statistics.fmean(sizes) if sizes else math.nan)
+        metrics.checkpoint_size_bytes.set(sum(region.stored_bytes for region in saved))
+        metrics.checkpoint_age_seconds.set(max((each.unsaved_s for each in modellers), default=0))

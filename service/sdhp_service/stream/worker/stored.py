@@ -1,0 +1,119 @@
+"""A partition's state as keys and values of the table.
+
+A manifest lists the chunks of an index, and the index lists the chunks of each region. Every key is
+
+    offset / kind / SHA-256 of the value
+
+The offset is the one after the last post that the value depends on. Replay is deterministic, so
+two workers that reach the same offset write the same keys. And a key with an offset below a
+manifest's, if that manifest does not need it, is needed by no later one, whoever writes it.
+"""
+
+import json
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from hashlib import sha256
+from typing import NamedTuple
+
+import cramjam
+
+from sdhp_core import NewerStateError, StateError
+from sdhp_service.stream.worker.routed import Tenure
+from sdhp_service.stream.worker.terms import Terms
+
+FORMAT = 1
+CHUNK_BYTES = 512 * 2**10
+
+Records = dict[str, bytes]
+Getter = Callable[[str], bytes | None]
+
+
+class SavedRegion(NamedTuple):
+    keys: list[str]
+    stored_bytes: int
+    live_patterns: int
+
+
+@dataclass(frozen=True)
+class Manifest:
+    """A partition's whole state, just before `offset` of the internal topic."""
+
+    offset: int
+    fence: Tenure
+    regions: Mapping[str, SavedRegion]
+    own_keys: tuple[str, ...] = ()
+    """Of the manifest itself and its index."""
+
+    @property
+    def keys(self) -> set[str]:
+        return {*self.own_keys, *(key for region in self.regions.values() for key in region.keys)}
+
+    def unneeded(self, keys: Iterable[str]) -> list[str]:
+        """Those of `keys` that neither this manifest nor any later one can need."""
+        return sorted(key for key in set(keys) - self.keys if offset_of(key) < self.offset)
+
+
+EMPTY = Manifest(0, Tenure(-1, 0), {})
+
+
+def offset_of(key: str) -> int:
+    return int(key.partition("/")[0])
+
+
+def manifest_keys(keys: Iterable[str]) -> list[str]:
+    """The newest first."""
+    return sorted((key for key in keys if "/manifest/" in key), reverse=True)
+
+
+def pack(kind: str, offset: int, data: bytes) -> tuple[list[str], Records]:
+    """Compress `data` and cut it into chunks. Gives their keys in order, and the chunks."""
+    packed = bytes(cramjam.zstd.compress(data, level=1))
+    chunks = [packed[start : start + CHUNK_BYTES] for start in range(0, len(packed), CHUNK_BYTES)]
+    keys = [_key(offset, kind, chunk) for chunk in chunks]
+    return keys, dict(zip(keys, chunks, strict=True))
+
+
+def unpack(keys: Iterable[str], get: Getter) -> bytes:
+    """What `pack` was given. Raises `StateError`."""
+    return bytes(cramjam.zstd.decompress(b"".join(verified(key, get) for key in keys)))
+
+
+def verified(key: str, get: Getter) -> bytes:
+    """A key's value. Raises `StateError` if it is missing or is not what the key says."""
+    if (value := get(key)) is None:
+        raise StateError("a chunk is missing")
+    if sha256(value).hexdigest() != key.rpartition("/")[2]:
+        raise StateError("a chunk is damaged")
+    return value
+
+
+def write_manifest(
+    offset: int, fence: Tenure, regions: Mapping[str, SavedRegion], terms: Terms
+) -> tuple[Manifest, Records, Records]:
+    """A manifest, the chunks of its index, and its own record, which must be written last."""
+    index_keys, index = pack("index", offset, json.dumps(regions, sort_keys=True).encode())
+    head = {"format": FORMAT, "fence": fence, "index": index_keys, "terms": terms.model_dump()}
+    value = json.dumps(head).encode()
+    key = _key(offset, "manifest", value)
+    return Manifest(offset, fence, regions, (key, *index_keys)), index, {key: value}
+
+
+def read_manifest(key: str, get: Getter) -> tuple[Manifest, Terms]:
+    """A manifest whose every chunk is there and whole. Else raises `StateError`."""
+    head = json.loads(verified(key, get))
+    if head["format"] > FORMAT:
+        raise NewerStateError(
+            f"a checkpoint is in format {head['format']}, and this release reads up to {FORMAT}: "
+            "upgrade sdhp"
+        )
+    index = json.loads(unpack(head["index"], get))
+    regions = {name: SavedRegion(*entry) for name, entry in index.items()}
+    for region in regions.values():
+        for chunk_key in region.keys:
+            verified(chunk_key, get)
+    manifest = Manifest(offset_of(key), Tenure(*head["fence"]), regions, (key, *head["index"]))
+    return manifest, Terms.model_validate(head["terms"])
+
+
+def _key(offset: int, kind: str, value: bytes) -> str:
+    return f"{offset:019d}/{kind}/{sha256(value).hexdigest()}"

@@ -1,0 +1,63 @@
+"""Keep the gauges and the health of a running worker up to date."""
+
+import asyncio
+import itertools
+import logging
+
+from sdhp_service.stream.worker import offsets
+from sdhp_service.stream.worker.app import Application
+from sdhp_service.stream.worker.health import Health
+from sdhp_service.stream.worker.metrics import Metrics
+
+log = logging.getLogger(__name__)
+
+_READY_EVERY_S = 0.05
+_LAG_EVERY_S = 0.5
+
+
+async def watch_state(application: Application, health: Health) -> None:
+    """Raises if Faust has crashed, which it does without stopping the process."""
+    complained = False
+    for beat in itertools.count():
+        if reason := application.faust.crash_reason:
+            raise reason if isinstance(reason, Exception) else RuntimeError("Faust was cancelled")
+        session = application.session
+        health.ready = bool(session and session.is_ready)
+        health.watch("the event loop", waiting=True, progress=beat)
+        health.watch(
+            "joining the group and restoring state",
+            waiting=not health.ready,
+            progress=application.restored_chunks,
+        )
+        health.watch(
+            "writing to Kafka",
+            waiting=bool(session and session.outbox.unsent_bytes),
+            progress=session and session.outbox.batches_sent,
+        )
+        complaint = health.complaint()
+        if complaint and not complained:
+            log.error("stalled", extra={"cause": complaint})
+        complained = bool(complaint)
+        await asyncio.sleep(_READY_EVERY_S)
+
+
+async def watch_lag(application: Application, metrics: Metrics, health: Health) -> None:
+    while True:
+        await asyncio.sleep(_LAG_EVERY_S)
+        await application.consumer.check_membership()
+        session = application.session
+        if not session or not session.is_ready:
+            for stage in "intake", "model":
+                health.watch(f"the {stage} agent", waiting=False, progress=None)
+            continue
+        session.measure()
+        stages = session.positions
+        health.watch("reaching Kafka", waiting=True, progress=None)
+        lags = await offsets.lags(application.consumer, stages["intake"] | stages["model"])
+        if lags is None:
+            continue
+        health.watch("reaching Kafka", waiting=False, progress=None)
+        for stage, positions in stages.items():
+            lag = sum(lags[source] for source in positions)
+            metrics.lag_records.labels(stage).set(lag)
+            health.watch(f"the {stage} agent", waiting=lag > 0, progress=positions)
