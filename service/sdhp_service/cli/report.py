@@ -11,6 +11,7 @@ from sdhp_service.outputs.destination import open_destination
 from sdhp_service.pipeline.pipeline import Pipeline
 from sdhp_service.pipeline.settings import RegionSettings
 from sdhp_service.posts.files import open_posts
+from sdhp_service.posts.post import BadPost, Post
 from sdhp_service.posts.settings import InputSettings
 from sdhp_service.progress import counted, say, track
 from sdhp_service.views.assembly import build_page
@@ -54,9 +55,12 @@ def run(args: argparse.Namespace, settings: Settings) -> int:
         report = Report(
             posts, settings.map, examples=args.examples, everything=args.include_individual
         )
-        for event in pipeline.last_words(
-            track(posts, "Assigning"), on_refused=lambda _, error: refused.update([str(error)])
-        ):
+
+        def refuse(post: Post, error: BadPost) -> None:
+            refused[str(error)] += 1
+            posts.reject(post, error)
+
+        for event in pipeline.last_words(track(posts, "Assigning"), on_refused=refuse):
             report.add(event)
         data = report.data()
         if not data["posts"]:

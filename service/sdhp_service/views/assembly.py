@@ -7,6 +7,7 @@ import re
 from collections.abc import Mapping
 from importlib.metadata import distribution
 from importlib.resources import files
+from pathlib import Path
 from string import Template
 from typing import NamedTuple
 
@@ -25,6 +26,7 @@ _SCRIPTS = (
     "source",
     "labels",
     "basemap",
+    "specks",
     "marks",
     "map",
     "list",
@@ -77,7 +79,7 @@ def _own(name: str) -> str:
 
 def _leaflet(name: str) -> str:
     path = distribution("XStatic-Leaflet").locate_file(f"xstatic/pkg/leaflet/data/{name}")
-    return path.read_text(encoding="utf-8")
+    return Path(str(path)).read_text(encoding="utf-8")
 
 
 def _hash(source: str) -> str:

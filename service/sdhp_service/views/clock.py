@@ -3,6 +3,7 @@
 from collections import deque
 
 _WINDOW = 101
+_CONVINCING_RUN = 5
 _SLACK_S = 86_400.0
 _SLACK_SPREADS = 20
 
@@ -22,5 +23,7 @@ class StreamClock:
             return None
         times = sorted(self._recent)
         median, quartile = times[(len(times) - 1) // 2], times[(len(times) - 1) // 4]
-        fence = median + _SLACK_S + _SLACK_SPREADS * (median - quartile)
+        # After a burst the median lags. A run of later posts shows that the stream has moved on.
+        reached = max(median, min(list(self._recent)[-_CONVINCING_RUN:]))
+        fence = reached + _SLACK_S + _SLACK_SPREADS * (reached - quartile)
         return max(time for time in times if time <= fence)

@@ -49,6 +49,6 @@ class Examples:
             return sum(weights.get(word, 0) for word in dict.fromkeys(own))
 
         ranked = sorted(self._candidates, key=richness, reverse=True)
-        authors = [candidate.author for candidate in ranked]
-        order = sorted(range(len(ranked)), key=lambda i: authors[i] in filter(None, authors[:i]))
+        authors = [candidate.author or i for i, candidate in enumerate(ranked)]
+        order = sorted(range(len(ranked)), key=lambda i: authors[i] in authors[:i])
         return sorted((ranked[i].time_s, ranked[i].text) for i in order[:count])

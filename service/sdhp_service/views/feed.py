@@ -6,7 +6,6 @@ watch any number of workers.
 
 import asyncio
 import time
-from contextlib import suppress
 from typing import NoReturn
 
 from aiokafka import AIOKafkaConsumer, ConsumerRecord, TopicPartition
@@ -84,8 +83,7 @@ class Feed:
                 if any(ends[partition] < earlier[partition] for partition in partitions):
                     return
         finally:
-            with suppress(TimeoutError):
-                await asyncio.wait_for(consumer.stop(), _PATIENCE_S)
+            await _stop(consumer)
 
     async def _partitions(self, admin: AIOKafkaAdminClient) -> list[TopicPartition]:
         counts = await asyncio.wait_for(partition_counts(admin), _PATIENCE_S)
@@ -141,3 +139,13 @@ class Feed:
 
     def _new_store(self) -> Store:
         return Store(self._settings.map_max_patterns, self._settings.map_max_posts)
+
+
+async def _stop(consumer: AIOKafkaConsumer) -> None:
+    """While the broker is down, aiokafka's `stop` raises `CancelledError` and leaves its client.
+
+    In a task of its own, that cannot be mistaken for the signal that ends the map.
+    """
+    stopping = asyncio.gather(consumer.stop(), return_exceptions=True)
+    await asyncio.wait([stopping], timeout=_PATIENCE_S)
+    await consumer._client.close()

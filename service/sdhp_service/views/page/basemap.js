@@ -1,8 +1,8 @@
 // The map under the patterns when there are no street tiles: outlines, towns and a graticule.
 // It comes in sheets (basemap.py). A report carries a few; the live page asks for what it views.
 
-// The outlines are good to about a kilometre, so they fade out before streets could be told apart.
-const OUTLINES_FADE_ZOOMS = [11, 12.5];
+// The outlines are good to a kilometre or two, so they fade out before streets could be told apart.
+const OUTLINES_FADE_ZOOMS = [10.5, 12];
 const SMALLEST_SHEET_DEG = 0.5;
 const MAX_SHEETS = 6;
 

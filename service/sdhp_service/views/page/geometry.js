@@ -33,10 +33,12 @@ class View {
     this.middle = xOf(centre.lng);
     const [halfWidth, halfHeight] = [size.x / 2 / this.scale, size.y / 2 / this.scale];
     const y = yOf(centre.lat);
-    this.left = this.middle - halfWidth * (1 + margin);
-    this.right = this.middle + halfWidth * (1 + margin);
-    this.top = Math.max(0, y - halfHeight * (1 + margin));
-    this.bottom = Math.min(1, y + halfHeight * (1 + margin));
+    // Edges on whole pixels keep the text sharp.
+    const whole = (at) => Math.round(at * this.scale) / this.scale;
+    this.left = whole(this.middle - halfWidth * (1 + margin));
+    this.right = whole(this.middle + halfWidth * (1 + margin));
+    this.top = whole(Math.max(0, y - halfHeight * (1 + margin)));
+    this.bottom = whole(Math.min(1, y + halfHeight * (1 + margin)));
     this.width = Math.max(1, Math.round((this.right - this.left) * this.scale));
     this.height = Math.max(1, Math.round((this.bottom - this.top) * this.scale));
     /** The window, in the canvas's pixels. */

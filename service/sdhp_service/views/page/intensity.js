@@ -6,7 +6,7 @@ const SPARK_COLUMNS = 40;
 /** The pattern's life with a little before and after. A post dated far off lands on the edge. */
 function lifeOf({ first, last, tau }) {
   const life = Math.max(last - first, Math.min(tau, HOUR));
-  return { from: first - 0.03 * life, to: last + 0.15 * life };
+  return { from: first - 0.03 * life, to: last + clamp(2 * tau, 0.03 * life, 0.5 * life) };
 }
 
 function curvePaths(levels) {

@@ -30,6 +30,7 @@ function paintMap() {
     paintGraticule(pen, view, labels);
     fetchSheet(box).then((came) => came && paintMap());
   }
+  paintSpecks(pen, view);
   marks = placeMarks(view);
   paintMarks(pen, view, marks);
   labelMarks(pen, view, marks, labels);
@@ -51,7 +52,7 @@ function showOnMap(pattern) {
   if (!pattern.located) return;
   const size = map.getSize();
   const filling = Math.log2(Math.min(size.x, size.y) / (256 * 7 * pattern.radius));
-  const zoom = clamp(filling, map.getMinZoom(), Math.max(map.getZoom(), tiles ? 16 : 15));
+  const zoom = clamp(filling, map.getMinZoom(), Math.max(map.getZoom(), 16));
   const lon = lonOf(nearestCopy(pattern.x, xOf(map.getCenter().lng)));
   map.setView([latOf(pattern.y), lon], zoom, { animate: !calm });
 }

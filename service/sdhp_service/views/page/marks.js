@@ -1,38 +1,17 @@
-// Patterns and their posts on the canvas: a dot at the centre, and a ring of radius σ.
+// Patterns on the canvas: a dot at the centre, and a ring of radius σ.
 
 const MAJOR_MARKS = 120;
 const MAX_RINGS = 400;
+const WIDE_RING_PX = 150;
+const WIDE_RINGS = 15;
 const CROWD_CELL_PX = 40;
 const MAX_CROWDING = 2.5;
 const TINTED_RING_PX = 90;
-const LABEL_CHARACTERS = 20;
+const LABEL_CHARACTERS = 23;
 
 function circle(pen, x, y, radius) {
   pen.beginPath();
   pen.arc(x, y, radius, 0, 2 * Math.PI);
-}
-
-/** A dot for each post up to the slider's time. Posts that share a spot are drawn once. */
-function paintPosts(pen, view, patterns, radius) {
-  const columns = (view.width >> 1) + 1;
-  const drawn = new Uint8Array(columns * ((view.height >> 1) + 1));
-  for (const pattern of patterns) {
-    const stop = postsBefore(pattern, state.period?.to ?? Infinity);
-    for (let i = 0; i < stop; i++) {
-      const x = view.column(pattern.xs[i]);
-      const y = view.row(pattern.ys[i]);
-      if (!(x >= 0 && x < view.width && y >= 0 && y < view.height)) continue;
-      const cell = (y >> 1) * columns + (x >> 1);
-      if (drawn[cell]) continue;
-      drawn[cell] = 1;
-      if (radius < 1.5) {
-        pen.fillRect(x - radius, y - radius, 2 * radius, 2 * radius);
-      } else {
-        circle(pen, x, y, radius);
-        pen.fill();
-      }
-    }
-  }
 }
 
 /** Where each shown pattern falls on the canvas, in rank order, the chosen one first. */
@@ -47,8 +26,9 @@ function placeMarks(view) {
     if (!pattern.located || x < -reach || y < -reach) continue;
     if (x > view.width + reach || y > view.height + reach) continue;
     const minor = marks.length >= MAJOR_MARKS;
-    const dot = minor ? 2 : 2.5 + 7.5 * Math.sqrt(pattern.count / largest);
-    marks.push({ pattern, x, y, ring, dot, minor, chosen: pattern === chosen, strong: isProminent(pattern) });
+    const size = Math.sqrt(pattern.count / largest);
+    const dot = minor ? 2 : 2.5 + 7.5 * size;
+    marks.push({ pattern, x, y, ring, dot, size, minor, chosen: pattern === chosen, strong: isProminent(pattern) });
   }
   return marks;
 }
@@ -56,8 +36,8 @@ function placeMarks(view) {
 /** Rings in rank order, each only where few others cross, or a city would be nothing but rings. */
 function uncrowdedRings(marks) {
   const crossings = new Map();
-  return marks.slice(0, MAX_RINGS).filter(({ x, y, ring, dot, chosen }) => {
-    if (ring <= dot) return false;
+  return marks.slice(0, MAX_RINGS).filter(({ x, y, ring, dot, chosen }, rank) => {
+    if (ring <= dot || (ring > WIDE_RING_PX && rank >= WIDE_RINGS)) return false;
     const cells = new Set(Array.from({ length: 16 }, (_, n) => {
       const angle = (n * Math.PI) / 8;
       return [x + ring * Math.cos(angle), y + ring * Math.sin(angle)].map((at) => Math.floor(at / CROWD_CELL_PX)).join();
@@ -73,16 +53,14 @@ function paintMarks(pen, view, marks) {
   const colours = Object.fromEntries(Object.keys(KINDS).map((kind) => [kind, themeColour(kind)]));
   const paper = themeColour("paper");
   const chosen = chosenPattern();
-  Object.assign(pen, { fillStyle: themeColour("post"), globalAlpha: chosen ? 0.18 : 0.3 });
-  paintPosts(pen, view, state.matching, view.zoom > 14.5 ? 1.2 : 0.9);
-
   const strength = (mark) => (mark.chosen ? 1 : (mark.strong ? 1 : 0.4) * (chosen ? 0.45 : 1));
   for (const mark of uncrowdedRings(marks).reverse()) {
     pen.fillStyle = pen.strokeStyle = colours[mark.pattern.kind];
     circle(pen, mark.x, mark.y, mark.ring);
-    const tint = mark.chosen ? 0.1 : 0.14 * strength(mark) * (1 - mark.ring / TINTED_RING_PX);
+    const weight = strength(mark) * clamp(1.8 * mark.size, 0.2, 1);
+    const tint = mark.chosen ? 0.1 : 0.2 * weight * (1 - mark.ring / TINTED_RING_PX);
     if (tint > 0) Object.assign(pen, { globalAlpha: tint }).fill();
-    const globalAlpha = mark.chosen ? 1 : 0.7 * strength(mark) * clamp(50 / mark.ring, 0.25, 1);
+    const globalAlpha = mark.chosen ? 1 : 0.85 * weight * clamp(50 / mark.ring, 0.25, 1);
     Object.assign(pen, { globalAlpha, lineWidth: mark.chosen ? 1.5 : 1 }).stroke();
   }
   Object.assign(pen, { strokeStyle: paper, lineWidth: 1 });
@@ -95,7 +73,10 @@ function paintMarks(pen, view, marks) {
   }
   if (chosen?.located) {
     Object.assign(pen, { fillStyle: colours[chosen.kind], globalAlpha: 0.95 });
-    paintPosts(pen, view, [chosen], 2.5);
+    for (const [x, y] of placePosts(view, [chosen])) {
+      circle(pen, x, y, 2.4);
+      pen.fill();
+    }
   }
   pen.globalAlpha = 1;
   if (marks[0]?.chosen) {
@@ -110,13 +91,17 @@ function labelMarks(pen, view, marks, labels) {
   const leading = marks.filter(({ x, y }) => labels.isFree(x, y, 0, 0)).slice(0, MAJOR_MARKS);
   let room = (view.window.width * view.window.height) / 34000;
   for (const { x, y, dot } of leading.slice(0, 12)) labels.reserve(x - dot, y - dot, 2 * dot, 2 * dot);
-  for (const { pattern, x, y, dot, chosen, strong } of leading) {
-    const [first = "", second] = pattern.words;
+  for (const { pattern, x, y, dot, ring, chosen, strong } of leading) {
+    if (!pattern.words.length) continue;
+    const [first, second] = titleWords(pattern, 2);
     const pair = second && first.length + second.length < LABEL_CHARACTERS;
     const text = pair ? `${first} · ${second}` : [...first].slice(0, LABEL_CHARACTERS).join("");
     const bold = chosen || (strong && !chosenPattern());
-    const style = { gap: dot + 1, size: chosen ? 14 : 12, weight: bold ? 600 : 500, colour: bold ? ink : soft };
-    if (text && labels.write(pen, text, x, y, style) && --room <= 0) break;
+    // No label may hide the chosen pattern's posts.
+    const gap = chosen && ring < 45 ? Math.max(dot, 2.2 * ring) : dot + 1;
+    const style = { gap, size: chosen ? 14 : 12, weight: bold ? 600 : 500, colour: bold ? ink : soft };
+    if (labels.write(pen, text, x, y, style) && --room <= 0) break;
+    if (chosen) labels.reserve(x - gap, y - gap, 2 * gap, 2 * gap);
   }
 }
 

@@ -30,7 +30,16 @@ function unpackPattern({ gaps, north, east, ...summary }) {
   };
 }
 
-const titleWords = (pattern, most) => (pattern.words.length ? pattern.words.slice(0, most) : ["(no words)"]);
+/** The first few words, passing over any that repeats an earlier one, as #oldtown does "town". */
+function titleWords({ words }, most) {
+  const stem = (word) => folded(word).replace(/^#/, "");
+  const repeats = (a, b) => Math.min(a.length, b.length) > 3 && (a.includes(b) || b.includes(a));
+  const title = [];
+  for (const word of words) {
+    if (title.length < most && !title.some((other) => repeats(stem(other), stem(word)))) title.push(word);
+  }
+  return title.length ? title : ["(no words)"];
+}
 
 /** How many of a pattern's posts came before `time`. */
 function postsBefore({ times }, time) {

@@ -10,7 +10,8 @@ let player = null;
 /** From the first pattern to now. A sliver of posts long before the rest is left off the axis. */
 function spanOf(patterns) {
   if (!patterns.length) return null;
-  const to = (state.now ?? patterns.reduce((last, p) => Math.max(last, p.last), -Infinity)) + 1;
+  const last = patterns.reduce((latest, pattern) => Math.max(latest, pattern.last), -Infinity);
+  const to = (report ? Math.min(last, state.now) : (state.now ?? last)) + 1;
   const byStart = [...patterns].sort((a, b) => a.first - b.first);
   let allowance = 0.005 * patterns.reduce((total, pattern) => total + pattern.count, 0);
   const bulk = byStart.find((pattern) => (allowance -= pattern.count) < 0).first;

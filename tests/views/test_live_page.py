@@ -1,0 +1,90 @@
+"""The page in Chromium, served by `sdhp map`."""
+
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from playwright.sync_api import expect
+
+from sdhp_service.stream.embedded import embedded_broker
+from tests.support.commands import Running
+from tests.support.topics import Topics
+from tests.support.waiting import free_port
+from tests.views.made_up import answer, at, evening, summary, with_posts
+
+pytestmark = pytest.mark.xdist_group("browser")
+
+
+def write(topics, topic, records):
+    with ThreadPoolExecutor(1) as thread:
+        thread.submit(topics.write, topic, records).result()
+
+
+def publish_events(topics, *patterns):
+    answers = [event for pattern in patterns for event in list(with_posts(pattern))[1:]]
+    answers.sort(key=lambda event: event.time)
+    write(topics, topics.assignments, [event.to_json() for event in answers])
+    write(topics, topics.patterns, [(p.pattern_id.encode(), p.to_json()) for p in patterns])
+
+
+def test_published_posts_become_a_pattern_that_can_be_read(page, topics, tmp_path):
+    worker = ("worker", "--http-port", 0, "--partitions", 1, "--data-dir", tmp_path)
+    with (
+        Running(*worker, env=topics.env),
+        Running("map", "--map-port", 0, env=topics.env) as server,
+    ):
+        address = server.wait_for(r"Map at (\S+)")[1]
+        page.goto(address)
+        expect(page.get_by_role("status")).to_have_text("Live")
+        expect(page.locator("#empty")).to_contain_text("Waiting for posts")
+
+        write(topics, topics.posts, evening())
+        expect(page.locator("#totals")).to_contain_text(f"{len(evening())} posts")
+        page.get_by_role("searchbox").fill("saxophone")
+        expect(page.locator("#list button")).to_have_count(1)
+        page.locator("#list button").click()
+        expect(page.locator(".chips")).to_contain_text("saxophone")
+        expect(page.locator(".chips")).to_contain_text("encore")
+
+        page.get_by_role("searchbox").fill("sourdough")
+        expect(page.locator("#empty")).to_contain_text("No match")
+        page.get_by_role("checkbox").check()
+        expect(page.locator("#list button").first).to_contain_text("individual")
+        assert all(url.startswith(address) for url in page.requested)
+
+
+def test_it_ranks_by_now_and_outlives_its_broker_and_its_server(page, tmp_path):
+    port = free_port()
+    topics = Topics(f"127.0.0.1:{port}")
+    command = ("map", "--map-port", free_port())
+    status, words = page.get_by_role("status"), page.locator("#list .words")
+    big = summary("big", count=50, words=("yesterday",), intensity_per_s=0.01)
+    small = summary("small", first_time=at(90_000), last_time=at(91_000), words=("today",))
+
+    with embedded_broker(port, tmp_path / "first") as (_, broker):
+        publish_events(topics, big, small)
+        with Running(*command, env=topics.env) as server:
+            page.goto(server.wait_for(r"Map at (\S+)")[1])
+            expect(words).to_have_text(["today", "yesterday"])
+            expect(page.locator("#list .when")).to_have_text(
+                ["Now 7.2 posts an hour", "Last post 24 hours ago"]
+            )
+            page.locator("#list button").first.press("Enter")
+            correction = answer("small-0", "big", 90_000, revision=1)
+            write(topics, topics.assignments, [correction.to_json()])
+            expect(page.locator("#detail")).to_contain_text("holds 9 of its 10 posts")
+            expect(page.locator("#list button").first).to_be_focused()
+
+            broker.kill()
+            expect(page.get_by_role("alert")).to_contain_text("broker does not answer")
+            expect(words).to_have_text(["today", "yesterday"])
+            with embedded_broker(port, tmp_path / "second"):
+                publish_events(topics, summary("big", count=3, words=("afresh",)))
+                expect(words).to_have_text(["afresh"])
+                expect(status).to_have_text("Live")
+
+                server.kill()
+                expect(page.get_by_role("alert")).to_contain_text("server does not answer")
+                publish_events(topics, small)
+                with Running(*command, env=topics.env):
+                    expect(words).to_have_text(["today", "afresh"])
+                    expect(page.get_by_role("alert")).to_be_hidden()

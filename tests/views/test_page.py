@@ -1,0 +1,194 @@
+"""The page in Chromium, as a report."""
+
+import base64
+import re
+import threading
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+import pytest
+from playwright.sync_api import expect
+
+from sdhp_service.cli.main import main
+from sdhp_service.posts.post import Post
+from sdhp_service.views.assembly import build_page
+from sdhp_service.views.report import Report
+from sdhp_service.views.settings import PageSettings
+from tests.views.made_up import HOSTILE, at, evening, summary, with_posts, write_posts
+
+pytestmark = pytest.mark.xdist_group("browser")
+
+DAY = 86_400
+CITY = [
+    summary("gig", count=40, words=("concert", "encore", "Fête")),
+    summary("museum", count=30, lat=45.77, last_time=at(20 * DAY), words=("museum",), tau_s=DAY),
+    summary(
+        "flood",
+        count=20,
+        lon=4.86,
+        sigma_m=1500,
+        first_time=at(10 * DAY),
+        last_time=at(12 * DAY),
+        words=("flood",),
+    ),
+    summary("online", count=10, authors=0, lat=None, lon=None, sigma_m=None, words=("洪水警報",)),
+    summary("home", count=50, collective=False, words=("sourdough",)),
+]
+
+
+@pytest.fixture
+def show(page, tmp_path):
+    def open_report(patterns, everything=False, **settings):
+        events = [event for pattern in patterns for event in with_posts(pattern)]
+        answers = sorted((e for e in events if e not in patterns), key=lambda answer: answer.time)
+        posts = [Post(id=a.post_id, time=a.time, lat=a.lat, lon=a.lon) for a in answers]
+        report = Report(posts, PageSettings(**settings), examples=3, everything=everything)
+        for event in [*answers, *patterns]:
+            report.add(event)
+        path = tmp_path / "page.html"
+        path.write_bytes(build_page("City", PageSettings(**settings), report.data()).html.encode())
+        page.goto(path.as_uri())
+        expect(page.get_by_role("status")).to_have_text("Report")
+
+    return open_report
+
+
+def expect_list(page, *first_words):
+    expect(page.locator("#list .words bdi:first-child")).to_have_text(list(first_words))
+
+
+def test_a_report_needs_no_network_and_markup_stays_text(page, tmp_path):
+    source = write_posts(tmp_path / "posts.jsonl", evening(HOSTILE, id_prefix=HOSTILE))
+    output = tmp_path / "page.html"
+    assert main(["report", source, "--output", str(output), "--title", HOSTILE]) == 0
+    page.goto(output.as_uri())
+    page.locator("#list button").first.click()
+    expect(page.locator("h1")).to_have_text(HOSTILE)
+    expect(page.locator("blockquote")).to_contain_text(3 * [HOSTILE])
+    expect(page.locator("#detail")).to_contain_text(f"Pattern {HOSTILE}")
+    assert page.locator("img").count() == 0 and page.evaluate("window.hacked") is None
+    assert page.requested == [output.as_uri()]
+
+
+def test_markup_in_words_stays_text(page, show):
+    show([summary(words=(HOSTILE,), region=HOSTILE)])
+    page.locator("#map").hover()
+    expect(page.locator("#tip")).to_contain_text(HOSTILE)
+    page.locator("#overview").get_by_role("button", name=HOSTILE).click()
+    expect_list(page, HOSTILE)
+    page.locator("#map").click()
+    expect(page.locator(".chips button")).to_have_text([HOSTILE])
+    assert page.locator("img").count() == 0 and page.evaluate("window.hacked") is None
+
+
+def test_a_chosen_pattern_shows_its_figures_and_a_tick_for_each_post(page, show):
+    show(CITY)
+    page.get_by_role("button", name="concert · encore").click()
+    expect(page.locator("dd")).to_contain_text(
+        ["40", "8", "40 m", "1.5 hours", "12 posts a day", "4 hours"]
+    )
+    expect(page.locator("#detail")).to_contain_text("1 Jun 2024, 18:00–19:30 UTC")
+    assert page.locator(".ticks path").get_attribute("d").count("M") == 40
+    # α Σ exp(-(t - tᵢ)/τ) at the last of 40 posts spread evenly over 1.5 hours is 16.7 an hour.
+    expect(page.locator(".intensity h3")).to_have_text("Intensity peak 17 posts an hour")
+
+    page.get_by_role("button", name="洪水警報").click()
+    expect(page.locator("#detail")).to_contain_text("None of its posts has a position")
+
+
+def test_search_slider_and_overview(page, show):
+    show(CITY)
+    expect_list(page, "concert", "museum", "flood", "洪水警報")
+    expect(page.locator(".classes .cloud")).to_have_text(
+        [re.compile("^concert"), "flood", "museum", ""]
+    )
+    expect(page.locator("#overview h3")).to_contain_text(
+        ["median 20 posts", "median 40 m", "median 4 hours"]
+    )
+    search = page.get_by_role("searchbox")
+    for text, found in (("FETE", ["concert"]), ("警報", ["洪水警報"]), ("#mus lyon", ["museum"])):
+        search.fill(text)
+        expect_list(page, *found)
+    search.fill("sourdough")
+    expect(page.locator("#empty")).to_contain_text("No match")
+    search.fill("")
+
+    page.get_by_role("slider").fill("66")
+    expect_list(page, "museum", "flood")
+    expect(page.locator("#moment")).to_have_text("12 Jun 2024, 18:00–22:00 UTC")
+    page.get_by_role("button", name="Show all time").click()
+    expect(page.locator("#found")).to_have_text("4 patterns")
+
+
+def test_individual_patterns_can_be_switched_off_again(page, show):
+    show(CITY, everything=True)
+    expect(page.locator("#list button").first).to_contain_text("50 posts · individual")
+    page.get_by_role("checkbox").uncheck()
+    expect_list(page, "concert", "museum", "flood", "洪水警報")
+
+
+def test_it_works_by_keyboard(page, show):
+    show(CITY)
+    for key in ("/", "ArrowDown", "ArrowDown", "Enter"):
+        page.keyboard.press(key)
+    expect(page.locator("#detail h2")).to_have_text("museum")
+    page.keyboard.press("Escape")
+    expect(page.locator("#detail")).to_be_hidden()
+    expect(page.locator("#list button").nth(1)).to_be_focused()
+
+    page.keyboard.press("Tab")
+    expect(page.locator("#map")).to_be_focused()
+    scale = page.locator(".leaflet-control-scale-line").inner_text()
+    page.keyboard.press("-")
+    expect(page.locator(".leaflet-control-scale-line")).not_to_have_text(scale)
+    page.get_by_role("slider").press("Home")
+    expect_list(page, "concert", "museum", "洪水警報")
+
+
+def test_it_fits_a_phone(page, show):
+    page.set_viewport_size({"width": 360, "height": 740})
+    show([summary(words=("x" * 90, "y" * 90)), *CITY])
+    page.get_by_role("button", name="xxx").first.click()
+    expect(page.locator("#detail h2")).to_be_in_viewport()
+    expect(page.locator("#map")).to_be_in_viewport(ratio=0.5)
+    assert page.evaluate("document.documentElement.scrollWidth") == 360
+
+
+def test_patterns_either_side_of_the_antimeridian_are_neighbours(page, show):
+    show(
+        [
+            summary("west", lat=-16.8, lon=179.99995, words=("west",)),
+            summary("east", lat=-16.8, lon=-179.98, words=("east",)),
+        ]
+    )
+    expect(page.locator(".leaflet-control-scale-line")).to_have_text(re.compile(r"^\d+ m$"))
+    frame = page.locator("#map").bounding_box()
+    seen = []
+    for x in range(5, int(frame["width"]), 10):
+        page.mouse.move(frame["x"] + x, frame["y"] + frame["height"] / 2)
+        seen += page.locator("#tip:visible bdi").all_inner_texts()
+    assert list(dict.fromkeys(seen)) == ["west", "east"]
+
+
+def test_a_report_of_nothing_says_so(page, show):
+    show(CITY[-1:])
+    expect(page.locator("#empty")).to_contain_text("Nothing in these 50 posts")
+    expect(page.locator("#slider")).to_be_disabled()
+
+
+def test_tiles_come_from_the_given_server_with_their_credit(page, show):
+    class Tiles(BaseHTTPRequestHandler):
+        def do_GET(self):
+            self.send_response(200)
+            self.end_headers()
+            self.wfile.write(base64.b64decode("R0lGODlhAQABAIAAAP///wAAACwAAAAAAQABAAACAkQBADs="))
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), Tiles) as server:
+        threading.Thread(target=server.serve_forever, args=(0.05,), daemon=True).start()
+        origin = f"http://127.0.0.1:{server.server_port}"
+        try:
+            show(CITY, map_tiles=origin + "/{z}/{x}/{y}.gif", map_tiles_attribution=HOSTILE)
+            expect(page.locator(".leaflet-tile-loaded").first).to_be_visible()
+        finally:
+            server.shutdown()
+    expect(page.locator(".leaflet-control-attribution")).to_contain_text(HOSTILE)
+    assert all(re.fullmatch(rf"{origin}/\d+/\d+/\d+\.gif", url) for url in page.requested[1:])
