@@ -32,7 +32,11 @@ class TruePattern(NamedTuple):
 
 @dataclass(frozen=True)
 class PaperProcess:
-    """The process in the paper's own units: a unit square (10 km) and a unit of time (1 hour)."""
+    """The process in the paper's own units: a unit square (10 km) and a unit of time (1 hour).
+
+    A seed gives the same times and patterns for any `spread` and `words_per_post`, so that an
+    experiment varies one thing.
+    """
 
     seed: int = 0
     spread: float = 0.1
@@ -90,7 +94,7 @@ class PaperProcess:
     def _generate(self) -> Iterator[tuple[SimulatedPost, TruePattern]]:
         # A Hawkes process is a branching process: each post has Poisson(α·τ) children, each
         # Exponential(τ) later. This equals the paper's sampling from the total intensity.
-        rng = np.random.default_rng(self.seed)
+        rng, place_rng, words_rng = np.random.default_rng(self.seed).spawn(3)
         founders = count(1)
         next_founder_s = rng.exponential(TIME_UNIT_S / self.base_rate)
         children: list[tuple[float, TruePattern]] = []
@@ -103,7 +107,20 @@ class PaperProcess:
             tau_s = pattern.time_constant_s
             for _ in range(rng.poisson(pattern.excitation_per_s * tau_s)):
                 heapq.heappush(children, (time_s + rng.exponential(tau_s), pattern))
-            yield self._post(rng, number, time_s, pattern), pattern
+            lat, lon = self._position(place_rng, pattern)
+            words = words_rng.choice(
+                self.vocabulary_size, self.words_per_post, p=pattern.word_shares
+            )
+            post = SimulatedPost(
+                id=str(number),
+                time=timestamp(time_s),
+                lat=lat,
+                lon=lon,
+                text=" ".join(f"word{word}" for word in words),
+                author=None,
+                label=pattern.label,
+            )
+            yield post, pattern
 
     def _pattern(self, rng: np.random.Generator, number: int) -> TruePattern:
         tau = self.time_constants[rng.integers(len(self.time_constants))]
@@ -116,20 +133,8 @@ class PaperProcess:
             f"pattern-{number}", alpha / TIME_UNIT_S, tau * TIME_UNIT_S, centre, tuple(shares)
         )
 
-    def _post(
-        self, rng: np.random.Generator, number: int, time_s: float, pattern: TruePattern
-    ) -> SimulatedPost:
+    def _position(self, rng: np.random.Generator, pattern: TruePattern) -> tuple[float, float]:
         x = y = -1.0
         while not (0 <= x <= 1 and 0 <= y <= 1):
             x, y = (rng.normal(mean, self.spread) for mean in pattern.centre)
-        lat, lon = degrees((x - 0.5) * SIDE_M, (y - 0.5) * SIDE_M, digits=7)
-        words = rng.choice(self.vocabulary_size, self.words_per_post, p=pattern.word_shares)
-        return SimulatedPost(
-            id=str(number),
-            time=timestamp(time_s),
-            lat=lat,
-            lon=lon,
-            text=" ".join(f"word{word}" for word in words),
-            author=None,
-            label=pattern.label,
-        )
+        return degrees((x - 0.5) * SIDE_M, (y - 0.5) * SIDE_M, digits=7)

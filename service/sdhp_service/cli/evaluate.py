@@ -40,7 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--label-field", default="label", metavar="NAME", help="(default: %(default)s)")
     add("--keyword", action="append", default=[], metavar="WORD", help="make a subset; repeatable")
     trials = parser.add_mutually_exclusive_group().add_argument
-    trials("--trials", type=int, metavar="N", help="of every experiment (default: 1 to 4)")
+    trials("--trials", type=int, metavar="N", help="of every experiment (default: 2 to 10)")
     trials("--paper-trials", action="store_true", help="as many as the paper ran: takes hours")
     add("--posts", type=int, metavar="N", help="cap simulated samples and subsets at N posts")
     add(
@@ -80,10 +80,10 @@ def run(args: argparse.Namespace, settings: Settings) -> int:
         most_posts=args.posts,
         gmm_refit_every=args.gmm_refit_every,
     )
+    changed = [name for name in changed_settings(settings.model) if name not in ("model", "seed")]
     preface = (
-        f"sdhp {version('sdhp')}, with seeds from {settings.model.seed} up and "
-        f"{', '.join(changed_settings(settings.model)) or 'no setting'} changed. "
-        "± is one standard error."
+        f"sdhp {version('sdhp')}. Seeds start at {settings.model.seed}. ± is one standard error. "
+        f"Settings that differ from their defaults: {', '.join(changed) or 'none'}."
     )
     sections, text = [], ""
     for section in run_experiments(study, names, insist=args.experiments not in (None, "all")):

@@ -30,21 +30,23 @@ class Runner:
 
     def __init__(self, folder: Path, jobs: int = 1, resume: bool = False) -> None:
         self._folder, self._jobs, self._resume = folder, jobs, resume
+        self._done: set[Path] = set()
 
     def rows(self, description: str, trials: Sequence[Trial]) -> list[Row]:
-        """The rows of all trials, in order."""
+        """The rows of all trials, in order. A trial that is asked for twice runs once."""
         self._folder.mkdir(parents=True, exist_ok=True)
         paths = [self._folder / f"{_key(trial.call)}.json" for trial in trials]
         due = {
             path: trial.call
             for path, trial in zip(paths, trials, strict=True)
-            if not (self._resume and path.exists())
+            if not (path in self._done or (self._resume and path.exists()))
         }
         with Progress(description, len(due), "trials") as progress:
             for path, rows in zip(due, self._results(list(due.values())), strict=True):
                 unfinished = path.with_suffix(".part")
                 unfinished.write_text(json.dumps(rows))
                 unfinished.replace(path)
+                self._done.add(path)
                 progress.advance()
         return [
             trial.tags | row

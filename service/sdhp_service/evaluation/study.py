@@ -23,7 +23,7 @@ class Trials(NamedTuple):
     tuning: int
 
 
-QUICK_TRIALS = Trials(3, 2, 3, 2, location=4, fit=1, labels=2, tuning=1)
+QUICK_TRIALS = Trials(5, 2, 8, 4, location=10, fit=2, labels=2, tuning=2)
 PAPER_TRIALS = Trials(60, 500, 50, 200, location=100, fit=5, labels=5, tuning=5)
 
 

@@ -76,3 +76,12 @@ def test_the_matching_settings_are_in_seconds_and_metres_and_run():
 def test_impossible_parameters_are_refused(bad):
     with pytest.raises(ValueError, match="must"):
         PaperProcess(**bad)
+
+
+def test_spread_and_words_change_nothing_else():
+    def columns(*names, **options):
+        return [[post[name] for name in names] for post in PaperProcess(**options).posts(200)]
+
+    for options, kept in [({"spread": 0.9}, "text"), ({"words_per_post": 2}, "lat")]:
+        assert columns("time", "label", kept, **options) == columns("time", "label", kept)
+        assert columns("text", "lat", **options) != columns("text", "lat")

@@ -50,10 +50,11 @@ class _Mixture:
         self._least_variance = least_variance
         self._counts: Floats = fit.weights_ * len(plane)
         self._means: Floats = fit.means_
+        # scikit-learn adds the least variance to each, where the paper has it as a floor.
         self._variances: Floats = np.maximum(fit.covariances_ - least_variance, 0)
 
     def log_terms(self, point: Floats) -> Floats:
-        variances = self._variances + self._least_variance
+        variances = np.maximum(self._variances, self._least_variance)
         squared = ((self._means - point) ** 2).sum(axis=1)
         peaks = self._counts / (self._counts.sum() * math.tau * variances)
         terms: Floats = np.log(peaks) - squared / (2 * variances)

@@ -11,7 +11,7 @@ import numpy as np
 from sdhp_core import ModelSettings
 from sdhp_service.evaluation.baselines.gmm import gmm_log_densities
 from sdhp_service.evaluation.dataset import Dataset
-from sdhp_service.evaluation.experiments.subsets import Subset, paper_settings
+from sdhp_service.evaluation.experiments.subsets import Subset, model_settings
 from sdhp_service.evaluation.geometry import flattened
 from sdhp_service.evaluation.replay import Replay, replay
 from sdhp_service.evaluation.runner import Row, Trial
@@ -47,7 +47,7 @@ def goodness_of_fit(study: Study, subsets: Sequence[Subset]) -> Section:
     trials = []
     for subset in subsets:
         for model in study.models:
-            settings = paper_settings(study, subset) if model == "paper" else study.model(model)
+            settings = model_settings(study, subset, model)
             for seed in study.seeds(study.trials.fit):
                 arguments = (subset.data, replace(settings, seed=seed), subset.burn_in)
                 call = (

@@ -4,11 +4,13 @@ import math
 import time
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from sdhp_core import Assignment, ModelSettings
+from sdhp_core import EstimatedLocation, ModelSettings
 from sdhp_core.sphere import to_point
+from sdhp_core.statistics import Floats
 from sdhp_service.evaluation.baselines.bhc import BhcSettings, bhc
 from sdhp_service.evaluation.dataset import Dataset
 from sdhp_service.evaluation.geometry import centre, distances_m
@@ -17,6 +19,7 @@ from sdhp_service.evaluation.runner import Row
 
 HIDDEN_SHARE = 0.02
 BEST_SHARE = 0.04
+_SAME_WITHIN_M = 1.0
 
 
 def hiding_trial(
@@ -24,8 +27,7 @@ def hiding_trial(
 ) -> list[Row]:
     """A row for each hidden post. The same seed hides the same posts from every method."""
     rng = np.random.default_rng(seed)
-    count = math.ceil(HIDDEN_SHARE * len(data))
-    hidden = sorted(rng.choice(range(burn_in, len(data)), count, replace=False).tolist())
+    hidden = _hidden(rng, len(data), burn_in)
     seen, started_s = data.hiding(hidden), time.process_time()
     answers = None
     if isinstance(settings, BhcSettings):
@@ -54,9 +56,30 @@ def hiding_trial(
             "tie_break": rng.random(),
             "cpu_s": cpu_s,
         }
-        if answers:
-            row |= _live(answers[at], data, [mate for mate in mates if mate < at], at)
+        if answers and (estimate := answers[at].estimated_location):
+            error_m, radius_m = _distance_m(estimate, data.points[at]), estimate.radius_m
+            row |= {"live_error_m": error_m, "radius_m": radius_m, "covered": error_m <= radius_m}
         rows.append(row)
+    return rows
+
+
+def sameness_trial(data: Dataset, settings: ModelSettings, burn_in: int) -> list[Row]:
+    """Whether each `estimated_location` is the paper's estimate, from the posts before it.
+
+    Posts settle at once here, so that a pattern's posts at that moment are known for certain.
+    """
+    hidden = _hidden(np.random.default_rng(settings.seed), len(data), burn_in)
+    seen = data.hiding(hidden)
+    said = replay(seen.posts, replace(settings, settle_lag=0))
+    patterns, rows = said.pattern_ids, []
+    for at in hidden:
+        mates = [mate for mate in seen.located if mate < at and patterns[mate] == patterns[at]]
+        estimate = said.answers[at].estimated_location
+        if estimate and mates:
+            same = _distance_m(estimate, centre(data.points[mates])) < _SAME_WITHIN_M
+        else:
+            same = not (estimate or mates)
+        rows.append({"same": same})
     return rows
 
 
@@ -76,16 +99,10 @@ def selected(rows: Sequence[Row], least_size: int) -> list[Row]:
     return eligible[: int(BEST_SHARE * len(eligible))]
 
 
-def _live(answer: Assignment, data: Dataset, earlier_mates: list[int], at: int) -> Row:
-    """The estimate that the service publishes, beside the paper's as of that moment."""
-    if (estimate := answer.estimated_location) is None:
-        return {}
-    point = np.array(to_point(estimate.lat, estimate.lon))
-    error_m = float(distances_m(point, data.points[at]))
-    same = bool(earlier_mates) and distances_m(point, centre(data.points[earlier_mates])) < 1
-    return {
-        "live_error_m": error_m,
-        "radius_m": estimate.radius_m,
-        "covered": int(error_m <= estimate.radius_m),
-        "same_estimate": int(same),
-    }
+def _hidden(rng: np.random.Generator, posts: int, burn_in: int) -> list[int]:
+    count = math.ceil(HIDDEN_SHARE * posts)
+    return sorted(rng.choice(range(burn_in, posts), count, replace=False).tolist())
+
+
+def _distance_m(estimate: EstimatedLocation, point: Floats) -> float:
+    return float(distances_m(np.array(to_point(estimate.lat, estimate.lon)), point))

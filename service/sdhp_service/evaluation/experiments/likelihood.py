@@ -5,6 +5,7 @@ from sdhp_core.settings import HOUR_S
 from sdhp_core.simulate import PaperProcess
 from sdhp_service.evaluation.dataset import Dataset
 from sdhp_service.evaluation.experiments import labels
+from sdhp_service.evaluation.experiments.synthetic import PROCESSES, samples
 from sdhp_service.evaluation.runner import Row
 from sdhp_service.evaluation.study import Study
 from sdhp_service.evaluation.summary import Section, Table, average
@@ -24,30 +25,34 @@ _UNITS = {
 
 def recovery(study: Study) -> Section:
     posts, rows = study.posts(USUAL_POSTS), []
-    for seed in study.seeds(study.trials.tuning):
-        data = Dataset.simulated("synthetic", PaperProcess(seed, _SPREAD).posts(posts))
-        rows.append({"seed": seed, **_in_units(labels.tuned(study, data, "paper")[0])})
+    for tags, process in samples(study, study.trials.tuning, _SPREAD):
+        data = Dataset.simulated("synthetic", process.posts(posts))
+        rows.append(tags | _in_units(labels.tuned(study, data, "paper")[0]))
     true = _in_units(PaperProcess().model_settings(beta_space=_SPREAD**2))
     lines = [
-        [name, f"{true[key]:.3g}", f"{average(rows, key):.3g}"] for key, name in _UNITS.items()
+        [name, f"{true[key]:.3g}", *(f"{average(rows, key, process=p):.3g}" for p in PROCESSES)]
+        for key, name in _UNITS.items()
     ]
     method = (
-        f"`sdhp tune --model paper` on {posts:,} posts of the paper's process as published, with "
-        f"σ0 = {_SPREAD}. Trials: {study.trials.tuning}."
+        f"`sdhp tune --model paper` on {posts:,} posts of the paper's process, with σ0 = "
+        f"{_SPREAD}. As published, a sample may have too few patterns to show their priors. The "
+        "stable process redraws each large α, which lowers their true mean to 0.08. "
+        f"Trials: {study.trials.tuning}."
     )
-    table = Table("Hyperparameters:", ("Setting", "True", "Tuned"), lines)
+    header = ("Setting", "True", *(f"Tuned, {name}" for name in PROCESSES))
+    table = Table("Hyperparameters:", header, lines)
     return Section("tuning-recovery", "Tuning: recovery of true values", method, rows, [table])
 
 
 def effect_on_accuracy(study: Study) -> Section:
     rows: list[Row] = []
     lines = []
-    for samples in labels.labelled_samples(study):
-        first = next(iter(samples.values()))
+    for by_seed in labels.labelled_samples(study):
+        first = next(iter(by_seed.values()))
         for model in study.models:
             settings, tuning = labels.tuned(study, first, model)
-            rows += labels.model_rows(study, samples, model, study.model(model))
-            rows += labels.model_rows(study, samples, f"{model}, tuned", settings)
+            rows += labels.model_rows(study, by_seed, model, study.model(model))
+            rows += labels.model_rows(study, by_seed, f"{model}, tuned", settings)
             chosen = (f"{k} {v:g}" for k, v in tuning["values"].items() if isinstance(v, float))
             gain = f"{tuning['gain']:.2f} ± {tuning['gain_error']:.2f}"
             lines.append([first.name, model, gain, ", ".join(chosen)])

@@ -4,13 +4,19 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import product
 
 import numpy as np
 
-from sdhp_core import RADIUS_COVERAGE, ModelSettings
+from sdhp_core import RADIUS_COVERAGE
 from sdhp_core.statistics import Floats
-from sdhp_service.evaluation.experiments.hiding import hiding_trial, selected
-from sdhp_service.evaluation.experiments.subsets import Subset, bhc_settings, paper_settings
+from sdhp_service.evaluation.experiments.hiding import hiding_trial, sameness_trial, selected
+from sdhp_service.evaluation.experiments.subsets import (
+    Subset,
+    bhc_settings,
+    model_settings,
+    paper_settings,
+)
 from sdhp_service.evaluation.runner import Row, Trial
 from sdhp_service.evaluation.study import Study
 from sdhp_service.evaluation.summary import (
@@ -27,6 +33,8 @@ from sdhp_service.evaluation.summary import (
 )
 
 _SELECTIONS = {"loose": 7, "tight": 11}
+_LEAST_SELECTED = 3
+"""An RMSE of fewer posts is left out, as the paper leaves out one."""
 _BASELINES = ("DHP", "BHC")
 _PUBLISHED = Table(
     "The paper's RMSE, on different data (Manhattan tweets of 2013), as loose / tight:",
@@ -58,8 +66,7 @@ def location_prediction(study: Study, subsets: Sequence[Subset]) -> Section:
         for selection, least in _SELECTIONS.items():
             chosen = {name: selected(where(found, method=name), least) for name in names}
             rmse[subset.data.name, selection] = {
-                name: _bootstrap([row["error_m"] / unit_m for row in chosen[name]], _rms)
-                for name in names
+                name: _rmse(rows_chosen, unit_m) for name, rows_chosen in chosen.items()
             }
         cells = [f"{_median(where(found, method=name), 'error_m'):,.0f}" for name in names]
         overall = _median(where(found, method=names[0]), "centre_error_m")
@@ -77,7 +84,7 @@ def location_prediction(study: Study, subsets: Sequence[Subset]) -> Section:
             ("Subset", "Posts", *names, "overall centre"),
             medians,
         ),
-        _live_table(study, rows),
+        _live_table(study, subsets, rows),
     ]
     claims = [
         claim for model in study.models for claim in _claims(model, rows, list(rmse.values()))
@@ -86,10 +93,7 @@ def location_prediction(study: Study, subsets: Sequence[Subset]) -> Section:
 
 
 def _trials(study: Study, subset: Subset) -> list[Trial]:
-    models: dict[str, ModelSettings] = {
-        name: paper_settings(study, subset) if name == "paper" else study.model(name)
-        for name in study.models
-    }
+    models = {name: model_settings(study, subset, name) for name in study.models}
     models["DHP"] = paper_settings(study, subset, use_place=False)
     for_bhc, filtered = bhc_settings(study, subset), subset.filtered
     trials = []
@@ -104,29 +108,31 @@ def _trials(study: Study, subset: Subset) -> list[Trial]:
     return trials
 
 
-def _live_table(study: Study, rows: list[Row]) -> Table:
+def _live_table(study: Study, subsets: Sequence[Subset], rows: list[Row]) -> Table:
     lines = []
-    for name in distinct(rows, "subset"):
-        for model in study.models:
-            hidden = where(rows, subset=name, method=model)
-            live = [row for row in hidden if "radius_m" in row]
-            lines.append(
-                [
-                    name,
-                    model,
-                    f"{len(live)} of {len(hidden)}",
-                    f"{average(live, 'same_estimate'):.2f}",
-                    f"{_median(live, 'live_error_m'):,.0f}",
-                    f"{_median(live, 'radius_m'):,.0f}",
-                    f"{average(live, 'covered'):.2f}",
-                ]
-            )
+    for subset, model in product(subsets, study.models):
+        settings = model_settings(study, subset, model)
+        check = Trial({}, partial(sameness_trial, subset.data, settings, subset.burn_in))
+        same = [row["same"] for row in study.runner.rows("estimated_location", [check])]
+        hidden = where(rows, subset=subset.data.name, method=model)
+        live = [row for row in hidden if "radius_m" in row]
+        lines.append(
+            [
+                subset.data.name,
+                model,
+                f"{sum(same)} of {len(same)}",
+                f"{len(live)} of {len(hidden)}",
+                *(f"{_median(live, key):,.0f}" for key in ("live_error_m", "error_m", "radius_m")),
+                f"{average(live, 'covered'):.2f}",
+            ]
+        )
     caption = (
-        "The live `estimated_location`, which cannot use later posts. Same is the share within "
-        "1 m of the mean of the earlier posts that ended up in the pattern. The radius claims "
-        f"to cover {RADIUS_COVERAGE}:"
+        "The live `estimated_location`, in median metres, beside the paper's estimate for the same "
+        "posts, which uses later posts too. Same counts, in one trial with `settle_lag` 0, the "
+        "answers that equal the paper's estimate from the earlier posts. The radius claims to "
+        f"cover {RADIUS_COVERAGE}:"
     )
-    header = ("Subset", "Model", "Given", "Same", "Median error, m", "Median radius, m", "Covered")
+    header = ("Subset", "Model", "Same", "Given", "Error", "In hindsight", "Radius", "Covered")
     return Table(caption, header, lines)
 
 
@@ -157,6 +163,11 @@ def _claims(model: str, rows: list[Row], rmse: list[dict[str, Mean]]) -> list[Cl
 def _rank(error: Mean) -> float:
     """As the table shows it. No prediction at all is worst."""
     return round(error.value, 4) if error.trials else math.inf
+
+
+def _rmse(rows: list[Row], unit_m: float) -> Mean:
+    errors = [row["error_m"] / unit_m for row in rows]
+    return _bootstrap(errors if len(errors) >= _LEAST_SELECTED else [], _rms)
 
 
 def _rmse_cell(error: Mean) -> str:

@@ -53,6 +53,11 @@ def subsets(study: Study) -> list[Subset]:
     return found
 
 
+def model_settings(study: Study, subset: Subset, model: str) -> ModelSettings:
+    """`adaptive` is told nothing about the posts."""
+    return paper_settings(study, subset) if model == "paper" else study.model(model)
+
+
 def paper_settings(study: Study, subset: Subset, use_place: bool = True) -> ModelSettings:
     """`paper`, or the DHP, tuned by likelihood on the burn-in, which no experiment scores."""
     settings = study.model("paper", stop_words=subset.stop_words, use_place=use_place)

@@ -1,0 +1,95 @@
+import csv
+
+import pytest
+
+from sdhp_core.simulate import City
+from sdhp_service.cli.main import main
+
+
+def evaluate(folder, *arguments):
+    return main(["evaluate", "--output", str(folder), "--jobs", "1", "--trials", "1", *arguments])
+
+
+def rows(folder, name):
+    with (folder / f"{name}.csv").open(newline="", encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def spreadsheet(path, columns):
+    """The city's first posts as a user would have them, under other names."""
+    with path.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.writer(file)
+        writer.writerow(columns.values())
+        writer.writerows([post[key] for key in columns] for post in City().posts(100))
+    return str(path)
+
+
+def test_every_experiment_runs_with_no_file(tmp_path, capsys):
+    assert evaluate(tmp_path, "--experiments", "all", "--posts", "100", "--keyword", "the") == 0
+    report = capsys.readouterr().out
+    assert report == (tmp_path / "report.md").read_text(encoding="utf-8")
+    assert "nan" not in report
+    for figure in ("2a", "2b", "3a", "3b"):
+        assert (tmp_path / f"figure-{figure}.png").read_bytes().startswith(b"\x89PNG")
+        assert f"| {figure}, stable: " in report
+    models = {"paper", "adaptive"}
+    for name, methods in {
+        "figure-3b": {"DHP", "every post alone"},
+        "table-1": {"DHP", "BHC"},
+        "table-2": {"DHP", "GMM", "adaptive, no place"},
+        "labels": {"DBSCAN", "DBSTREAM", "every post alone"},
+        "calibration": set(),
+        "tuning-accuracy": {"paper, tuned", "adaptive, tuned"},
+    }.items():
+        assert {row["method"] for row in rows(tmp_path, name)} == models | methods
+    ari = {
+        row["method"]: float(row["ari"])
+        for row in rows(tmp_path, "figure-3a")
+        if (row["process"], row["spread"]) == ("as published", "0.01")
+    }
+    assert ari["paper"] > ari["DHP"] > ari["every post alone"] == 0
+
+
+def test_a_users_labelled_file_is_scored_and_its_name_stays_text(tmp_path, capsys):
+    columns = {"time": "Date", "lat": "Latitude", "lon": "lng", "text": "caption", "label": "event"}
+    path = spreadsheet(tmp_path / "=$a^^$|<b>.csv", columns)
+    options = ["--experiments", "labels", "--label-field", "event", "--model", "adaptive"]
+    assert evaluate(tmp_path, path, *options) == 0
+    assert r"| =$a^^$\|\<b\> | adaptive " in capsys.readouterr().out
+    scored = rows(tmp_path, "labels")
+    assert [row["method"] for row in scored] == [
+        "adaptive",
+        "DBSCAN",
+        "DBSTREAM",
+        "every post alone",
+    ]
+    assert scored[0]["data"].startswith("'=")
+
+
+def test_what_a_file_cannot_serve_is_skipped_or_if_asked_for_refused(tmp_path, capsys):
+    path = spreadsheet(tmp_path / "posts.csv", {"time": "time", "text": "text", "label": "label"})
+    assert evaluate(tmp_path, path, "--model", "adaptive") == 0
+    out, err = capsys.readouterr()
+    assert "Against labels" in out and "Skipped: location needs" in err
+    for options, cause in [
+        (["--experiments", "labels,fit"], "fit needs a file with 100 posts that have a position"),
+        (["--label-field", "event"], "see --label-field"),
+        (["--keyword", "zebra"], "only 0 posts with a position have the keyword 'zebra'"),
+    ]:
+        assert evaluate(tmp_path, path, *options) == 1
+        assert cause in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    "arguments, cause",
+    [
+        ("--experiments 4c", "unknown experiment '4c'"),
+        ("--trials 0", "--trials must be at least 1"),
+        ("--posts 5", "--posts must be at least 100"),
+        ("absent.csv", "absent.csv"),
+    ],
+)
+def test_a_bad_option_gives_one_line(arguments, cause, tmp_path, capsys):
+    assert evaluate(tmp_path, *arguments.split()) == 1
+    err = capsys.readouterr().err
+    assert cause in err and err.count("\n") == 1

@@ -1,0 +1,15 @@
+import pytest
+
+from sdhp_core.simulate import PaperProcess
+from sdhp_service.evaluation.dataset import Dataset
+from sdhp_service.evaluation.experiments.fit import matched_dhp
+from sdhp_service.evaluation.replay import replay
+
+
+@pytest.mark.parametrize("patterns", [40, 150])
+def test_the_dhp_is_given_as_many_patterns_as_asked(patterns):
+    process = PaperProcess(stable=True)
+    data = Dataset.simulated("", process.posts(160))
+    dhp = matched_dhp(data, process.model_settings(), patterns)
+    assert not dhp.use_place
+    assert len(replay(data.posts, dhp).patterns) == pytest.approx(patterns, rel=0.1)
