@@ -1,0 +1,113 @@
+"""`sdhp demo`: watch posts become patterns, on an embedded broker."""
+
+import argparse
+import asyncio
+import signal
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from types import FrameType
+
+from sdhp_core import ModelSettings
+from sdhp_core.simulate import City
+from sdhp_service.cli.publish import speed
+from sdhp_service.cli.settings import Settings
+from sdhp_service.demo.screen import Screen
+from sdhp_service.demo.show import Programme, Show
+from sdhp_service.demo.stack import running_stack
+from sdhp_service.logs import silence_libraries
+from sdhp_service.pipeline.settings import RegionSettings
+from sdhp_service.posts.files import open_posts
+from sdhp_service.posts.post import Post
+from sdhp_service.posts.settings import InputSettings
+from sdhp_service.progress import counted
+from sdhp_service.views.settings import MapSettings
+
+SETTINGS = (MapSettings, InputSettings, ModelSettings, RegionSettings)
+
+_CITY_POSTS = 30_000
+_CITY_HEAD_START = 1_500
+_CITY_SPEED = 3_600.0
+_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "file", nargs="?", metavar="FILE", help="a file of posts (default: a simulated city)"
+    )
+    parser.add_argument(
+        "--port",
+        type=_port,
+        default=9092,
+        metavar="N",
+        help="the embedded broker's port on 127.0.0.1; 0 takes a free one (default: 9092)",
+    )
+    parser.add_argument(
+        "--speed",
+        type=speed,
+        metavar="TIMES",
+        help="replay at so many times real time (default: a file at once, the city at 3600)",
+    )
+
+
+def run(args: argparse.Namespace, settings: Settings) -> int:
+    silence_libraries()
+    screen = Screen()
+    for number in _STOP_SIGNALS:
+        # `nohup` ignores SIGHUP on purpose. A shell ignores SIGINT for any background command.
+        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, _interrupt)
+    with suppress(KeyboardInterrupt), ExitStack() as cleanup:
+        cleanup.callback(screen.status, "")
+        others = settings.model, settings.input, settings.regions
+        stack = cleanup.enter_context(
+            running_stack(args.port, settings.worker, settings.map, *others)
+        )
+        cleanup.callback(_ignore_stop_signals)
+        programme = _programme(args, settings, cleanup)
+        screen.status("Starting a broker, a worker and the map...")
+        asyncio.run(_until_stopped(Show(stack, programme, screen)))
+    with suppress(OSError):  # After SIGHUP there is no terminal to write to.
+        screen.show("Stopped. Nothing is left running, and nothing was kept.")
+    return 0
+
+
+def _programme(args: argparse.Namespace, settings: Settings, cleanup: ExitStack) -> Programme:
+    if args.file is not None:
+        posts = cleanup.enter_context(open_posts(args.file, settings.input))
+        source = "standard input" if args.file == "-" else Path(args.file).name
+        title = f"{counted(len(posts), 'post')} from {source}"
+        return Programme(title, posts, len(posts), args.speed)
+    city = map(Post.model_validate, City(settings.model.seed).posts(_CITY_POSTS))
+    title = "a month in a simulated city" + ("" if args.speed else ", an hour each second")
+    return Programme(title, city, _CITY_POSTS, args.speed or _CITY_SPEED, _CITY_HEAD_START)
+
+
+async def _until_stopped(show: Show) -> None:
+    work, loop = asyncio.create_task(show.run()), asyncio.get_running_loop()
+
+    def stop(number: int, frame: FrameType | None) -> None:
+        _ignore_stop_signals()
+        loop.call_soon_threadsafe(work.cancel)
+
+    for number in _STOP_SIGNALS:
+        if signal.getsignal(number) is _interrupt:
+            signal.signal(number, stop)
+    with suppress(asyncio.CancelledError):
+        await work
+
+
+def _interrupt(number: int, frame: FrameType | None) -> None:
+    _ignore_stop_signals()
+    raise KeyboardInterrupt
+
+
+def _ignore_stop_signals() -> None:
+    """A second Ctrl-C must not cut the cleaning short."""
+    for number in _STOP_SIGNALS:
+        signal.signal(number, signal.SIG_IGN)
+
+
+def _port(text: str) -> int:
+    if not (text.isascii() and text.isdigit() and int(text) < 65_536):
+        raise argparse.ArgumentTypeError("expected a port, from 0 to 65535")
+    return int(text)

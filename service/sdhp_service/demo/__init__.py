@@ -1,0 +1,1 @@
+"""`sdhp demo`: the whole service on one machine, with a commentary."""

@@ -1,0 +1,115 @@
+"""An embedded broker, a worker and the map, each in a process of its own, for a `with` block."""
+
+import asyncio
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from pydantic import BaseModel, TypeAdapter
+
+from sdhp_service.errors import UserError
+from sdhp_service.processes import LOOPBACK, claim_port, start_child, stop_child
+from sdhp_service.stream.embedded import embedded_broker
+from sdhp_service.stream.settings import KafkaSettings
+from sdhp_service.stream.worker_settings import WorkerSettings
+from sdhp_service.views.settings import MapSettings
+
+_WATCH_EVERY_S = 0.2
+
+
+@dataclass(frozen=True)
+class Stack:
+    """Where the parts listen. They may not answer yet."""
+
+    kafka: KafkaSettings
+    worker_url: str
+    map_url: str
+    _children: Mapping[str, tuple["subprocess.Popen[bytes]", Path]]
+
+    async def watch(self) -> None:
+        """Raise a `UserError` with its last words when any part ends."""
+        while True:
+            for name, (child, log) in self._children.items():
+                if child.poll() is not None:
+                    raise UserError(f"the {name} stopped: {_last_words(child, log)}")
+            await asyncio.sleep(_WATCH_EVERY_S)
+
+
+@contextmanager
+def running_stack(
+    port: int, worker: WorkerSettings, page: MapSettings, *other_settings: object
+) -> Iterator[Stack]:
+    """Start from nothing, and leave nothing: no process and no file.
+
+    The user's Kafka settings and data directory are never passed on. They may be production's.
+    """
+    with ExitStack() as cleanup:
+        folder = Path(cleanup.enter_context(tempfile.TemporaryDirectory(prefix="sdhp-demo-")))
+        address, broker = cleanup.enter_context(embedded_broker(port, folder))
+        kafka = KafkaSettings(broker=address)
+        http_port = _port(worker, "http_port", LOOPBACK)
+        map_port = _port(page, "map_port", page.map_host, besides=http_port)
+        own_worker = WorkerSettings(
+            data_dir=folder / "state",
+            http_port=http_port,
+            partitions=1,
+            # The embedded broker never evicts a member, so a worker must keep its name.
+            instance_id="demo",
+        )
+        own_page = page.model_copy(update={"map_port": map_port})
+        variables = _environment(kafka, own_worker, own_page, *other_settings)
+        children = {"embedded broker": (broker, folder / "broker.log")}
+        for command in ("worker", "map"):
+            log = folder / f"{command}.log"
+            with log.open("wb") as output:
+                # -P keeps a module in the working directory from shadowing an installed one.
+                arguments = [sys.executable, "-P", "-m", "sdhp_service", command]
+                child = start_child(arguments, env=variables, stdout=output, stderr=output)
+            # Their state is thrown away, so there is nothing to wait for.
+            cleanup.callback(stop_child, child, patience_s=0)
+            children[command] = child, log
+        yield Stack(kafka, _url(LOOPBACK, http_port), _url(page.map_host, map_port), children)
+
+
+def _port(settings: BaseModel, key: str, host: str, besides: int = 0) -> int:
+    """The port that the user chose. If they chose none, the usual one, or else any."""
+    port = getattr(settings, key)
+    try:
+        claimed = claim_port(port, host)
+    except OSError as error:
+        if key in settings.model_fields_set or not port:
+            cause = (error.strerror or "").partition(" (")[0].lower()
+            raise UserError(f"cannot listen on {host} port {port} ({key}): {cause}") from None
+    else:
+        if claimed != besides:
+            return claimed
+    anywhere = settings.model_copy(update={key: 0})
+    return _port(anywhere, key, host, besides)
+
+
+def _url(host: str, port: int) -> str:
+    host = {"0.0.0.0": LOOPBACK, "::": "::1"}.get(host, host)
+    return f"http://[{host}]:{port}/" if ":" in host else f"http://{host}:{port}/"
+
+
+def _environment(*groups: object) -> dict[str, str]:
+    """This process's variables, with `groups` as the only settings."""
+    variables = {name: text for name, text in os.environ.items() if not name.startswith("SDHP_")}
+    for group in groups:
+        changed = TypeAdapter(type(group)).dump_python(group, mode="json", exclude_defaults=True)
+        for key, value in changed.items():
+            variables[f"SDHP_{key.upper()}"] = value if type(value) is str else json.dumps(value)
+    return variables
+
+
+def _last_words(child: "subprocess.Popen[bytes]", log: Path) -> str:
+    if child.returncode < 0:
+        return f"it was killed by signal {-child.returncode}"
+    line = log.read_text(errors="replace").strip().rpartition("\n")[2]
+    return line.removeprefix("sdhp: ") or f"exit code {child.returncode}"

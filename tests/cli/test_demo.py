@@ -1,0 +1,111 @@
+"""CI sets INSTALLED_SDHP, to run a copy that was installed without extras or test tools."""
+
+import json
+import os
+import re
+import signal
+import socket
+
+import psutil
+import pytest
+
+from tests.support.commands import SDHP, Running, refusal, run_sdhp
+from tests.support.posts import write_city
+from tests.support.topics import Topics
+from tests.support.waiting import free_port, http_get, wait_until
+
+PROGRAM = (os.environ["INSTALLED_SDHP"],) if "INSTALLED_SDHP" in os.environ else SDHP
+
+
+@pytest.fixture
+def home(tmp_path):
+    """The demo's working directory and its place for temporary files, which must end empty."""
+    folder = tmp_path / "home"
+    folder.mkdir()
+    return folder
+
+
+def options(home, **env):
+    return {"program": PROGRAM, "cwd": home, "env": {"TMPDIR": home, **env}}
+
+
+def is_alive(process):
+    try:
+        return process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
+def test_the_city_shows_patterns_in_the_terminal_and_on_the_map_until_ctrl_c(home):
+    with Running("demo", "--port", 0, **options(home)) as demo:
+        url = demo.wait_for(r"Map +(http\S+)")[1]
+        demo.wait_for(r"(?m)^new +\d{4}-\d\d-\d\d \d\d:\d\d +\d+ +\d+ +[\d.]+ k?m  \S+")
+        demo.wait_until(lambda: '"Point"' in http_get(url + "patterns.geojson")[1])
+        assert "leaflet" in http_get(url)[1]
+        children = psutil.Process(demo.process.pid).children(recursive=True)
+
+        demo.process.send_signal(signal.SIGINT)
+
+        assert demo.process.wait(60) == 0
+        assert demo.stderr == ""
+        assert len(children) == 3
+        assert not any(map(is_alive, children))
+        assert list(home.iterdir()) == []
+
+
+def test_a_file_gets_the_answers_of_run_and_production_is_left_alone(home, tmp_path):
+    path, port = tmp_path / "posts.jsonl", free_port()
+    posts = write_city(path, 600)
+    with path.open("a") as file:
+        print(json.dumps(posts[-1]), file=file)
+    production = {"SDHP_BROKER": f"127.0.0.1:{free_port()}", "SDHP_DATA_DIR": home / "state"}
+    model = ("--particles", 3, "--seed", 5, "--stop-words", "the,a")
+
+    with Running("demo", path, "--port", port, *model, **options(home, **production)) as demo:
+        demo.wait_for(r"Assigned 600 posts\.\nDropped 1 duplicate\.\nFound \d+ collective")
+        topics = Topics(f"127.0.0.1:{port}", prefix="")
+        answers = {event["post_id"]: event for event in topics.read_json(topics.assignments)}
+
+        assert demo.stop() == 0
+    expected = map(json.loads, run_sdhp("run", path, *model).stdout.splitlines())
+    assert answers == {event["post_id"]: event for event in expected}
+    assert list(home.iterdir()) == []
+
+
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGHUP, signal.SIGKILL])
+def test_nothing_outlives_a_demo_that_is_stopped_as_it_starts(home, number):
+    if number == signal.SIGKILL and not psutil.LINUX:
+        pytest.skip("only Linux ends a killed process's children")
+    with Running("demo", "--port", 0, **options(home)) as demo:
+        parent = psutil.Process(demo.process.pid)
+        children = demo.wait_until(lambda: len(found := parent.children()) == 3 and found)
+
+        demo.process.send_signal(number)
+
+        assert demo.process.wait(60) == (-number if number == signal.SIGKILL else 0)
+        wait_until(lambda: not any(map(is_alive, children)), "the children to end", timeout_s=20)
+
+
+def test_a_part_that_fails_ends_the_demo_with_its_own_words(home):
+    line = refusal(run_sdhp("demo", "--port", 0, "--areas-file", "none.json", **options(home)))
+
+    assert re.fullmatch(r"sdhp: the worker stopped: .*none\.json.*", line)
+    assert list(home.iterdir()) == []
+
+
+@pytest.mark.parametrize(
+    ("args", "cause"),
+    [
+        ("--port {taken}", "port {taken}: address already in use; give another --port"),
+        ("--port 0 --map-port {taken}", "port {taken} (map_port): address already in use"),
+        ("--port 0 --particles 0", "particles must be"),
+        ("--port 0 none.csv", "none.csv"),
+    ],
+)
+def test_a_mistake_is_one_line(home, args, cause):
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        taken = server.getsockname()[1]
+        done = run_sdhp("demo", *args.format(taken=taken).split(), **options(home))
+
+    assert cause.format(taken=taken) in refusal(done)
+    assert list(home.iterdir()) == []
