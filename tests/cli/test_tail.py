@@ -53,6 +53,14 @@ def test_lines_for_people_skip_junk_and_carry_no_control_codes(topics):
     assert done.stderr.count("Skipped offset") == 2
 
 
+def test_a_count_of_none_ends_at_once(topics):
+    topics.write(topics.assignments, [assignment(1)])
+
+    done = run_sdhp("tail", "--from-beginning", "--count", 0, env=topics.env)
+
+    assert (done.returncode, done.stdout) == (0, "")
+
+
 def test_it_waits_for_its_topic_and_says_when_kafka_goes(tmp_path):
     with embedded_broker(0, tmp_path) as (address, broker):
         topics = Topics(address)

@@ -47,6 +47,8 @@ async def follow(
                     consumer.seek(partition, max(firsts[partition], end - last))
             yield _batches(consumer, settings, topic, on_news)
         finally:
+            # aiokafka raises CancelledError if it is stopped before its own tasks have begun.
+            await asyncio.sleep(0)
             await consumer.stop()
     except KafkaError as error:
         raise UserError(f"cannot read the topic {topic}: {error}") from None
