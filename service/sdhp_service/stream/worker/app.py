@@ -1,12 +1,12 @@
 """The Faust application: two agents and a table, with none of the defaults that lose records."""
 
-from collections.abc import AsyncIterable, Callable, Iterable
+from collections.abc import AsyncIterable, Callable
 from pathlib import Path
 from typing import Any
 
 import faust
 from aiokafka import TopicPartition
-from faust.types import TP, EventT, Message
+from faust.types import EventT, Message
 
 from sdhp_service.stream.connection import client_options, faust_options
 from sdhp_service.stream.topics import DEAD_LETTER_MAX_BYTES
@@ -37,14 +37,12 @@ class Application:
         app.transport = Transport(app, _consumer_options(setup, group))
         app.agent(self._batches(setup.kafka.posts_topic), name="intake")(self._intake)
         app.agent(self._batches(group.routed_topic), name="model")(self._model)
-        raw: dict[str, Any] = {"key_type": bytes, "value_type": bytes}
         table = app.Table(
             "state",
-            changelog_topic=app.topic(group.changelog_topic, acks=False, allow_empty=True, **raw),
+            changelog_topic=app.topic(group.changelog_topic, schema=_AsFetched(), acks=False),
             on_changelog_event=self._on_restored,
             recovery_buffer_size=_BUFFERED_CHUNKS,
             options=dict(_ROCKSDB),
-            **raw,
         )
         assert isinstance(table, StateTable)
         self._table = table
@@ -70,7 +68,7 @@ class Application:
     def _batches(self, topic: str) -> Any:
         return self.faust.topic(topic, schema=_AsFetched(), acks=False, maxsize=_QUEUED_BATCHES)
 
-    async def _on_restored(self, event: EventT) -> None:
+    async def _on_restored(self, event: EventT[Any]) -> None:
         self.restored_chunks += 1
 
     async def _on_revoked(self, *_: Any, **__: Any) -> None:
@@ -78,8 +76,8 @@ class Application:
         self._end_session()
         await self.consumer.commits_ended()
 
-    async def _on_assigned(self, app: Any, assigned: Iterable[TP], **_: Any) -> None:
-        self._assigned = sorted(TopicPartition(*source) for source in assigned)
+    async def _on_assigned(self, *_: Any, **__: Any) -> None:
+        self._assigned = sorted(TopicPartition(*source) for source in self.consumer.assignment())
         self._metrics.rebalances.inc()
 
     def _begin_session(self) -> None:
@@ -113,6 +111,9 @@ class _RecoveryEnd(faust.Sensor):
 
 class _AsFetched(faust.Schema[Any, Any]):
     """Faust skips a record that it cannot decode, so it is given nothing to decode."""
+
+    def loads_key(self, app: Any, message: Message, **_: Any) -> Any:
+        return message.key
 
     def loads_value(self, app: Any, message: Message, **_: Any) -> Any:
         return message.value

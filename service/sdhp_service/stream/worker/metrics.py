@@ -44,7 +44,7 @@ class Metrics:
         self.regions = gauge("regions", "This worker's regions, in memory or not.")
         self.partitions = gauge("partitions", "This worker's partitions of the state.")
         self.effective_sample_size = gauge(
-            "effective_sample_size", "Of the particles: the mean over the regions in memory."
+            "effective_sample_size", "Of the particles: the mean over the regions used lately."
         )
         self.checkpoint_age_seconds = gauge(
             "checkpoint_age_seconds", "How long the oldest post in no checkpoint has waited, or 0."

@@ -6,6 +6,7 @@ import math
 import statistics
 import time
 from functools import partial
+from itertools import islice
 
 from aiokafka import AIOKafkaProducer, TopicPartition
 
@@ -27,6 +28,7 @@ log = logging.getLogger(__name__)
 _NEWS_EVERY_S = 0.25
 _COMMIT_EVERY_S = 1.0
 _PURGE_EVERY_S = 300.0
+_SAMPLED_REGIONS = 20
 
 
 class Session:
@@ -58,6 +60,10 @@ class Session:
         """Abandon everything, a checkpoint under way included."""
         self._batches.cancel()
         self._tasks.cancel()
+        self._modellers = {}
+        self.measure()
+        for stage in self.positions:
+            self._context.metrics.lag_records.labels(stage).set(0)
 
     async def finish(self) -> None:
         """Take no more posts, and checkpoint those that were taken."""
@@ -96,6 +102,7 @@ class Session:
         positions = self.positions
         await self._consumer.release(positions["intake"] | positions["model"], self._generation)
         self.is_ready = True
+        self.measure()
         held = {stage: sorted(s.partition for s in each) for stage, each in positions.items()}
         regions = sum(len(each.shard.manifest.regions) for each in self._modellers.values())
         log.info("ready", extra={"partitions": held, "restored_regions": regions})
@@ -129,7 +136,7 @@ class Session:
         sizes = [
             region.model.diagnostics.effective_sample_size
             for each in modellers
-            for region in each.shard.loaded
+            for region in islice(each.shard.loaded, _SAMPLED_REGIONS)
         ]
         saved = [region for each in modellers for region in each.shard.manifest.regions.values()]
         metrics.partitions.set(len(modellers))

@@ -41,7 +41,8 @@ class Shard:
 
     @property
     def loaded(self) -> Iterator[Region]:
-        return iter(self._loaded.values())
+        """The regions in memory, the latest used first."""
+        return reversed(self._loaded.values())
 
     @property
     def unsaved_regions(self) -> int:

@@ -17,7 +17,7 @@ _LAG_EVERY_S = 0.5
 
 async def watch_state(application: Application, health: Health) -> None:
     """Raises if Faust has crashed, which it does without stopping the process."""
-    complained = False
+    stalled_in = None
     for beat in itertools.count():
         if reason := application.faust.crash_reason:
             raise reason if isinstance(reason, Exception) else RuntimeError("Faust was cancelled")
@@ -35,9 +35,9 @@ async def watch_state(application: Application, health: Health) -> None:
             progress=session and session.outbox.batches_sent,
         )
         complaint = health.complaint()
-        if complaint and not complained:
+        was_in, stalled_in = stalled_in, complaint and health.longest_wait()[1]
+        if stalled_in and stalled_in != was_in:
             log.error("stalled", extra={"cause": complaint})
-        complained = bool(complaint)
         await asyncio.sleep(_READY_EVERY_S)
 
 
