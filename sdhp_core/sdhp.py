@@ -8,6 +8,7 @@ from sdhp_core import snapshot
 from sdhp_core.engine.filter import ParticleFilter
 from sdhp_core.engine.scoring import score
 from sdhp_core.engine.unsettled import restored_answer, restored_post
+from sdhp_core.engine.voices import pseudonym
 from sdhp_core.observation import Observation, as_observation
 from sdhp_core.results import Assignment, Diagnostics, Pattern, Score, Step
 from sdhp_core.settings import ModelSettings
@@ -46,7 +47,9 @@ class SDHP:
         """Answer a post at once, and learn from it. Earlier posts may settle, and patterns end."""
         observation = self._prepare(post)
         self._posts += 1
-        clock, steps = self._filter.clock, []
+        clock = self._filter.clock
+        steps: list[Step] = []
+        forgotten: tuple[Pattern, ...] = ()
         if clock.is_far_ahead(observation.time_s):
             if len(self._held) + 1 < _POSTS_TO_BELIEVE_A_GAP:
                 answer = self._filter.predict(observation).answer
@@ -57,13 +60,13 @@ class SDHP:
             steps = [self._alone(*held) for held in self._held]
             self._held = []
         elif clock.started_far_ahead(observation.time_s):
-            steps = self._start_again()
+            forgotten = self._start_again()
 
         step = self._filter.step(observation)
-        if steps:
+        if steps or forgotten:
             settled = tuple(answer for each in (*steps, step) for answer in each.settled)
             ended = tuple(pattern for each in (*steps, step) for pattern in each.ended)
-            step = Step(step.assignment, settled, ended)
+            step = Step(step.assignment, settled, forgotten + ended)
         for answer in step.settled:
             self._corrections += answer.revision
         return step
@@ -149,7 +152,7 @@ class SDHP:
         post_id, time_s, point, words, author, lat, lon = as_observation(post)
         post_id = str(self._posts) if post_id is None else post_id
         words = self._filter.model.counted_words(words)
-        return Observation(post_id, time_s, point, words, author, lat, lon)
+        return Observation(post_id, time_s, point, words, author and pseudonym(author), lat, lon)
 
     def _learn_held(self) -> list[Step]:
         held, self._held = self._held, []
@@ -160,8 +163,7 @@ class SDHP:
         aside = ParticleFilter(self.settings)
         return aside.step(post, answer)._replace(ended=tuple(aside.summaries([0], post.time_s)))
 
-    def _start_again(self) -> list[Step]:
+    def _start_again(self) -> tuple[Pattern, ...]:
         """End the pattern of a first post that had a wrong date, and forget the post."""
         first, self._filter = self._filter, ParticleFilter(self.settings)
-        ended = first.summaries([0], first.clock.now_s)
-        return [Step(None, (), tuple(ended))]  # type: ignore[arg-type]
+        return tuple(first.summaries([0], first.clock.now_s))

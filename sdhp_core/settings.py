@@ -28,21 +28,27 @@ class ModelSettings:
     use_place: bool = _setting(True, "Whether positions count. Without them, paper is the DHP.")
 
     time_constants_s: tuple[float, ...] = _setting(
-        (HOUR_S, 4 * HOUR_S, DAY_S, 7 * DAY_S, 30 * DAY_S, 91 * DAY_S),
+        (HOUR_S / 4, HOUR_S, 4 * HOUR_S, DAY_S, 7 * DAY_S, 30 * DAY_S, 91 * DAY_S),
         "The values that a pattern's time constant τ may take, in seconds.",
     )
     excitation_shape: float = _setting(0.1, "The shape of the Gamma prior on the excitation α.")
     stop_words: tuple[str, ...] = _setting((), "Words to ignore.")
 
     branching_ratio: float = _setting(
-        0.1, "adaptive: the prior mean of α·τ, the posts that one post prompts."
+        0.6, "adaptive: the prior mean of α·τ, the posts that one post prompts."
     )
     spatial_scales_m: tuple[float, ...] = _setting(
-        (10.0, 100.0, 1_000.0, 10_000.0, 100_000.0),
+        (10.0, 30.0, 100.0, 300.0, 1e3, 3e3, 1e4, 3e4, 1e5, 3e5),
         "adaptive: the sizes that a pattern may have, in metres.",
     )
     word_concentration: float = _setting(
-        100.0, "adaptive: how many words of the stream's background a pattern starts with."
+        45.0, "adaptive: how many words of the stream's background a pattern starts with."
+    )
+    word_discount: float = _setting(
+        0.7, "adaptive: the part of a word's first use that goes to words not yet used.", 0, 0.99
+    )
+    sharpness: float = _setting(
+        1.5, "adaptive: the particles follow the posterior raised to this power.", 1, 10
     )
     base_rate_memory: float = _setting(
         60.0, "adaptive: the posts over which the rate of new patterns is averaged.", 2
@@ -77,7 +83,7 @@ class ModelSettings:
     max_patterns: int = _setting(20_000, "The cap on live patterns.", 1)
     max_vocabulary: int = _setting(60_000, "The cap on words in the stream's background.", 4)
     max_pattern_words: int = _setting(512, "The cap on distinct words in a pattern.", 4)
-    max_post_words: int = _setting(64, "Only this many words of a post count.", 1, 255)
+    max_post_words: int = _setting(128, "Only this many words of a post count.", 1, 255)
     max_cells: int = _setting(100_000, "The cap on cells in the learned density of places.", 64)
 
     def __post_init__(self) -> None:

@@ -27,9 +27,12 @@ SCATTER = 7
 WORDS = 8
 """The words of all posts, with repeats."""
 DISTINCT_WORDS = 9
-DRAWN_EXCITATION, DRAWN_TIME_CONSTANT = 10, 11
+SIGNED = 10
+"""The posts that name an author."""
+DISTINCT_AUTHORS = 11
+DRAWN_EXCITATION, DRAWN_TIME_CONSTANT = 12, 13
 """The paper's (α, τ) for a lone post, drawn from the prior."""
-_KERNELS = 12
+_KERNELS = 14
 
 
 def decayed_counts(block: Block) -> Floats:
@@ -78,3 +81,12 @@ def add_point(stats: list[float], point: Point | None) -> None:
     dx, dy, dz = point[0] - x, point[1] - y, point[2] - z
     stats[CENTRE] = x + dx / n, y + dy / n, z + dz / n
     stats[SCATTER] += (n - 1) / (2 * n) * (dx * dx + dy * dy + dz * dz)
+
+
+def add_terms(stats: list[float], words: int, uses: list[float]) -> None:
+    """Count a post's terms. `uses` says how often the pattern has had each: words, then author."""
+    stats[WORDS] += words
+    stats[DISTINCT_WORDS] += uses[:words].count(0)
+    if len(uses) > words:
+        stats[SIGNED] += 1
+        stats[DISTINCT_AUTHORS] += not uses[-1]

@@ -6,6 +6,7 @@ import numpy as np
 
 from sdhp_core import statistics
 from sdhp_core.engine import retirement
+from sdhp_core.engine.answer import choose, verdict
 from sdhp_core.engine.clock import Clock
 from sdhp_core.engine.evidence import Evidence, gather_evidence
 from sdhp_core.engine.ledger import Ledger
@@ -16,7 +17,7 @@ from sdhp_core.engine.summary import summarise
 from sdhp_core.engine.unsettled import Unsettled, Waiting
 from sdhp_core.engine.weights import Weights, stratified_uniforms, systematic_resample
 from sdhp_core.models.adaptive import Adaptive
-from sdhp_core.models.base import Model
+from sdhp_core.models.base import Model, Verdict
 from sdhp_core.models.paper import Paper
 from sdhp_core.observation import Observation
 from sdhp_core.results import Assignment, EstimatedLocation, Pattern, Step
@@ -24,7 +25,8 @@ from sdhp_core.settings import ModelSettings
 from sdhp_core.statistics import Floats, Integers
 
 _PARTS = ("model", "pool", "ledger", "unsettled", "clock", "locator")
-_COUNTERS = ("number", "next_sweep", "resamplings", "evicted_patterns")
+_COUNTERS = ("number", "next_sweep", "reviewed", "resamplings", "evicted_patterns")
+_POSTS_BETWEEN_REVIEWS = 64
 
 
 class Prediction(NamedTuple):
@@ -33,7 +35,7 @@ class Prediction(NamedTuple):
     evidence: Evidence
     proposal: Proposal
     answer: Assignment
-    new_probability: float
+    verdict: Verdict
 
 
 class ParticleFilter:
@@ -49,7 +51,7 @@ class ParticleFilter:
         self.locator = Locator()
         self.weights = Weights.uniform(settings.particles)
         self.rng = np.random.Generator(np.random.PCG64(settings.seed))
-        self.number = self.next_sweep = self.resamplings = self.evicted_patterns = 0
+        self.number = self.next_sweep = self.reviewed = self.resamplings = self.evicted_patterns = 0
 
     def evidence(self, post: Observation, tolerance: float) -> Evidence:
         previous_s = self.clock.previous_s(post.time_s)
@@ -60,43 +62,38 @@ class ParticleFilter:
     def predict(self, post: Observation) -> Prediction:
         """The most probable pattern for a post, over all particles. Changes nothing."""
         evidence = self.evidence(post, self.settings.prune_tolerance)
-        proposal = Proposal(evidence, self.model.base_rate_per_s, self.weights)
+        proposal = Proposal(evidence, self.model, self.weights)
         by_row = proposal.probabilities()
-        probability = new_probability = float(by_row[-1])
-        pattern_id, estimate, is_new = str(post.id), None, True
-        if new_probability < 0.5:
-            founders = self.pool.founder[evidence.rows]
-            by_pattern = np.bincount(founders.searchsorted(founders), by_row[:-1])
-            best = by_pattern.argmax()
-            if by_pattern[best] > new_probability:
-                probability, is_new = float(by_pattern[best]), False
-                pattern_id = self.ledger.records[self.pool.slot[evidence.rows[best]]].id
-                if post.point is None:
-                    likeliest = (by_row[:-1] * (founders == founders[best])).argmax()
-                    estimate = self._locate(evidence.rows[likeliest], probability)
+        choice = choose(by_row, self.pool.founder[evidence.rows], self.model.sharpness)
+        pattern_id, estimate = str(post.id), None
+        if choice.column is not None:
+            row = evidence.rows[choice.column]
+            pattern_id = self.ledger.records[self.pool.slot[row]].id
+            if post.point is None:
+                estimate = self._locate(row, choice.probability)
         answer = Assignment(
             str(post.id),
             post.time_s,
             post.lat,
             post.lon,
             pattern_id,
-            min(probability, 1.0),
-            is_new,
+            choice.probability,
+            choice.column is None,
             0,
             self.clock.is_late(post.time_s),
             estimate,
         )
-        return Prediction(evidence, proposal, answer, new_probability)
+        return Prediction(evidence, proposal, answer, verdict(by_row, evidence, choice))
 
     def step(self, post: Observation, answered: Assignment | None = None) -> Step:
         """Learn a post. `answered` is its first answer, if it has had one."""
-        evidence, proposal, answer, new_probability = self.predict(post)
+        evidence, proposal, answer, judged = self.predict(post)
         answer = answered or answer
         self.weights = proposal.weights
         self.pool.set_ceilings(evidence.rows, evidence.log_intensity, post.time_s)
         choices = proposal.draw(stratified_uniforms(self.settings.particles, self.rng))
         settled = self._extend(post, answer, evidence, choices)
-        self.model.learn(post, self.clock.gap_s(post.time_s), new_probability)
+        self.model.learn(post, self.clock.gap_s(post.time_s), judged)
         self.clock.add(post.time_s)
         if post.point is not None:
             self.locator.add(post.point)
@@ -149,11 +146,12 @@ class ParticleFilter:
         for choice in sorted(set(choices.tolist())):
             if choice == len(evidence.rows):
                 own_slot = self.ledger.open(answer.post_id, self.model.draw_kernel(self.rng))
-                stats = self._with_post(self.ledger.records[own_slot].stats.copy(), post, 0)
+                uses = [0.0] * len(evidence.term_counts)
+                stats = self._with_post(self.ledger.records[own_slot].stats.copy(), post, uses)
                 row = pool.append(stats, self.number, own_slot, choices == choice)
             else:
-                known = int(np.count_nonzero(evidence.word_counts[:, choice]))
-                stats = self._with_post(evidence.block[:, choice].tolist(), post, known)
+                uses = evidence.term_counts[:, choice].tolist()
+                stats = self._with_post(evidence.block[:, choice].tolist(), post, uses)
                 row = pool.update(evidence.rows[choice], stats, choices == choice)
             rows.append(row)
             slot_of[choice] = int(pool.slot[row])
@@ -167,11 +165,10 @@ class ParticleFilter:
         self.unsettled.add(waiting, np.array(slots))
         return []
 
-    def _with_post(self, stats: list[float], post: Observation, known_words: int) -> list[float]:
+    def _with_post(self, stats: list[float], post: Observation, uses: list[float]) -> list[float]:
         statistics.add_time(stats, post.time_s, self.settings.time_constants_s)
         statistics.add_point(stats, post.point)
-        stats[statistics.WORDS] += len(post.words)
-        stats[statistics.DISTINCT_WORDS] += len(post.words) - known_words
+        statistics.add_terms(stats, len(post.words), uses)
         return stats
 
     def _majority_on(self, waiting: Waiting) -> Floats:
@@ -208,7 +205,8 @@ class ParticleFilter:
         pattern_id = self.ledger.records[slot].id
         if pattern_id == answer.pattern_id:
             return answer
-        support = min(support, 1.0)
+        # Resampling has by now thinned out the dissenters, so `support` alone would be near 1.
+        support = min(support, 1 - answer.probability / 2)
         estimate = None if post.point else self._locate(self.pool.row_of(slot, 0), support)
         return answer._replace(
             pattern_id=pattern_id,
@@ -224,6 +222,10 @@ class ParticleFilter:
 
     def _retire(self) -> tuple[Pattern, ...]:
         now_s = self.clock.now_s
+        if self.number >= self.reviewed + _POSTS_BETWEEN_REVIEWS:
+            # A change of priors moves every intensity, so the sweep's new ceilings must follow it.
+            self.model.review(self.ledger.shared_since(self.reviewed), now_s)
+            self.reviewed = self.number
         faded, evicted = retirement.sweep(self.model, self.pool, self.ledger, now_s, self.number)
         rows = np.concatenate((faded, evicted))
         slots = self.pool.slot[rows].tolist()

@@ -9,8 +9,9 @@ import numpy as np
 from sdhp_core import statistics
 from sdhp_core.engine.voices import Voices
 from sdhp_core.engine.word_index import WordIndex
-from sdhp_core.observation import Observation
+from sdhp_core.observation import Observation, terms
 from sdhp_core.settings import ModelSettings
+from sdhp_core.statistics import Block
 
 
 @dataclass(slots=True)
@@ -60,7 +61,7 @@ class Ledger:
             self.slot_of[record.id] = slot
         record.add(post, self._time_constants_s)
         record.touched = max(record.touched, number)
-        self.words.add(slot, post.words)
+        self.words.add(slot, terms(post))
 
     def close(self, slot: int) -> None:
         pattern_id = self.records.pop(slot).id
@@ -68,6 +69,15 @@ class Ledger:
             del self.slot_of[pattern_id]
         self.words.remove(slot)
         self._free.append(slot)
+
+    def shared_since(self, number: int) -> Block:
+        """The patterns that have had a post since post `number`, less those of one author."""
+        grown = [
+            record.stats
+            for record in self.records.values()
+            if record.touched >= number and len(record.voices.authors) != 1
+        ]
+        return np.array(grown).reshape(-1, len(statistics.empty(self._time_constants_s))).T
 
     def state(self) -> dict[str, Any]:
         records = self.records.values()

@@ -6,16 +6,17 @@ import numpy as np
 
 from sdhp_core.engine.evidence import Evidence
 from sdhp_core.engine.weights import Weights
+from sdhp_core.models.base import Model
 from sdhp_core.statistics import Floats, Integers
 
 
 class Proposal:
     """The choices for a post: the rows of its evidence, and last, a new pattern."""
 
-    def __init__(self, evidence: Evidence, base_rate_per_s: float, weights: Weights) -> None:
-        holders = evidence.holders
-        log_odds = evidence.log_intensity + evidence.log_words + evidence.log_place
-        log_new = math.log(base_rate_per_s)
+    def __init__(self, evidence: Evidence, model: Model, weights: Weights) -> None:
+        holders, sharpness = evidence.holders, model.sharpness
+        log_odds = (evidence.log_intensity + evidence.log_marks) * sharpness
+        log_new = math.log(model.base_rate_per_s) * sharpness
         peak = log_odds.max(initial=log_new)
         self._odds = np.empty((len(log_odds) + 1, len(weights.values)))
         np.multiply(holders, np.exp(log_odds - peak)[:, None], out=self._odds[:-1])
@@ -24,7 +25,7 @@ class Proposal:
         # The paper's weight is p(t) · Q. The total intensity multiplies one and divides the other,
         # which leaves the survival times the sum of the odds. Rows that all hold cancel.
         log_survival = (holders * evidence.log_survival[:, None]).sum(axis=0)
-        self.weights = weights.times(log_survival + np.log(self._edges[-1]))
+        self.weights = weights.times(log_survival * sharpness + np.log(self._edges[-1]))
         """The particles' weights after the post."""
 
     def probabilities(self) -> Floats:

@@ -6,7 +6,7 @@ import numpy as np
 
 from sdhp_core.engine.filter import ParticleFilter
 from sdhp_core.observation import Observation
-from sdhp_core.parts import words
+from sdhp_core.parts import place
 from sdhp_core.results import Score
 from sdhp_core.statistics import Floats
 
@@ -26,12 +26,18 @@ def score(engine: ParticleFilter, post: Observation) -> Score:
         terms = np.concatenate((log_odds[evidence.holders], log_base_rate + log_weights))
         return float(terms.max()) + math.log(np.exp(terms - terms.max()).sum())
 
+    language = model.language(post)
+    log_words = language.log_ratio(evidence.block, evidence.term_counts)
+    log_place, new_place = np.zeros_like(log_words), 1.0
+    if post.point is not None and evidence.squared_distances is not None:
+        new_place = model.new_place_density(post.point)
+        distances = evidence.squared_distances
+        log_place = place.log_ratio(evidence.block, distances, model.scale_prior, new_place)
     log_time = log_density(0.0)
-    new_words = words.log_new(model.word_prior(post.words))
-    new_place = model.log_new_place(post.point) if post.point and model.settings.use_place else 0.0
+    log_new_words, log_new_place = language.log_new(), math.log(new_place)
     return Score(
         log_time,
-        log_density(evidence.log_words) + new_words - log_time,
-        log_density(evidence.log_place) + new_place - log_time,
-        log_density(evidence.log_words + evidence.log_place) + new_words + new_place - log_time,
+        log_density(log_words) + log_new_words - log_time,
+        log_density(log_place) + log_new_place - log_time,
+        log_density(log_words + log_place) + log_new_words + log_new_place - log_time,
     )

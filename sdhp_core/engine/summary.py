@@ -6,12 +6,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from sdhp_core.engine.ledger import Record
+from sdhp_core.engine.voices import AUTHOR_MARK
 from sdhp_core.models.base import Model
 from sdhp_core.results import Pattern
 from sdhp_core.sphere import to_degrees
 from sdhp_core.statistics import CENTRE, COUNT, FIRST_S, LAST_S, LOCATED, SCATTER, WORDS
 
 _WORDS_SHOWN = 10
+_NOTABLE_EXCESS = 4
+"""A word that a pattern uses less than this many times as often as the stream is mostly chance."""
 
 
 def summarise(
@@ -58,15 +61,14 @@ def summarise(
 
 
 def _distinctive(model: Model, counts: dict[str, float], total: float) -> tuple[str, ...]:
-    """The words that add most to the pattern's divergence from the stream.
+    """The words that the pattern uses most, and more than the stream does.
 
     Words used once count only if no word was used twice. Mentions name people, and are left out.
     """
-    words = [word for word in counts if word[0] != "@"]
-    if len(counts) < total:
-        words = [word for word in words if counts[word] > 1] or words
+    words = [word for word in counts if word[0] not in ("@", AUTHOR_MARK)]
+    words = [word for word in words if counts[word] > 1] or words
     merit = {
-        word: counts[word] * math.log(counts[word] / (total * share))
+        word: counts[word] * math.log1p((counts[word] / (total * share * _NOTABLE_EXCESS)) ** 2)
         for word, share in zip(words, model.vocabulary.shares(words), strict=True)
     }
     return tuple(sorted(merit, key=merit.__getitem__, reverse=True)[:_WORDS_SHOWN])

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sdhp_core.observation import Observation
+from sdhp_core.observation import Observation, terms
 from sdhp_core.results import Assignment, EstimatedLocation
 from sdhp_core.settings import MAX_SETTLE_LAG
 from sdhp_core.statistics import Floats, Integers
@@ -77,7 +77,7 @@ class Unsettled:
             self.add(Waiting(number, restored_post(post), restored_answer(answer), own), slots)
 
     def _toggle(self, waiting: Waiting) -> None:
-        words, bit = waiting.post.words, waiting.bit
+        words, bit = terms(waiting.post), waiting.bit
         planes: dict[int, Sequence[str]] = {1: words}
         if len(set(words)) < len(words):
             uses = Counter(words)

@@ -4,6 +4,7 @@ from hashlib import blake2b
 
 from sdhp_core.observation import Observation
 
+AUTHOR_MARK = "~"
 EXACT_UP_TO = 128
 _MIN_VOICES = 3
 _MAX_SHARE = 2 / 3
@@ -53,9 +54,17 @@ class Voices:
         return bool(sketches) and all(map(_is_varied, sketches))
 
 
+def pseudonym(author: str) -> str:
+    """What the model keeps of an author: short, and unlike any word."""
+    return AUTHOR_MARK + _digest(author).hex()
+
+
+def _digest(value: str) -> bytes:
+    return blake2b(value.encode(errors="surrogatepass"), digest_size=_HASH_BITS // 8).digest()
+
+
 def _with(sketch: Sketch, value: str) -> Sketch:
-    digest = blake2b(value.encode(errors="surrogatepass"), digest_size=_HASH_BITS // 8).digest()
-    key = int.from_bytes(digest)
+    key = int.from_bytes(_digest(value))
     if key in sketch:
         sketch[key] += 1
     elif len(sketch) < EXACT_UP_TO:

@@ -4,16 +4,27 @@ from typing import Any
 
 import numpy as np
 
-from sdhp_core.models.base import Model
+from sdhp_core.models.base import Model, Verdict
 from sdhp_core.observation import Observation
-from sdhp_core.parts import time
+from sdhp_core.parts import place, time
 from sdhp_core.parts.base_rate import BaseRate
-from sdhp_core.parts.place import ScalePrior
-from sdhp_core.parts.place_density import PlaceDensity
-from sdhp_core.parts.words import WordPrior
+from sdhp_core.parts.mixture import LearnedMixture
+from sdhp_core.parts.place_density import PlaceDensity, level_for
+from sdhp_core.parts.vocabulary import Vocabulary
+from sdhp_core.parts.words import Discounted
 from sdhp_core.settings import ModelSettings
 from sdhp_core.sphere import Point
-from sdhp_core.statistics import Block
+from sdhp_core.statistics import COUNT, LOCATED, Block, Floats
+
+_LEARNED = ("base_rate", "places", "authors", "scales", "time_constants")
+_HASTE = 0.25
+"""Before the stream has taught otherwise, P(τ) falls as τ to this power."""
+_BROAD_M = 300.0
+"""A pattern of this spread is half-way between a place and a district."""
+_BROAD_MARGIN = 1.5
+"""λ0 counts a broad pattern's posts this many times, so mere chatter can't outbid it."""
+_TELLING_POSTS = 3
+"""The posts that a pattern needs to say anything about sizes and time constants."""
 
 
 class Adaptive(Model):
@@ -21,49 +32,88 @@ class Adaptive(Model):
 
     def __init__(self, settings: ModelSettings) -> None:
         super().__init__(settings)
-        shape, tau_s = settings.excitation_shape, np.array(settings.time_constants_s)[:, None]
-        # The prior is on α·τ, which has no unit: b_j = a τ_j/η.
-        rates_s = shape * tau_s / settings.branching_ratio
-        self._kernel_prior = time.KernelPrior(shape, rates_s, tau_s, shape * np.log(rates_s))
-        variances = np.array(settings.spatial_scales_m)[:, None] ** 2
-        self.scale_prior = ScalePrior(variances, np.log(variances))
-        self._base_rate = BaseRate(settings.base_rate_memory)
-        self._places = PlaceDensity(settings.max_cells)
+        self.sharpness = settings.sharpness
+        self.base_rate = BaseRate(settings.base_rate_memory)
+        self.places = PlaceDensity(settings.max_cells)
+        self.authors = Vocabulary(settings.max_vocabulary)
+        self.scales = LearnedMixture(np.ones(len(settings.spatial_scales_m)))
+        self.time_constants = LearnedMixture(np.array(settings.time_constants_s) ** -_HASTE)
+        self._levels = [level_for(2 * scale_m) for scale_m in settings.spatial_scales_m]
+        self._set_priors()
 
     def counted_words(self, words: tuple[str, ...]) -> tuple[str, ...]:
         return super().counted_words(tuple(dict.fromkeys(words)))
 
     @property
     def base_rate_per_s(self) -> float:
-        return self._base_rate.per_s
+        return self.base_rate.per_s
 
     def timing(self, block: Block, previous_s: float, time_s: float) -> time.Timing:
-        return time.integrated(block, previous_s, time_s, self._kernel_prior)
+        return time.integrated(block, previous_s, time_s, self.kernel_prior)
 
     def kernels(self, block: Block, time_s: float) -> time.Kernels:
-        return time.integrated_kernels(block, time_s, self._kernel_prior)
+        return time.integrated_kernels(block, time_s, self.kernel_prior)
 
-    def word_prior(self, words: tuple[str, ...]) -> WordPrior:
-        concentration = self.settings.word_concentration
-        return WordPrior(np.array(self.vocabulary.shares(words)) * concentration, concentration)
+    def language(self, post: Observation) -> Discounted:
+        shares = self.vocabulary.shares(post.words)
+        if post.author is not None:
+            shares += self.authors.shares((post.author,))
+        settings = self.settings
+        return Discounted(
+            np.array(shares), len(post.words), settings.word_concentration, settings.word_discount
+        )
 
-    def log_new_place(self, point: Point) -> float:
-        return self._places.log_density(point)
+    def new_place_density(self, point: Point) -> float:
+        return self.places.densities(point)[-1]
 
-    def learn(self, post: Observation, gap_s: float, new_probability: float) -> None:
-        super().learn(post, gap_s, new_probability)
-        self._base_rate.add(gap_s, new_probability)
+    def place_background(self, point: Point) -> Floats:
+        # A broad pattern's posts still come from where people are. So each scale is set against
+        # the density at its own resolution, and the finer detail counts for neither side.
+        densities = self.places.densities(point)
+        return np.array([densities[level] for level in self._levels])[:, None]
+
+    def learn(self, post: Observation, gap_s: float, verdict: Verdict) -> None:
+        # A post of a narrow pattern stays out of the background, or a landmark would explain
+        # itself away. One of a broad pattern may be chatter, and counts as if it were.
+        variance_m2 = verdict.variance_m2
+        breadth = 1.0 if variance_m2 is None else variance_m2 / (variance_m2 + _BROAD_M**2)
+        weight = max(verdict.new_probability, breadth)
+        self.base_rate.add(gap_s, max(weight, _BROAD_MARGIN * breadth))
+        self.vocabulary.add(post.words, weight)
         if post.point is not None:
-            self._places.add(post.point)
+            self.places.add(post.point, weight)
+        if post.author is not None:
+            self.authors.add((post.author,))
+
+    def review(self, block: Block, now_s: float) -> None:
+        block = block[:, block[COUNT] >= _TELLING_POSTS]
+        if not block.size:
+            return
+        # A large pattern comes up for review many times, so each time counts for less.
+        votes = _TELLING_POSTS / block[COUNT]
+        self.time_constants.add(time.posterior(block, now_s, self.kernel_prior), votes)
+        located = block[LOCATED] >= _TELLING_POSTS
+        self.scales.add(place.scale_posterior(block, self.scale_prior), votes * located)
+        self._set_priors()
 
     def evictions(self) -> dict[str, int]:
-        return super().evictions() | {"cells": self._places.evictions}
+        vocabulary = self.vocabulary.evictions + self.authors.evictions
+        return {"vocabulary": vocabulary, "cells": self.places.evictions}
 
     def state(self) -> dict[str, Any]:
-        own = {"base_rate": self._base_rate.state(), "places": self._places.state()}
-        return super().state() | own
+        return super().state() | {name: getattr(self, name).state() for name in _LEARNED}
 
     def restore(self, state: dict[str, Any]) -> None:
         super().restore(state)
-        self._base_rate.restore(state["base_rate"])
-        self._places.restore(state["places"])
+        for name in _LEARNED:
+            getattr(self, name).restore(state[name])
+        self._set_priors()
+
+    def _set_priors(self) -> None:
+        settings = self.settings
+        shape, tau_s = settings.excitation_shape, np.array(settings.time_constants_s)[:, None]
+        # The prior is on α·τ, which has no unit: b_j = a τ_j/η.
+        rates_s = shape * tau_s / settings.branching_ratio
+        log_weights = shape * np.log(rates_s) + np.log(self.time_constants.weights)[:, None]
+        self.kernel_prior = time.KernelPrior(shape, rates_s, tau_s, log_weights)
+        self.scale_prior = place.ScalePrior(settings.spatial_scales_m, self.scales.weights)

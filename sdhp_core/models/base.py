@@ -1,7 +1,7 @@
 """What the engine asks of a model."""
 
 from abc import ABC, abstractmethod
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -9,17 +9,27 @@ from sdhp_core.observation import Observation
 from sdhp_core.parts.place import ScalePrior
 from sdhp_core.parts.time import Kernels, Timing
 from sdhp_core.parts.vocabulary import Vocabulary
-from sdhp_core.parts.words import WordPrior
+from sdhp_core.parts.words import Language
 from sdhp_core.settings import ModelSettings
 from sdhp_core.sphere import Point
-from sdhp_core.statistics import Block
+from sdhp_core.statistics import Block, Floats
 from sdhp_core.text import tokenize
+
+
+class Verdict(NamedTuple):
+    """What the filter made of a post."""
+
+    new_probability: float
+    variance_m2: float | None
+    """σ² of the post's pattern, with the post in it. None if positions don't tell."""
 
 
 class Model(ABC):
     """The priors on time, words and place. Every particle shares them."""
 
     scale_prior: ScalePrior
+    sharpness = 1.0
+    """The particles follow the posterior raised to this power."""
 
     def __init__(self, settings: ModelSettings) -> None:
         self.settings = settings
@@ -50,16 +60,24 @@ class Model(ABC):
         return 0.0, 0.0
 
     @abstractmethod
-    def word_prior(self, words: tuple[str, ...]) -> WordPrior:
-        """The prior mass of a post's words."""
+    def language(self, post: Observation) -> Language:
+        """The prior on a post's terms."""
 
     @abstractmethod
-    def log_new_place(self, point: Point) -> float:
-        """The log density of a pattern's first position."""
+    def new_place_density(self, point: Point) -> float:
+        """The density of a pattern's first position, per square metre."""
 
-    def learn(self, post: Observation, gap_s: float, new_probability: float) -> None:
-        """Let the priors follow the stream."""
+    def place_background(self, point: Point) -> Floats:
+        """The density that a pattern of each scale has to beat, a line for each."""
+        return np.array([[self.new_place_density(point)]])
+
+    def learn(self, post: Observation, gap_s: float, verdict: Verdict) -> None:
+        """Let the background follow the stream."""
         self.vocabulary.add(post.words)
+
+    def review(self, block: Block, now_s: float) -> None:
+        """Let the priors follow the patterns that have grown lately. Fixed priors do nothing."""
+        return
 
     def evictions(self) -> dict[str, int]:
         return {"vocabulary": self.vocabulary.evictions, "cells": 0}

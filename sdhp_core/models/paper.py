@@ -1,14 +1,13 @@
 """The Spatial Dirichlet Hawkes Process as Jankowiak and Gomez-Rodriguez published it."""
 
-import math
-
 import numpy as np
 
 from sdhp_core import statistics
 from sdhp_core.models.base import Model
+from sdhp_core.observation import Observation
 from sdhp_core.parts import time
 from sdhp_core.parts.place import ScalePrior
-from sdhp_core.parts.words import WordPrior
+from sdhp_core.parts.words import Dirichlet
 from sdhp_core.settings import ModelSettings
 from sdhp_core.sphere import Point
 from sdhp_core.statistics import Block
@@ -26,7 +25,7 @@ class Paper(Model):
             tau_s,
             np.zeros_like(tau_s),
         )
-        self.scale_prior = ScalePrior(np.array([[settings.spatial_scale_m**2]]), np.zeros((1, 1)))
+        self.scale_prior = ScalePrior((settings.spatial_scale_m,), np.ones(1))
 
     @property
     def base_rate_per_s(self) -> float:
@@ -49,12 +48,12 @@ class Paper(Model):
         alpha = rng.gamma(settings.excitation_shape) / settings.excitation_rate_s
         return alpha, settings.time_constants_s[rng.integers(len(settings.time_constants_s))]
 
-    def word_prior(self, words: tuple[str, ...]) -> WordPrior:
-        theta, seen = self.settings.word_prior, self.vocabulary.counts
+    def language(self, post: Observation) -> Dirichlet:
+        theta, seen, words = self.settings.word_prior, self.vocabulary.counts, post.words
         size = self.settings.vocabulary_size or len(seen) + sum(w not in seen for w in set(words))
         masses = [theta + words[:i].count(word) for i, word in enumerate(words)]
-        return WordPrior(np.array(masses), theta * max(size, 1))
+        return Dirichlet(np.array(masses), theta * max(size, 1))
 
-    def log_new_place(self, point: Point) -> float:
+    def new_place_density(self, point: Point) -> float:
         # The paper has 1, for its unit square. 1/area gives the same answers in any unit.
-        return -math.log(self.settings.area_m2)
+        return 1 / self.settings.area_m2

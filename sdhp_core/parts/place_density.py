@@ -12,7 +12,13 @@ _DEPTH = 17
 """Levels below the whole Earth. The last has cells of 0.03 km², about 170 m across."""
 _SIDE = 1 << _DEPTH
 _SHIFTS = range(2 * _DEPTH, -1, -2)
-_PRIOR_POSTS = 5.0
+_LEVELS = [(shift, 8 * 12 ** (-shift / _SHIFTS[1])) for shift in _SHIFTS[1:]]
+"""Each level's k: 8 posts at the last, and fewer above, as a stream's region is soon plain."""
+
+
+def level_for(side_m: float) -> int:
+    """The level whose cells are about `side_m` across."""
+    return min(max(round(math.log2(math.sqrt(EARTH_AREA_M2) / side_m)), 0), _DEPTH)
 
 
 class PlaceDensity:
@@ -23,17 +29,20 @@ class PlaceDensity:
         self._counts: dict[int, float] = {}
         self.evictions = 0
 
-    def log_density(self, point: Point) -> float:
-        """Per square metre. Each level gives a child (its count + k/4)/(parent's count + k)."""
+    def densities(self, point: Point) -> list[float]:
+        """Per square metre, at each level from the whole Earth down.
+
+        A level gives a child the share (its count + k/4)/(its parent's count + k).
+        """
         leaf, counts = _leaf(point), self._counts
         density, parent = 1 / EARTH_AREA_M2, counts.get(1, 0.0)
-        for shift in _SHIFTS[1:]:
-            if not parent:
-                break
+        densities = [density]
+        for shift, prior_posts in _LEVELS:
             child = counts.get(leaf >> shift, 0.0)
-            density *= (4 * child + _PRIOR_POSTS) / (parent + _PRIOR_POSTS)
+            density *= (4 * child + prior_posts) / (parent + prior_posts)
+            densities.append(density)
             parent = child
-        return math.log(density)
+        return densities
 
     def add(self, point: Point, weight: float = 1.0) -> None:
         leaf, counts = _leaf(point), self._counts

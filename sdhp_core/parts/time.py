@@ -54,7 +54,7 @@ class Kernels(NamedTuple):
 def integrated(block: Block, previous_s: float, time_s: float, prior: KernelPrior) -> Timing:
     """Timing with α and τ integrated out."""
     gaps_s = np.maximum(np.array(((previous_s,), (time_s,))) - block[LAST_S], 0)[:, None]
-    decayed, exposure, log_mass = _posterior(block, gaps_s, prior)
+    decayed, exposure, log_mass = _masses(block, gaps_s, prior)
     peak = log_mass.max(axis=1)
     mass = np.exp(log_mass - peak[:, None])
     total = mass.sum(axis=1)
@@ -67,8 +67,16 @@ def integrated(block: Block, previous_s: float, time_s: float, prior: KernelPrio
 
 def integrated_kernels(block: Block, time_s: float, prior: KernelPrior) -> Kernels:
     """The most probable τ, and the posterior mean of α given it."""
-    _, exposure, log_mass = _posterior(block, np.maximum(time_s - block[LAST_S], 0), prior)
+    _, exposure, log_mass = _masses(block, np.maximum(time_s - block[LAST_S], 0), prior)
     return _kernels_at(block, log_mass, (block[COUNT] + (prior.shape - 1)) / exposure, prior)
+
+
+def posterior(block: Block, time_s: float, prior: KernelPrior) -> Floats:
+    """P(τ_j | the times, and silence until `time_s`), a line for each time constant."""
+    log_mass = _masses(block, np.maximum(time_s - block[LAST_S], 0), prior)[2]
+    mass = np.exp(log_mass - log_mass.max(axis=0))
+    shares: Floats = mass / mass.sum(axis=0)
+    return shares
 
 
 def fitted_kernels(block: Block, time_s: float, prior: KernelPrior) -> Kernels:
@@ -76,7 +84,7 @@ def fitted_kernels(block: Block, time_s: float, prior: KernelPrior) -> Kernels:
 
     A lone post has nothing to fit, and keeps the kernel that it drew.
     """
-    _, exposure, log_mass = _posterior(block, np.maximum(time_s - block[LAST_S], 0), prior)
+    _, exposure, log_mass = _masses(block, np.maximum(time_s - block[LAST_S], 0), prior)
     fitted = _kernels_at(
         block, log_mass + np.log(exposure), (block[COUNT] + (prior.shape - 2)) / exposure, prior
     )
@@ -96,7 +104,7 @@ def plugged_in(block: Block, previous_s: float, time_s: float, kernels: Kernels)
     return Timing(np.log(now * _early(block, time_s, tau_s) + _TINY), tau_s * (now - before))
 
 
-def _posterior(block: Block, gaps_s: Floats, prior: KernelPrior) -> tuple[Floats, Floats, Floats]:
+def _masses(block: Block, gaps_s: Floats, prior: KernelPrior) -> tuple[Floats, Floats, Floats]:
     """A_j, D_j and log m_j = log(b_j^a exp(L_j) / D_j^(a+n-1)), `gaps_s` after the last post."""
     n, tau_s = block[COUNT], prior.time_constants_s
     decayed = statistics.decayed_counts(block) * np.exp(gaps_s / -tau_s)

@@ -7,8 +7,8 @@ import numpy as np
 
 from sdhp_core.parts.capping import keep_largest
 
-_SMOOTHING = 0.5
-_UNSEEN_WORDS = 1_000
+_START_WORDS = 60
+"""Few, or at the start common words would pass for rare ones, and bind chatter together."""
 
 
 class Vocabulary:
@@ -21,10 +21,9 @@ class Vocabulary:
         self.evictions = 0
 
     def shares(self, words: Iterable[str]) -> list[float]:
-        """Each word's smoothed share of the stream so far."""
-        counts = self.counts
-        total = self._total + _SMOOTHING * (len(counts) + _UNSEEN_WORDS)
-        return [(counts.get(word, 0.0) + _SMOOTHING) / total for word in words]
+        """Each word's share of the stream so far. One never seen counts as seen once."""
+        counts, total = self.counts, self._total + _START_WORDS
+        return [max(counts.get(word, 1.0), 1.0) / total for word in words]
 
     def add(self, words: Sequence[str], weight: float = 1.0) -> None:
         counts = self.counts
