@@ -3,13 +3,14 @@
 import gzip
 import json
 import os
+from collections import Counter
 from contextlib import suppress
 
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from sdhp_service.errors import UserError
-from sdhp_service.posts.post import BAD_POST_KINDS, BadPost
+from sdhp_service.posts.post import BAD_POST_KINDS, BadPost, Post
 from sdhp_service.posts.reader import RowReader
 from sdhp_service.posts.records import decode_posts, encode_post
 from sdhp_service.posts.settings import InputSettings
@@ -90,6 +91,7 @@ records = st.one_of(
 def check(post):
     assert (post.lat is None) == (post.lon is None)
     assert post.id
+    assert Post.model_validate(post.model_dump()) == post
     assert decode(encode_post(post), time_field="other", timezone="Asia/Tokyo") == post
 
 
@@ -117,6 +119,22 @@ def test_any_file_gives_posts_in_time_order_or_a_refusal(content):
         assert posts == sorted(posts, key=lambda post: post.time)
         for post in posts:
             check(post)
+
+
+@examples
+@given(st.lists(records, max_size=4))
+def test_a_file_of_lines_and_the_topic_see_the_same_posts(values):
+    """But for made ids, and for what only a whole file can settle, which a dead letter names."""
+    values = [json.dumps(OWN).encode()] * 5 + values
+    results = [r for value in values for r in decode_posts(value, InputSettings(), fallback_id="")]
+    assume(not any("_order" in str(r) for r in results if isinstance(r, BadPost)))
+    on_topic = sorted((r for r in results if isinstance(r, Post)), key=lambda post: post.time)
+    in_file = read(b"\n".join(values)).posts
+    assert Counter(map(without_id, in_file)) == Counter(map(without_id, on_topic))
+
+
+def without_id(post):
+    return post.model_dump_json(exclude={"id"})
 
 
 @examples

@@ -5,6 +5,8 @@ import json
 import pytest
 
 from sdhp_service.posts.formats import json_text
+from sdhp_service.posts.records import decode_posts
+from sdhp_service.posts.settings import InputSettings
 from tests.posts.reading import WHEN, lines, read, refusal
 
 ROWS = [{"id": name, "time": WHEN, "text": f'"{name}" \\ ]}} é'} for name in "abc"]
@@ -24,6 +26,8 @@ DOCUMENTS = {
     "keyed by id": {"posts": {row["id"]: row for row in ROWS}},
     "GeoJSON": {"features": [{"properties": row, "geometry": None} for row in ROWS]},
     "columns and data": {"columns": list(ROWS[0]), "data": CELLS},
+    "pandas, by column": {key: {str(n): r[key] for n, r in enumerate(ROWS)} for key in ROWS[0]},
+    "a list for each column": {key: [row[key] for row in ROWS] for key in ROWS[0]},
     "a header row": {"range": "A1:C4", "values": [list(ROWS[0]), *CELLS]},
     "Socrata": {"meta": {"view": {"columns": SOCRATA}}, "data": [[1700000000, *c] for c in CELLS]},
 }
@@ -54,6 +58,7 @@ def test_rows_are_found_in_any_wrapper(name, indent, window):
         lines(ROWS[0], json.dumps(ROWS[1], indent=1), "", [ROWS[2]]),
         lines({"data": ROWS[:1]}, {"data": []}, {"data": ROWS[1:]}),
         json.dumps(ROWS)[:-1] + ",]",
+        json.dumps({"data": ROWS})[:-1] + ",}",
         "".join(f"\x1e{json.dumps(row)}\n" for row in ROWS),
         f"window.YTD.tweets.part0 = {json.dumps(ROWS, indent=2)}",
         f"jsonFlickrApi({json.dumps(DOCUMENTS['Flickr'])});",
@@ -98,6 +103,17 @@ def test_a_broken_row_in_an_array_costs_only_itself(indent, window):
 def test_a_document_that_is_cut_short_gives_its_whole_rows_and_says_so(lost, window):
     found = read(json.dumps({"rows": ROWS})[:-lost])
     assert (found.each("id"), found.bad) == (["a", "b", "c"][: 3 - lost // 12], [(1, "not_json")])
+
+
+def test_a_table_by_column_that_is_too_large_to_hold_says_how_to_save_it(monkeypatch):
+    monkeypatch.setattr(json_text, "_TRIES", (60,))
+    assert 'orient="records"' in refusal(json.dumps(DOCUMENTS["pandas, by column"]))
+
+
+@pytest.mark.parametrize("name", DOCUMENTS)
+def test_the_topic_takes_any_wrapper_too(name):
+    record = json.dumps(DOCUMENTS[name]).encode()
+    assert decode_posts(record, InputSettings(), fallback_id="") == read(lines(*ROWS)).posts
 
 
 def test_the_list_of_rows_can_be_named():

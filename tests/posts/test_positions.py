@@ -20,6 +20,7 @@ def table(header, *rows):
         "-2.29525E1\t-４３.２１",
         "22.9525 S\t43.21° W",
         "22°57'09\"S\t43° 12′ 36″ W",
+        "22 deg 57' 9.00\" S\t43 deg 12' 36.00\" W",
         "S22 57.15\tW43 12.6",
         "(22.9525)\t43.21-",
         "'-22.9525\t'-43.21",
@@ -49,6 +50,40 @@ def test_usual_names(header):
     assert read(table(header, "-22.9525\t-43.21")).positions == [RIO]
 
 
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("GPSLatitudeRef\tGPSLatitude\tGPSLongitudeRef\tGPSLongitude", "South\t22.9525\tW\t43.21"),
+        ("lat\tN/S\tlon\tE/W", "22.9525\tS\t-43.21\tW"),
+        ("Latitude (°S)\tLongitude (°W)", "22.9525\t43.21"),
+    ],
+)
+def test_a_hemisphere_beside_the_number_or_in_its_name(header, cells):
+    assert read(table(header, cells)).positions == [RIO]
+
+
+def test_a_field_that_only_sounds_like_a_hemisphere_changes_nothing():
+    assert decode({"time": WHEN, "lat": 1.5, "lon": 2.5, "ns": "social"}).lat == 1.5
+
+
+@pytest.mark.parametrize(
+    ("name", "cell"),
+    [
+        ("geo", "{'type': 'Point', 'coordinates': [-22.9525, -43.21]}"),
+        ("geo.coordinates", "[-22.9525, -43.21]"),
+        ("coordinates", "{'type': 'Point', 'coordinates': [-43.21, -22.9525]}"),
+    ],
+)
+def test_tweets_saved_as_a_table_keep_twitters_orders(name, cell):
+    assert read(table(f"id_str\t{name}", f"1\t{cell}")).positions == [RIO]
+
+
+def test_a_features_geometry_stands_in_for_empty_coordinates():
+    point = {"type": "Point", "coordinates": RIO[::-1]}
+    feature = {"geometry": point, "properties": {"time": WHEN, "lat": None, "lon": None}}
+    assert read(lines(feature)).positions == [RIO]
+
+
 def test_degrees_are_preferred_to_a_grid_and_a_start_to_an_end():
     header = "X Coordinate\tY Coordinate\tEnd_Lat\tEnd_Lng\tStart_Lat\tStart_Lng"
     assert read(table(header, "987654\t212345\t1\t2\t-22.9525\t-43.21")).positions == [RIO]
@@ -67,6 +102,9 @@ def test_degrees_are_preferred_to_a_grid_and_a_start_to_an_end():
         ("gps", "-22,9525; -43,21"),
         ("coordinates", "22.9525 S, 43.21 W"),
         ("lonlat", "-43.21,-22.9525"),
+        ("lat_lon", "POINT (-43.21 -22.9525)"),
+        ("lat_lon", '{"type": "Point", "coordinates": [-43.21, -22.9525]}'),
+        ("geo.bbox", "[-43.211, -22.953, -43.209, -22.952]"),
         ("latlng", "[-22.9525, -43.21]"),
         ("coordinates", "{'type': 'Point', 'coordinates': [-43.21, -22.9525]}"),
         ("location", "{'longitude': '-43.21', 'latitude': '-22.9525'}"),
@@ -88,6 +126,7 @@ def test_zeros_and_empty_cells_mean_no_position():
     found = read(table("lat\tlon", "0\t0", "\t", "NA\tNA", "NaN\tnan", "5\t", "0\t10", "51.5\t0"))
     assert found.positions == [None] * 5 + [(0, 10), (51.5, 0)]
     assert "1 row with only one coordinate" in found.said
+    assert "Without a position: 5 posts" in found.said
 
 
 def test_an_address_is_no_position_and_no_fault():

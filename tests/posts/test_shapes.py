@@ -53,6 +53,12 @@ SHAPES = {
     "v1.1, in an archive": {"tweet": V1 | {"geo": {"coordinates": [str(LAT), str(LON)]}}},
     "v1.1, in CouchDB": {"id": "x", "value": {"rev": "1"}, "doc": V1 | {"coordinates": POINT}},
     "v1.1, as a feature": {"type": "Feature", "geometry": POINT, "properties": V1},
+    "v1.1, in a collector's note": {"timestamp": 1700000000, "tweet": V1 | {"geo": FLIPPED}},
+    "v1.1, as a string": {"ts": 1700000000, "payload": json.dumps(V1 | {"geo": FLIPPED})},
+    "DynamoDB": {
+        "Item": {key: {"S" if isinstance(v, str) else "N": str(v)} for key, v in OWN.items()}
+    },
+    "Firestore": OWN | {"time": {"_seconds": EPOCH, "_nanoseconds": 0}},
     "v2": V2 | {"geo": {"coordinates": POINT}},
     "v2, stream": {"data": V2 | {"geo": {"place_id": "p1"}}, "includes": {"places": [PLACE]}},
     "v2, page": {"data": [V2 | {"geo": {"place_id": "p1"}}], "includes": {"places": [PLACE]}},
@@ -218,3 +224,4 @@ def test_a_closing_date_does_not_stand_in_for_a_missing_time():
     whole = {"created_date": WHEN, "closed_date": "2024-01-01T00:00:00"}
     found = read(lines(whole, {"closed_date": "2024-01-01T00:00:00"}, whole))
     assert (found.each("time"), found.bad) == ([WHEN, WHEN], [(2, "no_time")])
+    assert dead_letter({"closed_date": "2024-01-01T00:00:00"}).kind == "no_time"

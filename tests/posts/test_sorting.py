@@ -30,10 +30,17 @@ def test_the_sort_is_stable_however_much_spills(little_memory, order, count):
         for each in items:
             sorter.add(each)
         sorter.finish()
-        expected = sorted(items, key=lambda each: each[0])
+        oldest_first = items[::-1] if order == "newest first" else items
+        expected = sorted(oldest_first, key=lambda each: each[0])
         # Two passes at once, as each keeps its own place in the file.
         assert list(zip(sorter, sorter, strict=True)) == [(each, each) for each in expected]
         assert (len(sorter), sorter.span()) == (count, (0, (count - 1) // 7))
+
+
+@pytest.mark.parametrize("count", [3, 2_000])
+def test_posts_of_one_instant_keep_their_order(little_memory, count):
+    found = read(lines(*({"id": n, "time": 1_700_000_000} for n in range(count))))
+    assert found.each("id") == [str(n) for n in range(count)]
 
 
 def test_what_has_spilled_is_not_held(little_memory):

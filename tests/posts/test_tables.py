@@ -42,6 +42,8 @@ SAVED = {
     "an empty last column": PLAIN.replace("\n", ",\n"),
     "an index column": lines(f",{HEADER}", f"0,{ROWS[0]}", f"1,{ROWS[1]}"),
     "two files in one": lines(HEADER, ROWS[0], "\ufeff" + HEADER, ROWS[1]),
+    "R's row numbers": lines(HEADER, f'"1",{ROWS[0]}', f'"2",{ROWS[1]}'),
+    "ids kept from rounding": PLAIN.replace("\n1,", '\n="1",').replace("\n2,", "\n'2,"),
     "ids as floats": PLAIN.replace("\n1,", "\n1.0,"),
 }
 
@@ -61,12 +63,15 @@ def test_each_way_of_saving_gives_the_same_posts(way):
         ("cp932", "今夜は広場で大きなコンサートがあります。友達と一緒に来てください"),
         ("gb18030", "今天晚上广场上有一场大型音乐会，请和朋友们一起来参加我们的活动"),
         ("cp949", "오늘 저녁 광장에서 큰 콘서트가 열립니다. 친구들과 함께 오세요"),
+        ("cp1252", "it’s 20°C"),
+        ("cp1252", "Ålesund på øy"),
+        ("big5hkscs", "台北今天下雨了"),
         ("cp1252", "“Größer” – ¿año? ação, 5 €, 20°C, l’été"),
     ],
 )
 def test_a_legacy_code_page_is_found_and_named(encoding, text):
-    found = read(lines("time\ttext", f"{WHEN}\t{text}").encode(encoding))
-    assert found.each("text") == [text]
+    found = read(lines("time\ttext", *[f"{WHEN}\t{text}"] * 50).encode(encoding))
+    assert found.each("text") == [text] * 50
     assert f"read as {encoding}" in found.said
 
 
@@ -129,6 +134,9 @@ def test_a_key_under_another_name_is_an_id_only_if_it_never_repeats():
     ("header", "cells", "text"),
     [
         ("title,text,user_description", "a,b,c", "b"),
+        ("caption,notes,comments", "a,x,y", "a"),
+        ("event_type,notes", "a,b", "a\nb"),
+        ("incidenttitle,incidentdescription", "a,b", "a\nb"),
         ("tags,title", "b,a", "a\nb"),
         ("INCIDENT TITLE,LOCATION,DESCRIPTION,CATEGORY", "a,x,b,y", "a\nb"),
         ("Complaint Type,Descriptor,Location Type,Resolution Description", "a,b,x,y", "a\nb"),

@@ -35,6 +35,9 @@ def column(*times, name="time"):
         "July 14th, 2023 at 9:30:05\u202fp.m.",
         "2023 Jul 14 09:30:05 PM",
         "14-JUL-23 21:30:05",
+        "14 juillet 2023 21:30:05",
+        "14. Juli 2023, 21:30:05",
+        "14 de julio de 2023 21:30:05",
         "14/Jul/2023:21:30:05 +0000",
         "14.07.2023 21:30:05",
         "14/7/23, 21.30.05",
@@ -135,7 +138,36 @@ def test_spreadsheet_dates():
 def test_seconds_from_the_start_of_a_recording_are_not_spreadsheet_dates():
     found = read(column(*range(0, 90_000, 3_600)))
     assert [post.time.timestamp() for post in found.posts] == list(range(0, 90_000, 3_600))
-    assert "seconds since 1970" in found.said
+    assert "25 small numbers as seconds since 1970" in found.said
+
+
+@pytest.mark.parametrize("number", [2019, 201905, 190504, 13052024])
+def test_a_small_number_under_the_name_of_a_date_is_never_seconds(number):
+    assert "--time-format" in refusal(column(number, name="Date"))
+
+
+def test_times_that_a_spreadsheet_rounded_get_a_warning():
+    assert "1 time had lost digits" in read(column("1.68937E+12", 1689370205000)).said
+
+
+def test_two_digit_years_that_may_come_first_stop():
+    content = column("23-07-04", "23-07-14", "23-08-01")
+    assert "--date-order year-first" in refusal(content)
+    assert read(content, date_order="year-first").each("time")[1] == "2023-07-14T00:00:00Z"
+    assert read(column("31-12-22", "01-01-23")).each("time")[0] == "2022-12-31T00:00:00Z"
+
+
+@pytest.mark.parametrize(
+    ("name", "written", "zone"),
+    [
+        ("time", "2023-07-15 05:30:05 CST", "Asia/Shanghai"),
+        ("time", "Sat Jul 15 03:00:05 IST 2023", "Asia/Kolkata"),
+        ("time", "2023-07-14 21:30:05 GMT", "Europe/London"),
+        ("time_utc", "2023-07-14 21:30:05", "America/New_York"),
+    ],
+)
+def test_the_users_zone_explains_an_abbreviation_but_never_overrules_utc(name, written, zone):
+    assert read(column(written, name=name), timezone=zone).each("time") == [WHEN]
 
 
 def test_a_zero_among_real_times_is_a_bad_row():
@@ -173,6 +205,9 @@ def test_a_zero_among_real_times_is_a_bad_row():
         ("user_created,tweet_created", "2011-01-01 10:00,2023-07-14 21:30"),
         ("date,timestamp,Response Time", "2023-07-14,1689370200,12"),
         ("dateupload,datetaken", "1700000000,2023-07-14 21:30"),
+        ("timestamp,event_date", "1700000000,2023-07-14 21:30"),
+        ("created_at,time_observed_at", "2024-01-01 10:00,2023-07-14 21:30"),
+        ("event_date,time", "2024-01-01 10:00,2023-07-14 21:30"),
     ],
 )
 def test_the_time_is_found_in_one_column_or_several(header, row):

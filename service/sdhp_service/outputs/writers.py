@@ -1,6 +1,7 @@
 """Events as JSON lines, CSV or GeoJSON, written one at a time."""
 
 import json
+import re
 from pathlib import PurePath
 from typing import IO, Protocol
 
@@ -10,7 +11,8 @@ from sdhp_service.outputs.geojson import pattern_feature
 
 FORMATS = ("jsonl", "csv", "geojson")
 
-_FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
+_FORMULA = re.compile(r'(?:^|(?<=[;\t\r\n]))(?=[ "]*[-=+@＝＋－＠])|^(?=[\x00-\x1f])')
+"""Where a formula could start. A spreadsheet that splits on semicolons ignores our quotes."""
 _NOT_WRITTEN = (".xlsx", ".xls", ".parquet", ".tsv", ".shp", ".gpkg", ".kml", ".html")
 
 
@@ -91,6 +93,4 @@ def _cell(value: object) -> str:
         value = " ".join(value)
     if not isinstance(value, str):
         return "" if value is None else json.dumps(value)
-    if value.lstrip().startswith(_FORMULA_STARTS) or "" < value[:1] < " ":
-        value = "'" + value
-    return '"' + value.replace('"', '""') + '"'
+    return '"' + _FORMULA.sub("'", value).replace('"', '""') + '"'

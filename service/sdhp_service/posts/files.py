@@ -116,6 +116,8 @@ def _account(reading: Reading, source: Source) -> Iterator[str]:
         yield f"  Fields: {'; '.join(_choices(reading))}."
     for note in (*reading.rows.notes, *remarks(reading.reader, reading.habits, reading.settings)):
         yield f"  {note}"
+    if (unplaced := len(reading.posts) - reading.placed) > 0:
+        yield f"  Without a position: {counted(unplaced, 'post')}."
     if source.is_damaged:
         yield "  Warning: the compressed file is damaged or cut short, and was read up to there."
     rejects = reading.rejects

@@ -2,14 +2,11 @@
 
 import shlex
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 from sdhp_service.errors import UserError
 from sdhp_service.posts.fields import names
 from sdhp_service.posts.fields.positions import SMALL_BOX_M
-from sdhp_service.posts.fields.shapes import Row
-from sdhp_service.posts.fields.time_choice import time_score
-from sdhp_service.posts.post import BadPost
 from sdhp_service.posts.reader import Habits, RowReader
 from sdhp_service.posts.settings import InputSettings
 from sdhp_service.progress import counted
@@ -18,40 +15,36 @@ _STRAY_SHARE = 0.05
 """Up to this share of the evidence may point the other way, as slips of the hand do."""
 
 
-def learn(reader: RowReader, habits: Habits) -> Habits:
-    """The habits that the rows read so far point to."""
+def learn(reader: RowReader, *, is_table: bool) -> Habits:
+    """The habits that the rows read so far point to.
+
+    A number in JSON is read as it is on the topic, where there is no file to learn from.
+    """
     times, places = reader.times.seen, reader.positions.seen
     dates = times["days"] + times["compact"]
     # Seconds from the start of a recording pass through the range of a spreadsheet's dates too.
     are_seconds = times["small"] > _STRAY_SHARE * dates and (
-        2 * (times["small"] + dates) > times["times"] + reader.plain_times
+        2 * (times["small"] + dates) > times["times"]
     )
+    are_dates = is_table and times["small"] + dates > 0 and not are_seconds
     pair_order = _leader(places, "lat-lon", "lon-lat")
     if _STRAY_SHARE * places["text in either order"] > places["lon-lat"]:
         pair_order = "lat-lon"
-    return habits._replace(
+    return Habits(
         date_order=_leader(times, "day-first", "month-first"),
-        small_numbers="seconds" if are_seconds or not times["small"] + dates else "dates",
+        small_numbers="dates" if are_dates else "seconds",
         pair_order=pair_order,
     )
-
-
-def lesser_times(reader: RowReader, rows: Iterable[Row]) -> frozenset[str]:
-    """The fields that most rows which have them pass over for a better time."""
-    votes: Counter[str] = Counter()
-    for row in rows:
-        try:
-            fields, layout = reader.lay_out(row)
-        except BadPost:
-            continue
-        for field in filter(time_score, fields):
-            votes[field] += -1 if field in layout.time.fields else 1
-    return frozenset(field for field, count in votes.items() if count > 0)
 
 
 def check(name: str, reader: RowReader, settings: InputSettings) -> None:
     """Stop if going on would misread the file."""
     times, places = reader.times.seen, reader.positions.seen
+    if settings.date_order == "auto" and _may_be_year_first(reader.times.short_dates):
+        raise UserError(
+            f"the dates of {name} are ambiguous, as the year may come first: "
+            "give --date-order year-first, day-first or month-first"
+        )
     if settings.date_order == "auto" and times["either order"]:
         fewer, more = sorted((times["day-first"], times["month-first"]))
         if not more or fewer > _STRAY_SHARE * more:
@@ -83,10 +76,14 @@ def remarks(reader: RowReader, habits: Habits, settings: InputSettings) -> Itera
     times, places = reader.times.seen, reader.positions.seen
     if settings.date_order == "auto" and habits.date_order != "auto":
         yield f"Dates are {habits.date_order}."
-    if habits.small_numbers == "dates" and times["days"]:
+    if times["read as days"]:
         yield "Times such as 45416.79 were read as spreadsheet dates. --time-format overrides that."
-    elif habits.small_numbers == "seconds" and times["small"]:
-        yield "Times are small numbers, read as seconds since 1970. --time-format overrides that."
+    if times["read as small"]:
+        small = counted(times["read as small"], "small number")
+        yield f"Read {small} as seconds since 1970. --time-format overrides that."
+    if times["rounded"]:
+        rounded = counted(times["rounded"], "time")
+        yield f"Warning: {rounded} had lost digits, as in 1.71485E+12, and may be hours out."
     if times["no zone"] and settings.timezone is None:
         fields = (field for fields in reader.layouts for field in fields)
         zone = next((f for f in fields if names.squash(f).endswith("timezone")), None)
@@ -111,6 +108,15 @@ def remarks(reader: RowReader, habits: Habits, settings: InputSettings) -> Itera
         yield f"{rounded} had lost digits, as in 1.79E+18, so the row's number stands in."
 
 
+def _may_be_year_first(short_dates: set[tuple[int, int]]) -> bool:
+    """Whether 24-05-04 and 24-05-13 are rather nine days apart than nine years."""
+    if not short_dates:
+        return False
+    firsts, lasts = [first for first, _ in short_dates], [last for _, last in short_dates]
+    are_days = min(lasts) >= 1 and max(lasts) <= 31
+    return are_days and max(firsts) - min(firsts) < max(lasts) - min(lasts) - 1
+
+
 def _leader(votes: Counter[str], one: str, other: str) -> str:
     return "auto" if votes[one] == votes[other] else max(one, other, key=votes.__getitem__)
 
@@ -118,5 +124,6 @@ def _leader(votes: Counter[str], one: str, other: str) -> str:
 def _unswap(reader: RowReader) -> str:
     for layout in reader.layouts.values():
         if layout.lat and layout.lon:
-            return f"--lat-field {shlex.quote(layout.lon)} --lon-field {shlex.quote(layout.lat)}"
+            lat, lon = shlex.quote(layout.lon.field), shlex.quote(layout.lat.field)
+            return f"--lat-field {lat} --lon-field {lon}"
     return "--position-order lat-lon or lon-lat, whichever the file has"

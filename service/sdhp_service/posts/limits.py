@@ -5,6 +5,8 @@ from datetime import UTC, datetime
 from sdhp_service.posts.post import BadPost
 
 MAX_RECORD_BYTES = 1_000_000
+MAX_RECORD_ROWS = 10_000
+"""For an array or a page on the topic. In a file they may have any number."""
 MAX_JSON_DEPTH = 64
 MAX_NAME_CHARACTERS = 1_000
 """For an id, an author and a region."""

@@ -4,10 +4,18 @@ from collections.abc import Sequence
 from datetime import UTC, datetime
 from typing import Any, NamedTuple
 
+from pydantic import BaseModel
+
 from sdhp_service.posts.fields import names
 from sdhp_service.posts.fields.layout import Layout, choose_layout, named_fields
 from sdhp_service.posts.fields.nesting import flatten, look_up, open_envelope
-from sdhp_service.posts.fields.positions import PEOPLED_LATITUDES, Position, PositionReader
+from sdhp_service.posts.fields.position_choice import Axis
+from sdhp_service.posts.fields.positions import (
+    PEOPLED_LATITUDES,
+    Position,
+    PositionReader,
+    negative,
+)
 from sdhp_service.posts.fields.shapes import Row, is_notice, known_shape
 from sdhp_service.posts.fields.time_choice import time_score
 from sdhp_service.posts.fields.times import TimeReader
@@ -27,11 +35,20 @@ Values = tuple[float, str | None, float | None, float | None, str, str | None, s
 MARK = "sdhp"
 """A record with `"sdhp": 1` has been read once already, so no setting applies to it again."""
 
-_OWN_FIELDS = frozenset(Post.model_fields)
+_OWN_FIELDS = set(Post.model_fields)
 _SOUTH, _NORTH = PEOPLED_LATITUDES
 _MOST_LAYOUTS = 256
 _MOST_PLAIN_KEYS_CHARACTERS = 1_000
-_validate = Post.__pydantic_validator__.validate_python
+_from_seconds = datetime.fromtimestamp
+_set_fields, _set_given, _set_extra, _set_private = (
+    vars(BaseModel)[slot].__set__
+    for slot in (
+        "__dict__",
+        "__pydantic_fields_set__",
+        "__pydantic_extra__",
+        "__pydantic_private__",
+    )
+)
 
 
 class Habits(NamedTuple):
@@ -40,22 +57,25 @@ class Habits(NamedTuple):
     date_order: str = "auto"
     small_numbers: str = "seconds"
     pair_order: str = "auto"
-    not_times: frozenset[str] = frozenset()
-    """Fields, such as a closing date, that must not stand in when a row lacks its time."""
 
 
 def make_post(values: Sequence[Any], fallback_id: str = "") -> Post:
-    post: Post = _validate(
-        {
-            "id": values[1] or fallback_id,
-            "time": datetime.fromtimestamp(values[0], UTC),
-            "lat": values[2],
-            "lon": values[3],
-            "text": values[4],
-            "author": values[5],
-            "region": values[6],
-        }
-    )
+    """The values have been checked, and checking them again would be a third of all reading."""
+    fields = {
+        "id": values[1] or fallback_id,
+        "time": _from_seconds(values[0], UTC),
+        "lat": values[2],
+        "lon": values[3],
+        "text": values[4],
+        "author": values[5],
+        "region": values[6],
+    }
+    # What `Post.model_construct` does, without its search for aliases and defaults.
+    post = Post.__new__(Post)
+    _set_fields(post, fields)
+    _set_given(post, _OWN_FIELDS)
+    _set_extra(post, None)
+    _set_private(post, None)
     return post
 
 
@@ -77,11 +97,10 @@ class RowReader:
         self.platforms: dict[str, None] = {}
         self.named_and_found: set[str] = set()
         self.rounded_ids = 0
-        self.plain_times = self.plain_positions = 0
-        """Rows in our own schema go by without `times` and `positions` counting them."""
+        self.plain_positions = 0
+        """Rows in our own schema go by without `positions` counting them."""
         self._settings = settings
         self._hidden = {names.squash(field) for field in hidden}
-        self._not_times = habits.not_times
         self._named = tuple(named_fields(settings))
         is_steered = any(
             value is not None for key, value in settings if key.endswith(("_field", "_format"))
@@ -99,12 +118,12 @@ class RowReader:
         if self._unsteered is not None and row.get(MARK) == 1:
             self.named_and_found.update(self._named)
             return self._unsteered.read_record(row)
-        flat, layout = self.lay_out(row)
+        flat, layout = self._lay_out(row)
         if not self._unsteered and len(self._plain) < _MOST_LAYOUTS and _is_plain(row, layout):
             self._plain.add(tuple(row))
         return self.read_row(flat, layout, cell=False)
 
-    def lay_out(self, row: Row) -> tuple[Row, Layout]:
+    def _lay_out(self, row: Row) -> tuple[Row, Layout]:
         """A record's fields as one flat row, and which of them is what."""
         inner = open_envelope(row)
         if is_notice(row) or is_notice(inner):
@@ -125,8 +144,7 @@ class RowReader:
         if (layout := layouts.get(fields)) is None:
             if len(layouts) >= _MOST_LAYOUTS:
                 layouts.popitem()
-            usable = (f for f in self.visible(fields) if shaped or f not in self._not_times)
-            layout = layouts[fields] = choose_layout(tuple(usable), self._settings)
+            layout = layouts[fields] = choose_layout(self.visible(fields), self._settings)
         return flat, layout
 
     def visible(self, fields: tuple[str, ...]) -> tuple[str, ...]:
@@ -140,7 +158,8 @@ class RowReader:
         if layout.time.ends_in_hour and str(when[-1]).removesuffix(".0")[:3].isdecimal():
             hour = str(when[-1]).removesuffix(".0")
             when[-1] = f"{hour}:00" if len(hour) <= 2 else when[-1]
-        time_s = self.times.read(when, row.get(layout.zone) if layout.zone else None)
+        zone = row.get(layout.zone) if layout.zone else "UTC" if layout.time.is_utc else None
+        time_s = self.times.read(when, zone, is_date=layout.time.is_date)
         lat, lon = self._position(row, layout, cell) or (None, None)
         post_id = row.get(layout.id) if layout.id else None
         if is_rounded(post_id, cell=cell):
@@ -157,13 +176,12 @@ class RowReader:
         )
 
     def _position(self, row: Row, layout: Layout, cell: bool) -> Position | None:
+        if position := self.positions.read(_on(layout.lat, row), _on(layout.lon, row), cell):
+            return position
         for field, order, sure in layout.points:
             if position := self.positions.read_point(row.get(field), order, sure=sure):
                 return position
-        if not layout.lat and not layout.lon:
-            return None
-        lat = row.get(layout.lat) if layout.lat else None
-        return self.positions.read(lat, row.get(layout.lon) if layout.lon else None, cell=cell)
+        return None
 
     def _read_plain(self, row: Row) -> Values | None:
         """The usual post in our own schema, quickly. None leaves the row to the general way."""
@@ -193,16 +211,24 @@ class RowReader:
             self.plain_positions += 1
         elif lat is not None or lon is not None:
             return None
-        self.plain_times += 1
         return time_s, post_id, lat, lon, text, author, region
+
+
+def _on(axis: Axis | None, row: Row) -> object:
+    """A coordinate, with the sign that its column's name or a column beside it gives."""
+    if axis is None:
+        return None
+    side = str(row.get(axis.hemisphere)).upper() if axis.hemisphere else None
+    value = row.get(axis.field)
+    return negative(value) if axis.is_negated or side in ("S", "W", "SOUTH", "WEST") else value
 
 
 def _is_plain(row: Row, layout: Layout) -> bool:
     """Whether every row with these keys is in our own schema, whatever its values."""
-    chosen = {field for fields in layout.roles().values() for field in fields}
-    others = row.keys() - _OWN_FIELDS - {"label", MARK}
     if "time" not in row or sum(map(len, row)) > _MOST_PLAIN_KEYS_CHARACTERS:
         return False
+    chosen = {field for fields in layout.roles().values() for field in fields}
+    others = row.keys() - _OWN_FIELDS - {"label", MARK}
     if chosen != row.keys() & _OWN_FIELDS:
         return False
     is_whole = row.keys() >= {"id", "lat", "lon", "text"}

@@ -38,25 +38,26 @@ class Reading:
         self.reader = RowReader(settings, hidden=extra)
         self.posts = Sorter()
         self.rejects = Rejects(rows.unit, keep=False)
+        self.placed = 0
+        """The posts that have a position."""
         self._extra = extra
         self._layout: Layout | None = None
 
     def run(self) -> None:
         sample = self._sample()
-        values = [value for _, value, _ in sample if isinstance(value, dict)]
-        if self.rows.columns is None:
-            self.habits = Habits(not_times=file_habits.lesser_times(self.reader, values))
-        else:
+        is_table = self.rows.columns is not None
+        if self.rows.columns is not None:
+            values = [value for _, value, _ in sample if isinstance(value, dict)]
             self._layout = self._table_layout(self.rows.columns, values)
         self._read(sample)
-        self.habits = file_habits.learn(self.reader, self.habits)
+        self.habits = file_habits.learn(self.reader, is_table=is_table)
         for _ in range(2):
             with closing(self.rows.read()) as lines:
                 self._read(lines)
-            used, self.habits = self.habits, file_habits.learn(self.reader, self.habits)
+            used, self.habits = self.habits, file_habits.learn(self.reader, is_table=is_table)
             if self.habits == used:
                 break
-        if self.rows.columns is None and (self.reader.layouts or self.reader.platforms):
+        if not is_table and (self.reader.layouts or self.reader.platforms):
             fields = tuple(dict.fromkeys(f for fields in self.reader.layouts for f in fields))
             self._check_named(self.reader.named_and_found.__contains__, fields)
         file_habits.check(self.name, self.reader, self.settings)
@@ -127,7 +128,7 @@ class Reading:
         if self._layout is not None and self.rows.columns is not None:
             self.reader.layouts[self.rows.columns] = self._layout
             read = partial(self._read_cells, self._layout, len(self.rows.columns))
-        add, extra = self.posts.add, self._extra
+        add, extra, placed = self.posts.add, self._extra, 0
         with Progress("Reading", unit="rows") as progress:
             for number, (line, row, source) in enumerate(lines, 1):
                 if not number % _PROGRESS_ROWS:
@@ -142,10 +143,12 @@ class Reading:
                 if values[1] is None:
                     values = (values[0], _made_id(number, values), *values[2:])
                 add((*values, *(_extra(row, field) for field in extra)) if extra else values)
+                placed += values[2] is not None
+        self.placed = placed
 
     def _read_cells(self, layout: Layout, width: int, row: dict[str, Any]) -> Values:
         # People leave off empty cells at the end, but a row without these may have shifted.
-        if len(row) < width and any(f and f not in row for f in (layout.lat, layout.lon)):
+        if len(row) < width and any(a and a.field not in row for a in (layout.lat, layout.lon)):
             raise BadPost("fewer cells than the header has columns", "bad_row")
         return self.reader.read_row(row, layout, cell=True)
 

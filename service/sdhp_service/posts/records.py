@@ -1,19 +1,22 @@
 """A post as the bytes of a record, and back."""
 
 import json
-from functools import lru_cache
+from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
 from pydantic_core import from_json
 
 from sdhp_service.posts import limits
-from sdhp_service.posts.fields.nesting import Page, rows_path
+from sdhp_service.posts.fields.pages import Page, by_row, is_by_column, rows_path
 from sdhp_service.posts.fields.shapes import dig
 from sdhp_service.posts.post import BadPost, Notice, Post
 from sdhp_service.posts.reader import MARK, RowReader, make_post
 from sdhp_service.posts.settings import InputSettings
 
 _MARKED_END = f',"{MARK}":1}}'.encode()
+_OPEN_LIST, _OPEN_OBJECT = b"[{"
+_latest = InputSettings(), RowReader(InputSettings())
 
 
 def decode_record(value: bytes | None, settings: InputSettings, *, fallback_id: str) -> Post:
@@ -36,9 +39,13 @@ def decode_posts(
     reader = _reader(settings)
     try:
         document, may_have_rows = _parse(value)
-        rows = _rows(document, settings) if may_have_rows else None
-        if rows is None:
-            return [make_post(reader.read_record(document), fallback_id)]
+        rows = [document]
+        if may_have_rows:
+            rows = list(islice(_rows(document, settings, Page()), limits.MAX_RECORD_ROWS + 1))
+        if len(rows) == 1:
+            return [make_post(reader.read_record(rows[0]), fallback_id)]
+        if len(rows) > limits.MAX_RECORD_ROWS:
+            raise BadPost(f"too large: over {limits.MAX_RECORD_ROWS:,} rows", "too_large")
     except BadPost as error:
         return [error]
     posts: list[Post] = []
@@ -57,48 +64,54 @@ def encode_post(post: Post) -> bytes:
     return post.__pydantic_serializer__.to_json(post, exclude_none=True)[:-1] + _MARKED_END
 
 
-@lru_cache(maxsize=8)
 def _reader(settings: InputSettings) -> RowReader:
-    return RowReader(settings)
+    """One reader is kept, as it remembers the layouts that it has met."""
+    global _latest
+    if _latest[0] is not settings:
+        _latest = settings, RowReader(settings)
+    return _latest[1]
 
 
 def _parse(value: bytes | None) -> tuple[Any, bool]:
     """The JSON value, and whether anything is nested in it."""
-    if value and len(value) > limits.MAX_RECORD_BYTES:
+    value = value or b""
+    if len(value) > limits.MAX_RECORD_BYTES:
         raise limits.too_large()
-    if not value or value.isspace():
-        raise BadPost("the record is empty", "empty")
     try:
-        text = value.decode().removeprefix("\ufeff")
-    except UnicodeDecodeError:
-        raise limits.not_utf8() from None
-    try:
-        document = from_json(text)
+        document = from_json(value)
     except ValueError:
-        # The standard parser is slower, but allows half an emoji in a field that we ignore.
-        try:
-            document = json.loads(text)
-        except RecursionError:
-            raise limits.too_deep() from None
-        except ValueError:
-            raise BadPost("not JSON", "not_json") from None
-    is_nested = "[" in text or text.count("{") > 1
+        document = _parse_slowly(value)
+    is_nested = _OPEN_LIST in value or value.rfind(_OPEN_OBJECT) > 0
     if is_nested:
-        limits.check_depth(document, text)
+        limits.check_depth(document, value.decode())
     return document, is_nested
 
 
-def _rows(document: Any, settings: InputSettings) -> list[Any] | None:
-    if isinstance(document, list):
-        page, rows = Page(), document
-        if not isinstance(dig(rows, 0), dict | list):
-            return None
-    elif (
-        isinstance(document, dict)
-        and (path := rows_path(document, settings.rows_field)) is not None
-    ):
-        page, rows = Page(document), dig(document, *path)
+def _parse_slowly(value: bytes) -> Any:
+    """The standard parser allows half an emoji in a field that we ignore."""
+    if not value.strip():
+        raise BadPost("the record is empty", "empty")
+    try:
+        return json.loads(value.decode("utf-8-sig"))
+    except UnicodeDecodeError:
+        raise limits.not_utf8() from None
+    except RecursionError:
+        raise limits.too_deep() from None
+    except ValueError:
+        raise BadPost("not JSON", "not_json") from None
+
+
+def _rows(value: Any, settings: InputSettings, page: Page) -> Iterator[Any]:
+    """Each row within a value, or the value itself, as a file of it would give them."""
+    if is_by_column(value):
+        yield from by_row(value)
+        return
+    if isinstance(value, list) and (not value or isinstance(value[0], dict | list)):
+        page, rows = Page(), value
+    elif isinstance(value, dict) and (path := rows_path(value, settings.rows_field)) is not None:
+        page, rows = Page(value), dig(value, *path)
     else:
-        return None
-    items = rows.values() if isinstance(rows, dict) else rows
-    return [page.complete(item) for item in items if not page.is_header(item)]
+        yield from () if page.is_header(value) else (page.complete(value),)
+        return
+    for row in rows.values() if isinstance(rows, dict) else rows:
+        yield from _rows(row, settings, page)

@@ -30,7 +30,7 @@ class Rejects:
         cause = str(error)
         self.causes[cause] += 1
         lines = self._first_lines.setdefault(cause, [])
-        if line is not None and len(lines) < _SHOWN:
+        if line is not None and len(lines) < _SHOWN and line not in lines:
             lines.append(line)
         if self._kept is not None:
             entry = {"line": line, "kind": error.kind, "cause": cause, "row": row}
@@ -39,7 +39,7 @@ class Rejects:
             self._kept.write(text.encode(errors="backslashreplace") + b"\n")
 
     def by_cause(self) -> list[str]:
-        """Such as "2 rows, not JSON (line 4, line 9)", the commonest cause first."""
+        """Such as "2 rows: not JSON (line 4, line 9)", the commonest cause first."""
         found = []
         for cause, count in self.causes.most_common():
             lines = self._first_lines[cause]

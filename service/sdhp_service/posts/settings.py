@@ -35,8 +35,8 @@ class InputSettings(BaseModel):
     """The zone of times that name none, such as Europe/Paris or +02:00. UTC if not set."""
     timezone_field: str | None = None
     """A column that gives each row's time zone."""
-    date_order: Literal["auto", "day-first", "month-first"] = "auto"
-    """Whether 04/05/2024 is 4 May or April 5."""
+    date_order: Literal["auto", "day-first", "month-first", "year-first"] = "auto"
+    """Whether 04/05/06 is 4 May 2006, April 5 2006 or 6 May 2004."""
     time_format: str | None = None
     """epoch-seconds, epoch-milliseconds, spreadsheet, or a strptime pattern such as %y%m%d."""
     position_order: Literal["auto", "lat-lon", "lon-lat"] = "auto"

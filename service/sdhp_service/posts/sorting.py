@@ -2,9 +2,10 @@
 
 import heapq
 import marshal
+import math
 import tempfile
 from collections.abc import Iterable, Iterator
-from itertools import chain
+from itertools import chain, pairwise
 from operator import itemgetter
 from typing import IO, Any, NamedTuple
 
@@ -13,7 +14,7 @@ Item = tuple[Any, ...]
 
 _MEMORY_BYTES = 48_000_000
 _ITEM_BYTES = 350
-"""What an item takes besides its text and id."""
+"""What an item takes besides its text, id and author."""
 _BLOCK_BYTES = 100_000
 _MOST_RUNS = 100
 """Merging holds one block of each run in memory."""
@@ -30,7 +31,10 @@ class _Run(NamedTuple):
 
 
 class Sorter:
-    """Takes items in any order, then gives them in time order as often as it is asked."""
+    """Takes items in any order, then gives them in time order as often as it is asked.
+
+    Items with the same time keep their order, which is turned round if they came newest first.
+    """
 
     def __init__(self) -> None:
         self._items: list[Item] = []
@@ -38,16 +42,21 @@ class Sorter:
         self._runs: list[_Run] = []
         self._file: IO[bytes] | None = None
         self._end = 0
+        self._is_falling, self._oldest = True, math.inf
 
     def add(self, item: Item) -> None:
         self._items.append(item)
-        self._bytes += _ITEM_BYTES + len(item[4]) + len(item[1])
+        self._bytes += _ITEM_BYTES + len(item[4]) + len(item[1]) + len(item[5] or "")
         if self._bytes > _MEMORY_BYTES:
+            self._sort()
             self._spill()
 
     def finish(self) -> None:
         """No more will be added."""
-        self._items.sort(key=_time)
+        self._sort()
+        if self._is_falling and self._runs and self._runs[0].last_time > self._oldest:
+            self._spill()
+            self._runs.reverse()
         while len(self._runs) > _MOST_RUNS:
             groups = (self._runs[i : i + _MOST_RUNS] for i in range(0, len(self._runs), _MOST_RUNS))
             self._runs = [self._write(self._merged(group, [])) for group in groups]
@@ -68,8 +77,19 @@ class Sorter:
         times += map(_time, self._items[:1] + self._items[-1:])
         return min(times), max(times)
 
+    def _sort(self) -> None:
+        items = self._items
+        times = chain([self._oldest], map(_time, items))
+        self._is_falling = self._is_falling and all(one >= other for one, other in pairwise(times))
+        if self._is_falling and items:
+            self._oldest = items[-1][0]
+            if (self._runs[0].last_time if self._runs else items[0][0]) > self._oldest:
+                items.reverse()
+        items.sort(key=_time)
+
     def _spill(self) -> None:
-        self._items.sort(key=_time)
+        if not self._items:
+            return
         self._runs.append(self._write(self._items))
         self._spilled += len(self._items)
         self._items, self._bytes = [], 0

@@ -28,7 +28,22 @@ _CLOCK_IN_TEXT = re.compile(
 )
 _ZONE_IN_TEXT = re.compile(r" ?((?:[A-Z]{2,4} ?)?[+-]\d\d?(?::?\d\d)?|[A-Z]{1,4}\b)")
 _COMMENT = re.compile(r" ?(?:\([^()]*\)|\[[^\[\]]*\])$")
-_MONTH = re.compile("jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec", re.IGNORECASE)
+_WORD = re.compile(r"[^\W\d]{3,}")
+# French, German, Spanish, Portuguese, Italian and Dutch.
+_OTHER_MONTHS = (
+    "janvier janv januar enero ene janeiro gennaio gen januari",
+    "février févr februar febrero fevereiro fev febbraio februari",
+    "mars märz mär mrz marzo março maart mrt",
+    "avril avr abril abr aprile",
+    "mai mayo maio maggio mag mei",
+    "juin juni junio junho giugno giu",
+    "juillet juil juli julio julho luglio lug",
+    "août agosto ago augustus",
+    "septembre septiembre setembro set settembre",
+    "octobre oktober okt octubre outubro out ottobre ott",
+    "novembre noviembre novembro",
+    "décembre déc dezember dez diciembre dic dezembro dicembre",
+)
 _SHORT_YEAR_PIVOT = 50
 
 
@@ -47,7 +62,7 @@ class EitherOrder(NamedTuple):
 
     first: int
     second: int
-    year: int
+    last: int
     clock: Clock
 
 
@@ -59,11 +74,10 @@ def parse_moment(text: str) -> datetime | EitherOrder:
     if found := _YEAR_FIRST.fullmatch(text):
         return _clock_after(found[4]).on(date(int(found[1]), int(found[2]), int(found[3])))
     if found := _YEAR_LAST.fullmatch(text):
-        year = int(found[3]) if len(found[3]) == 4 else _full_year(int(found[3]))
-        return EitherOrder(int(found[1]), int(found[2]), year, _clock_after(found[4]))
+        return EitherOrder(int(found[1]), int(found[2]), int(found[3]), _clock_after(found[4]))
     if found := _YEAR_MONTH.fullmatch(text):
         return datetime(int(found[1]), int(found[2]), 1)
-    if _MONTH.search(text):
+    if any(map(_PARSER.info.month, _WORD.findall(text))):
         return _with_month_name(text)
     if (found := _CLOCK.match(text)) and (rest := _YEAR_LAST.search(found["zone"])):
         return parse_moment(f"{rest[0]} {text.removesuffix(rest[0]).strip(' ,-')}")
@@ -100,14 +114,15 @@ def month_number(name: str) -> int:
     return int(number)
 
 
+def full_year(year: int) -> int:
+    """2024 for 24, and 1987 for 87."""
+    return year if year >= 100 else year + (1900 if year >= _SHORT_YEAR_PIVOT else 2000)
+
+
 def _tidy(text: str) -> str:
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text).replace("−", "-")
     return _COMMENT.sub("", " ".join(text.split()))
-
-
-def _full_year(year: int) -> int:
-    return year + (1900 if year >= _SHORT_YEAR_PIVOT else 2000)
 
 
 def _clock_after(rest: str) -> Clock:
@@ -153,13 +168,21 @@ def _with_month_name(text: str) -> datetime:
     return clock.on(_named_day(text))
 
 
-class _English(parser.parserinfo):
+class _Months(parser.parserinfo):
+    def __init__(self) -> None:
+        self.JUMP = [*self.JUMP, "de", "er"]
+        self.MONTHS = [
+            (*english, *others.split())
+            for english, others in zip(self.MONTHS, _OTHER_MONTHS, strict=True)
+        ]
+        super().__init__()
+
     def convertyear(self, year: int, century_specified: bool = False) -> int:
         # dateutil's own choice of century moves with today's date.
-        return year if century_specified or year >= 100 else _full_year(year)
+        return year if century_specified else full_year(year)
 
 
-_PARSER = parser.parser(_English())
+_PARSER = parser.parser(_Months())
 
 
 @lru_cache(maxsize=1024)

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from functools import lru_cache
 
 LONGEST = 120
@@ -36,8 +37,9 @@ TIMES = _list(
     "timestampms created"
 )
 POINTS = _list(
-    "geometry geom thegeom wkt point coordinates coordinate coords coord latlon latlng latlong "
-    "lonlat lnglat longlat geopoint geolocation position location loc geo gps shape"
+    "geometry geom thegeom geog wkt point coordinates coordinate coords coord latlon latlng "
+    "latlong lonlat lnglat longlat geopoint geolocation position location loc geo gps geography "
+    "shape"
 )
 
 # Words within a name.
@@ -61,15 +63,18 @@ LON_WORDS = _set(
     "долгота 经度 経度 경도"
 )
 GRID_WORDS = _set("coord coords coordinate point geo geometry location gps pos position wgs 84 cd")
-POINT_WORDS = frozenset(POINTS) | _set("geocoded georeference geopoint coordonnees coordenadas")
+POINT_WORDS = frozenset(POINTS) | _set("geocoded georeference coordonnees coordenadas bbox")
+HEMISPHERE_WORDS = _set("ref dir direction hem hemisphere ns ew")
 TEXT_WORDS = _set(
     "text title caption description desc descr descript descriptor narrative summary comment "
     "comments tags hashtags keywords legend headline subject details notes note remarks message "
     "body selftext titre titel titulo titolo descripcion descricao descrizione beschreibung "
     "omschrijving commentaire comentario kommentar legende описание 标题 描述"
 )
+ASIDE_WORDS = _set("notes note remarks comment comments commentaire comentario kommentar")
+"""Text only where nothing else describes the post."""
 KIND_WORDS = _set("type category name offense offence kategorie categorie categoria tipo")
-KIND_OF = _set("complaint primary crime incident event offense request service call issue sr")
+KIND_OF = _set("complaint primary crime incident event offense request service call issue sr venue")
 KEY_WORDS = _set("id key serial objectid fid eventid")
 NUMBER_WORDS = _set("number num no nr")
 
@@ -78,11 +83,14 @@ FIRST = _set(
     "observed open opened requested pickup origin utc gmt"
 )
 """Of two times or places, the one at which the thing happened."""
+HAPPENED = _set("taken occurred occurrence occ incident event observed")
+"""Such a time is better than that of the record, which may have been made much later."""
 SECOND = _set(
     "updated update modified edited last closed close end ended to due resolved resolution upload "
     "uploaded dateupload lastupdate expires deleted scraped collected retrieved inserted ingested "
     "dropoff destination dest min max"
 )
+REVISED = _set("updated update modified last upload uploaded dateupload lastupdate")
 OTHERS = _set(
     "user author owner account profile actor retweet retweeted quoted quote reply parent birth"
 )
@@ -101,7 +109,9 @@ PLURAL_CONTAINERS = _list(
 
 _WORD = re.compile(r"[^\W\d_]+|\d+")
 _HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
-_GLUED = re.compile(r"(?<=[a-z]{3})(?=(?:latitude|longitude|(?<!up)date|(?<!date)time)$)")
+_GLUED = re.compile(
+    r"(?<=[a-z]{3})(?=(?:latitude|longitude|title|description|(?<!up)date|(?<!date)time)$)"
+)
 
 
 def words(name: str) -> tuple[str, ...]:
@@ -128,6 +138,12 @@ def match(wanted: str, names: tuple[str, ...]) -> str | None:
         return wanted
     plain = squash(wanted)
     return next((name for name in names if plain and squash(name) == plain), None)
+
+
+def first(usual: Sequence[str], fields: Sequence[str]) -> str | None:
+    """The field with the most trusted of the `usual` names."""
+    found = [field for field in fields if squash(field) in usual]
+    return min(found, key=lambda f: (usual.index(squash(f)), f not in usual), default=None)
 
 
 def listing(names: tuple[str, ...], most: int = 30) -> str:

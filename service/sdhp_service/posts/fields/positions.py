@@ -35,6 +35,7 @@ _PAIR_AFTER_ADDRESS = re.compile(r"\((-?\d+\.\d+)°?, ?(-?\d+\.\d+)°?\)$")
 _QUOTED_LAT = re.compile(rf"['\"]lat(?:itude)?['\"]: ?['\"]?({_NUMBER})")
 _QUOTED_LON = re.compile(rf"['\"](?:lng|lon|long|longitude)['\"]: ?['\"]?({_NUMBER})")
 _QUOTED_POINT = re.compile(rf"\[\s*({_NUMBER}),\s*({_NUMBER})")
+_QUOTED_BOX = re.compile(rf"\[({_NUMBER}), ?({_NUMBER}), ?({_NUMBER}), ?({_NUMBER})\]")
 _HEX_POINT = re.compile(r"(?:0101000|0000000001|0020000001)[0-9A-Fa-f]{32,70}")
 _LONGEST_COORDINATES = 100
 
@@ -50,7 +51,7 @@ class PositionReader:
         self._order, self._pair_order = order, pair_order
         self.seen: Counter[str] = Counter()
 
-    def read(self, lat: object, lon: object, *, cell: bool = False) -> Position | None:
+    def read(self, lat: object, lon: object, cell: bool) -> Position | None:
         """The position with these coordinates. Empty ones and (0, 0) mean none."""
         if cell and is_missing(lat) and is_missing(lon):
             return None
@@ -63,8 +64,9 @@ class PositionReader:
         return self._checked(north, east)
 
     def read_point(self, value: object, order: str | None, *, sure: bool) -> Position | None:
-        """The position in one field. `order` is what the field's name or its source says of it.
+        """The position in one field. `order` is what the field's name says of a bare pair.
 
+        It is "flipped" if even what looks like GeoJSON has the latitude first.
         Unless the field is `sure` to be a position, it may be an address, which gives None.
         """
         if is_missing(value) or value in ([], {}):
@@ -79,8 +81,10 @@ class PositionReader:
             return None
         if self._order != "auto":
             order = self._order
+        elif convention == "lon-lat" and order != "flipped":
+            order = convention
         elif order is None:
-            order = convention if convention == "lon-lat" else self._order_of(points[0], convention)
+            order = self._order_of(points[0], convention)
         if order == "lon-lat" and convention != "named":
             points = [(second, first) for first, second in points]
         if len(points) == 1:
@@ -149,6 +153,11 @@ def is_coordinate(value: object) -> bool:
         return False
 
 
+def negative(value: object) -> object:
+    """A coordinate that is known to be south or west, whether or not it has its sign."""
+    return -abs(_coordinate(value, "NSEW") or 0) if is_coordinate(value) else value
+
+
 def _impossible(reason: str) -> BadPost:
     return BadPost(f"impossible position: {reason}", "bad_position")
 
@@ -175,7 +184,7 @@ def _written(text: str, hemispheres: str) -> float | None:
     except ValueError:
         if is_missing(text):
             return None
-    text = unicodedata.normalize("NFKC", text.replace("º", "°")).strip().lstrip("'")
+    text = unicodedata.normalize("NFKC", re.sub("º| deg", "°", text)).strip().lstrip("'")
     text = text.replace("−", "-").replace("–", "-").replace(",", ".")
     if re.fullmatch(r"\([\d.]+\)|[\d.]+-", text):
         return -float(text.strip("()-"))
@@ -206,7 +215,10 @@ def _points(value: object) -> tuple[list[Position], str]:
         lon = next((value[k] for k in ("lon", "lng", "long", "longitude", "x") if k in value), None)
         return _pair(lat, lon), "named"
     if isinstance(value, list):
-        return _nested(value), "list"
+        if len(value) == 4 and not isinstance(value[0], list):
+            value = [value[:2], value[2:]]
+        # A box or a ring is always GeoJSON's. A bare pair could be anyone's.
+        return _nested(value), "lon-lat" if value and isinstance(value[0], list) else "list"
     if isinstance(value, bytes):
         return _binary_point(value), "lon-lat"
     if isinstance(value, str):
@@ -233,7 +245,9 @@ def _written_points(text: str) -> tuple[list[Position], str]:
         return [], "lon-lat"
     if _HEX_POINT.fullmatch(text) and len(text) % 2 == 0:
         return _binary_point(bytes.fromhex(text)), "lon-lat"
-    if text.startswith("{"):
+    if box := _QUOTED_BOX.fullmatch(text):
+        return _points(list(box.groups()))
+    if text.startswith(("{", "[[")):
         if (lat := _QUOTED_LAT.search(text)) and (lon := _QUOTED_LON.search(text)):
             return _pair(lat[1], lon[1]), "named"
         return [p for pair in _QUOTED_POINT.findall(text) for p in _pair(*pair)], "lon-lat"

@@ -80,6 +80,20 @@ def dig(value: Any, *path: str | int) -> Any:
     return value
 
 
+def twitter_places(page: Row | None) -> Row:
+    """The `geo` of each place that a page of Twitter v2 includes, by id."""
+    places = dig(page, "includes", "places")
+    return {str(dig(p, "id")): dig(p, "geo") for p in (places if isinstance(places, list) else [])}
+
+
+def with_place(row: Row, places: Row) -> Row:
+    """A copy of the row, with the place that it names by id."""
+    place_id = dig(row, "geo", "place_id")
+    if place_id is not None and (place := places.get(str(place_id))):
+        return {**row, "geo": {**row["geo"], "geo": place}}
+    return dict(row)
+
+
 def _any(*values: Any) -> Any:
     return next((value for value in values if value not in (None, "", [], {})), None)
 

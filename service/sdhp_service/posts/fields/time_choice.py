@@ -1,18 +1,19 @@
 """Choosing the field or fields that say when a post was made."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from sdhp_service.posts.fields import names
 from sdhp_service.posts.fields.times import time_kind
-
-Samples = Mapping[str, Sequence[object]]
-"""Some values of each column of a table, without the empty ones."""
+from sdhp_service.posts.fields.values import Samples
 
 _TIME_WORDS = names.DATE_WORDS | names.CLOCK_WORDS | {"of", "at", "on"}
 _PART_WORDS = frozenset[str]().union(*names.PART_WORDS)
+_HAPPENED_WORDS = (_TIME_WORDS | names.HAPPENED | names.MOMENT_WORDS) - {"day", "data"}
+_CALENDAR_WORDS = (names.DATE_WORDS - {"dt", "data"}) | {"datetime", "created", "posted", "taken"}
+_NEVER_WORDS = names.OTHERS | names.NOT_TIMES | (_PART_WORDS - names.DATE_WORDS)
 
 
 class TimeChoice(NamedTuple):
@@ -21,6 +22,20 @@ class TimeChoice(NamedTuple):
     fields: tuple[str, ...] = ()
     ends_in_hour: bool = False
     """Whether a number in the last field is an hour, so that 14 is 14:00 and not 00:14."""
+    is_date: bool = False
+    """Whether the name says "date", so that 45416 is not a number of seconds."""
+    is_utc: bool = False
+    """Whether a name says "UTC", whatever the zone of the file's other times."""
+
+    @classmethod
+    def of(cls, *fields: str) -> Self:
+        words = [set(names.words(field)) for field in fields]
+        return cls(
+            fields,
+            len(fields) > 1 and _is_hour_name(fields[-1]),
+            bool(words[0] & _CALENDAR_WORDS),
+            any(name & {"utc", "gmt"} for name in words),
+        )
 
 
 def time_score(name: str) -> int:
@@ -31,9 +46,12 @@ def time_score(name: str) -> int:
 @lru_cache(maxsize=4096)
 def _score(name: str) -> int:
     words = set(names.words(name))
+    is_timely = bool(words & (_TIME_WORDS | {"timestamp", "datetime"}))
+    if is_timely and words & names.HAPPENED and words <= _HAPPENED_WORDS and "." not in name:
+        return 110
     if (whole := names.squash(name)) in names.TIMES:
-        return 100 - names.TIMES.index(whole)
-    if words & (names.OTHERS | names.NOT_TIMES) or words & (_PART_WORDS - names.DATE_WORDS):
+        return 200 if whole == "time" else 100 - names.TIMES.index(whole)
+    if words & _NEVER_WORDS:
         return 0
     # "data" is a date in several languages, and the usual name of a wrapper in JSON.
     telling = words - {"data"} if "." in name else words
@@ -47,15 +65,17 @@ def _score(name: str) -> int:
     return 50 + 20 * bool(words & names.FIRST) + 25 * bare - 5 * name.count(".")
 
 
-def ends_in_hour(fields: Sequence[str]) -> bool:
-    return len(fields) > 1 and bool(names.PART_WORDS[3] & {*names.words(fields[-1])})
-
-
 def choose_time(fields: Sequence[str], samples: Samples | None) -> TimeChoice:
     """By name, and in a table also by what the columns hold."""
     scores = {field: score for field in fields if (score := time_score(field))}
     parts = _parts(fields)
     if samples is None:
+        # A record leaves out what it lacks, and a closing date must not stand in for its time.
+        scores = {
+            field: score
+            for field, score in scores.items()
+            if names.REVISED.issuperset(names.SECOND.intersection(names.words(field)))
+        }
         clocks = [f for f in scores if _is_clock_name(f)]
         dated = (f for f in scores if names.DATE_WORDS & {*names.words(f)})
         days = [f for f in dated if f not in parts and f not in clocks]
@@ -77,21 +97,23 @@ def choose_time(fields: Sequence[str], samples: Samples | None) -> TimeChoice:
     is_weak = best is None or scores.get(best, 0) <= 20
     if parts and (is_weak or (best in days and len(parts) > 4)):
         clock = _partner(parts[0], clocks) if len(parts) == 3 else None
-        return TimeChoice((*parts, clock)) if clock else TimeChoice(parts, ends_in_hour(parts))
+        return TimeChoice.of(*parts, clock) if clock else TimeChoice.of(*parts)
     if best is None:
         return TimeChoice()
     if best in clocks and best not in days:
         if day := _partner(best, [day for day in days if day not in clocks]):
-            return TimeChoice((day, best))
+            return TimeChoice.of(day, best)
         if parts:
-            return TimeChoice((*parts[:3], best))
+            return TimeChoice.of(*parts[:3], best)
     if best in days:
-        if clock := _partner(best, clocks):
-            return TimeChoice((best, clock))
-        hours = [field for field in fields if ends_in_hour((best, field))]
-        if hour := _partner(best, hours):
-            return TimeChoice((best, hour), ends_in_hour=True)
-    return TimeChoice((best,))
+        hours = list(filter(_is_hour_name, fields))
+        if clock := _partner(best, clocks) or _partner(best, hours):
+            return TimeChoice.of(best, clock)
+    return TimeChoice.of(best)
+
+
+def _is_hour_name(name: str) -> bool:
+    return not names.PART_WORDS[3].isdisjoint(names.words(name))
 
 
 def _is_clock_name(name: str) -> bool:

@@ -9,12 +9,12 @@ from decimal import Decimal
 
 from sdhp_service.posts.fields import dates
 from sdhp_service.posts.fields.values import is_missing
-from sdhp_service.posts.fields.zones import find_zone
+from sdhp_service.posts.fields.zones import abbreviations, find_zone
 from sdhp_service.posts.limits import EARLIEST_S, FIRST_YEAR, LAST_YEAR, LATEST_S
 from sdhp_service.posts.post import BadPost
 
 NUMBER_FORMATS = ("epoch-seconds", "epoch-milliseconds", "spreadsheet")
-ISO_MOMENT = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d").match
+_ISO_MOMENT = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d").match
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _SPREADSHEET_EPOCH = datetime(1899, 12, 30)
@@ -23,6 +23,7 @@ _SPREADSHEET_DAYS = (18_264, 73_051)
 _SMALL = 1e8
 """As seconds this is March 1973, so a smaller number may well be something else."""
 _NUMBER = re.compile(r"[+-]?\d+(?:[.,]\d+)?(?:[eE][+-]?\d+)?")
+_ROUNDED = re.compile(r"\d[.,]\d{1,5}E\+\d\d")
 _DOT_NET = re.compile(r"/Date\((-?\d+)(?:[+-]\d{4})?\)/")
 _COMPACT = re.compile(r"((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)(?:([0-2]\d)([0-5]\d)([0-5]\d)?)?")
 
@@ -30,7 +31,7 @@ _COMPACT = re.compile(r"((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)(?:([0-2]\d)([0-5
 class TimeReader:
     """Reads times, and counts in `seen` the evidence for how their file writes them.
 
-    `order` is "day-first", "month-first", or "auto" to refuse a date that could be either.
+    `order` is "day-first", "month-first", "year-first", or "auto" to refuse what is ambiguous.
     `small_numbers` is "seconds", or "dates" for 45416.79 and 20240504.
     """
 
@@ -43,11 +44,18 @@ class TimeReader:
     ) -> None:
         self._zone = find_zone(zone or "UTC")
         self._pattern, self._order, self._small_numbers = pattern, order, small_numbers
+        self._own_names = abbreviations(zone) if zone else {}
+        self._small_are_dates = False
         self.seen: Counter[str] = Counter()
+        self.short_dates: set[tuple[int, int]] = set()
+        """The first and the last number of each date such as 24-05-13."""
 
-    def read(self, values: Sequence[object], zone: object = None) -> float:
+    def read(
+        self, values: Sequence[object], zone: object = None, *, is_date: bool = False
+    ) -> float:
         """Seconds since 1970, from a time; a date and a time of day; or a year, month, day..."""
         self.seen["times"] += 1
+        self._small_are_dates = is_date or self._small_numbers == "dates"
         try:
             if len(values) == 2:
                 moment = self._date_and_clock(*values)
@@ -113,21 +121,29 @@ class TimeReader:
             raise ValueError
         if self._pattern and self._pattern not in NUMBER_FORMATS:
             return datetime.strptime(text, self._pattern)
-        if ISO_MOMENT(text):
+        if _ISO_MOMENT(text):
             try:
                 return datetime.fromisoformat(text)
             except ValueError:
                 pass
         if _NUMBER.fullmatch(text):
             number = int(text) if text.isdecimal() else float(text.replace(",", "."))
+            self.seen["rounded"] += _ROUNDED.fullmatch(text) is not None
             return self._number(number, typed=True)
         if found := _DOT_NET.fullmatch(text):
             return _EPOCH + timedelta(milliseconds=int(found[1]))
+        if self._own_names:
+            text = " ".join(self._own_names.get(word, word) for word in text.split())
         moment = dates.parse_moment(text)
         return moment if isinstance(moment, datetime) else self._ordered(moment)
 
     def _ordered(self, written: dates.EitherOrder) -> datetime:
-        first, second, year, clock = written
+        first, second, last, clock = written
+        year = dates.full_year(last)
+        if self._order == "year-first":
+            return clock.on(date(dates.full_year(first), second, last))
+        if last < 100:
+            self.short_dates.add((first, last))
         if not (1 <= min(first, second) <= 12 and max(first, second) <= 31):
             raise ValueError
         shown = "day-first" if first > 12 else "month-first" if second > 12 else "either order"
@@ -154,13 +170,15 @@ class TimeReader:
         if size < _SMALL:
             is_days = _SPREADSHEET_DAYS[0] <= number < _SPREADSHEET_DAYS[1]
             self.seen["compact" if compact else "days" if is_days else "small"] += 1
-            if self._small_numbers == "dates" and not compact:
-                if is_days:
-                    return _spreadsheet_date(number)
-                raise BadPost("impossible time: too small a number for this file", "bad_time")
-        if compact and (size >= _SMALL or typed or self._small_numbers == "dates"):
+            if self._small_are_dates and not compact:
+                if not is_days:
+                    raise BadPost("impossible time: too small a number for a date", "bad_time")
+                self.seen["read as days"] += 1
+                return _spreadsheet_date(number)
+        if compact and (size >= _SMALL or typed or self._small_are_dates):
             year, month, day, hour, minute, second = map(int, compact.groups("0"))
             return datetime(year, month, day, hour, minute, second)
+        self.seen["read as small"] += size < _SMALL
         # Seconds, milliseconds, microseconds or nanoseconds: 1973 to 2199 fits only one of them.
         per_second = next((unit for unit in (10**9, 10**6, 10**3) if size >= _SMALL * unit), 1)
         return _EPOCH + timedelta(seconds=number / per_second)

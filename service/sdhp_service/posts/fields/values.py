@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date, time, timedelta
 from decimal import Decimal
 from uuid import UUID
@@ -9,12 +10,16 @@ from uuid import UUID
 from sdhp_service.posts.limits import MAX_NAME_CHARACTERS, MAX_TEXT_CHARACTERS
 from sdhp_service.posts.post import BadPost, BadPostKind
 
+Samples = Mapping[str, Sequence[object]]
+"""Some values of each column of a table, without the empty ones."""
+
 _MISSING = frozenset(
     {"", "-", "--", "?", "na", "n/a", "#n/a", "nan", "nat", "<na>", "null", "(null)", "none", r"\n"}
 )
 _NULL_TEXTS = frozenset({"NA", "NULL", "NaN", "nan", r"\N"})
 _ROUNDED = re.compile(r"\d(?:[.,]\d+)?[eE]\+\d\d")
-_WHOLE = re.compile(r"\d+\.0")
+_DISGUISED = re.compile(r"""(\d+)\.0|'(\d+)|="(\d+)\"""")
+"""A whole number after a float, or as it is kept from a spreadsheet's rounding."""
 _EXACT_BELOW = 1e15
 """A spreadsheet keeps 15 digits."""
 
@@ -22,6 +27,12 @@ _EXACT_BELOW = 1e15
 def is_missing(value: object) -> bool:
     """Whether a value is empty, or is one of the ways in which tools write "no value"."""
     return value is None or (isinstance(value, str) and value.strip().lower() in _MISSING)
+
+
+def mostly(test: Callable[[object], object], field: str, samples: Samples | None) -> bool:
+    """Whether most values of a column pass. Without samples, its name is trusted."""
+    values = samples[field][:40] if samples is not None else ()
+    return 2 * sum(bool(test(value)) for value in values) >= len(values)
 
 
 def is_rounded(value: object, *, cell: bool) -> bool:
@@ -37,7 +48,8 @@ def read_name(value: object, role: str, *, cell: bool) -> str | None:
     if isinstance(value, str):
         if cell and is_missing(value):
             return None
-        name = value.removesuffix(".0") if cell and _WHOLE.fullmatch(value) else value
+        found = _DISGUISED.fullmatch(value) if cell else None
+        name = found[found.lastindex or 0] if found else value
     elif value is None or (isinstance(value, float) and math.isnan(value)):
         return None
     elif isinstance(value, float):

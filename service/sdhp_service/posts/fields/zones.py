@@ -1,7 +1,7 @@
 """Time zones, by name or by offset."""
 
 import re
-from datetime import timedelta, timezone, tzinfo
+from datetime import datetime, timedelta, timezone, tzinfo
 from functools import lru_cache
 from zoneinfo import ZoneInfo
 
@@ -28,3 +28,9 @@ def find_zone(name: str) -> tzinfo | None:
         return ZoneInfo(name)
     except (KeyError, ValueError, OSError, ImportError, TypeError):
         return None
+
+
+def abbreviations(name: str) -> dict[str, str]:
+    """What a zone calls itself, with the offset: CST is +0800 to someone in Asia/Shanghai."""
+    seasons = (datetime(2024, month, 1, tzinfo=find_zone(name)) for month in (1, 7))
+    return {f"{day:%Z}": f"{day:%z}" for day in seasons if day.tzname() not in ("UTC", "GMT")}

@@ -14,10 +14,13 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CODE_PAGES = (
-    *("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp874"),
-    *("gb18030", "cp932", "cp949", "big5hkscs", "euc_jis_2004", "koi8_r", "cp850", "mac_roman"),
+_LATIN = ("cp1252", "cp1250", "cp1254", "cp1257", "iso8859_2", "cp850", "mac_roman")
+_OTHER_SCRIPTS = (
+    *("cp1251", "koi8_r", "cp1253", "cp1255", "cp1256", "cp874"),
+    *("gb18030", "cp932", "cp949", "big5hkscs", "euc_jis_2004"),
 )
+_NOT_WESTERN = re.compile("[À-ÿ]{3}|[ýþðÝÞÐŸ\ufffd]|[£-©¬¯±³¶¸¹¼-¾ƒ†‡ˆ‰˜™][A-Za-zÀ-ÿ]")
+"""What other code pages look like when they are read as cp1252."""
 _SAMPLE_BYTES = 100_000
 _PHRASE = re.compile(r'[^,;\t"\r\n]+')
 _UNDECODED = re.compile("[\udc80-\udcff]")
@@ -72,8 +75,8 @@ def legacy_encoding(source: Source, *, is_json: bool) -> Encoding:
 
 def _survey(source: Source) -> tuple[int, int, bytes]:
     """How many letters beyond ASCII are UTF-8, how many bytes are not, and phrases with those."""
-    sound = broken = 0
-    sample = bytearray()
+    sound = broken = size = 0
+    phrases: dict[str, None] = {}
     stream = io.TextIOWrapper(source.open(), "utf-8", "surrogateescape")
     while line := stream.readline(_SAMPLE_BYTES):
         if line.isascii():
@@ -81,24 +84,33 @@ def _survey(source: Source) -> tuple[int, int, bytes]:
         undecoded = len(_UNDECODED.findall(line))
         beyond_ascii = len(line) - len(line.encode("ascii", "ignore"))
         sound, broken = sound + beyond_ascii - undecoded, broken + undecoded
-        if undecoded and len(sample) < _SAMPLE_BYTES:
-            phrases = filter(_UNDECODED.search, _PHRASE.findall(line))
-            sample += " ".join(phrases).encode(errors="surrogateescape") + b"\n"
-    return sound, broken, bytes(sample)
+        for phrase in _PHRASE.findall(line) if undecoded and size < _SAMPLE_BYTES else ():
+            # One name repeated down a column would mislead the statistics.
+            if phrase not in phrases and _UNDECODED.search(phrase):
+                phrases[phrase] = None
+                size += len(phrase)
+    return sound, broken, "\n".join([*phrases, ""]).encode(errors="surrogateescape")
 
 
 def _code_page(sample: bytes) -> str | None:
-    """The code page that clearly fits best. A near tie goes to cp1252, by far the commonest."""
+    """The code page that clearly fits best.
+
+    A few letters are too few for statistics, so if they look right in cp1252, by far the
+    commonest, it wins a near tie and no other script is considered.
+    """
     import chardet
 
+    odd = len(_NOT_WESTERN.findall(sample.decode("cp1252", "replace")))
+    looks_western = 50 * odd <= sum(byte > 127 for byte in sample)
+    candidates = _LATIN if looks_western else _LATIN + _OTHER_SCRIPTS
     found = chardet.detect_all(
-        sample, ignore_threshold=True, include_encodings=_CODE_PAGES, compat_names=False
+        sample, ignore_threshold=True, include_encodings=candidates, compat_names=False
     )
     scores = {result["encoding"]: result["confidence"] for result in found}
     best, second, *_ = [*sorted(scores.values(), reverse=True), 0.0, 0.0]
-    if "cp1252" in scores and scores["cp1252"] > best - 0.02:
+    if looks_western and scores.get("cp1252", 0) > best - 0.02:
         return "cp1252"
-    is_clear = best > 0.1 or (best > 0.02 and second < 0.75 * best)
+    is_clear = best > 0.04 or (best > 0.02 and second < 0.75 * best)
     return max(scores, key=scores.__getitem__) if is_clear else None
 
 

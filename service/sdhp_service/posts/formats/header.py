@@ -48,7 +48,17 @@ def find_header(head: Sequence[Line], settings: InputSettings) -> Header | None:
         score = (2 * _parts_named(columns, settings) + is_usual_width, min(_width(cells), 3))
         if best is None or score > best.score:
             best = Header(line, columns, score)
+    if best and _has_row_names([cells for line, cells in rows if line > best.line], best):
+        return best._replace(columns=_unique(["", *best.columns]))
     return best
+
+
+def _has_row_names(rows: Sequence[Sequence[Any]], header: Header) -> bool:
+    """R's `write.table` numbers the rows, and leaves that column out of the header."""
+    return bool(rows) and all(
+        _width(cells) == len(header.columns) + 1 and str(cells[0]) == str(number)
+        for number, cells in enumerate(rows[:5], 1)
+    )
 
 
 def no_header(name: str) -> UserError:

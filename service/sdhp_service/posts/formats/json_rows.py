@@ -6,7 +6,7 @@ from typing import IO, Any
 from pydantic_core import from_json
 
 from sdhp_service.posts import limits
-from sdhp_service.posts.fields.nesting import Page, Path, rows_path
+from sdhp_service.posts.fields.pages import Page, Path, by_row, is_by_column, rows_path
 from sdhp_service.posts.formats.json_text import JsonText, Unparsed
 from sdhp_service.posts.formats.rows import Lines
 from sdhp_service.posts.post import BadPost
@@ -15,6 +15,7 @@ _SCRIPT = re.compile(r"(?:(?:var|let|const) )?[\w.$]{1,80}(?: ?= ?|\()(?=\s*[\[{
 _REMARK = re.compile(r"//|```|#|\)|;")
 _START = re.compile(r"[\s\x00]*(?:\{\s*(?:[\"'}]|$)|\[\s*(?:[\[{\]]|$))")
 _LIST_OF_ROWS = re.compile(r"\[\s*(?:[{\]]|\[\s*[^\[\s])")
+_BY_COLUMN = re.compile(r'\{\s*"[^"]*":\s*\{\s*"\d+":\s*[^\s{]')
 _LONGEST_PLAIN_LINE = limits.MAX_RECORD_BYTES // 4
 _MOST_LEVELS = 8
 
@@ -60,9 +61,9 @@ class JsonRows:
                 value = from_json(source)
                 if type(value) is not dict:
                     break
-                if "[" in source or source.count("{") > 1:
+                if "[" in source or source.rfind("{") > 0:
                     limits.check_depth(value, source)
-                    if rows_path(value, self._rows_field) is not None:
+                    if is_by_column(value) or rows_path(value, self._rows_field) is not None:
                         break
             except (ValueError, TypeError):
                 break
@@ -83,6 +84,12 @@ class JsonRows:
             fault, value, source = unparsed.cause, _whole_part(unparsed.start), ""
         try:
             limits.check_depth(value, source)
+            if source and is_by_column(value):
+                text.advance(len(source))
+                yield from ((line, row, row) for row in by_row(value))
+                return
+            if fault and fault.kind == "too_large" and _BY_COLUMN.match(text.peek(200)):
+                raise BadPost(f'{fault}; save it by row, with orient="records"', fault.kind)
             path = rows_path(value, self._rows_field) if isinstance(value, dict) else None
             if may_descend and path is not None:
                 yield from self._document(path, Page(value), level + 1)

@@ -11,7 +11,7 @@ _CHUNK = 1 << 18
 _TRIES = (1 << 12, 1 << 15, 1 << 18, 1 << 22)
 """Characters given to the parser. The last is the largest page that is understood whole."""
 _FILLER = re.compile(r"[\s,\x00\x1a\ufeff]*")
-_OUTSIDE = re.compile(r'["{}\[\]]|\n[ \t]{0,200}(?=[{\[])')
+_OUTSIDE = re.compile(r'"|[{\[]{1,200}|[}\]]{1,200}|\n[ \t]{0,200}(?=[{\[])')
 _INSIDE = re.compile(r'["\n]|\\[^\n]?')
 _SCALAR_END = re.compile(r"[,\]}\n]")
 _LINE_END = re.compile(r"\n")
@@ -72,8 +72,7 @@ class JsonText:
             except json.JSONDecodeError as error:
                 ran_out = error.msg.startswith("Unterminated") or error.pos > len(text) - 16
                 if not ran_out or len(text) < size:
-                    start = text if ran_out else text[: error.pos]
-                    raise Unparsed(BadPost("not JSON", "not_json"), start) from None
+                    raise Unparsed(BadPost("not JSON", "not_json"), text[: error.pos]) from None
             except RecursionError:
                 raise Unparsed(limits.too_deep(), "") from None
             except ValueError:
@@ -107,9 +106,10 @@ class JsonText:
                     continue
                 if is_broken and len(token) - 1 <= self._indent:
                     break
-            self._keep(len(token), kept)
+            size = min(len(token), depth) if token[0] in "}]" else len(token)
+            self._keep(size, kept)
             in_string ^= token == '"'
-            depth += (token in "{[") - (token in "}]")
+            depth += size * ((token[0] in "{[") - (token[0] in "}]"))
             if depth <= 0 and not in_string:
                 break
         return "".join(kept)
