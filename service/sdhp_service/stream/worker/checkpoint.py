@@ -49,7 +49,7 @@ class Checkpointer:
         await self.write_manifest(head)
         if not await self.commit_offset(manifest.offset):
             return None
-        await self.delete_unneeded(manifest)
+        await self.delete_unneeded(manifest, head)
         self.written_bytes = sum(map(len, chunks.values()))
         return manifest
 
@@ -67,8 +67,10 @@ class Checkpointer:
         """Kafka takes a commit only from the partition's owner, who alone may delete."""
         return await self._context.commit({self._source: offset})
 
-    async def delete_unneeded(self, manifest: Manifest) -> None:
-        await self._write([(key, None) for key in manifest.unneeded(self._local.keys())])
+    async def delete_unneeded(self, manifest: Manifest, head: Records) -> None:
+        """Faust's recovery waits for the last record, so that is never one that may be removed."""
+        if unneeded := manifest.unneeded(self._local.keys()):
+            await self._write([*((key, None) for key in unneeded), *head.items()])
 
     def _pack(self, previous: Manifest, snapshot: Snapshot) -> tuple[Manifest, Records, Records]:
         regions, chunks = dict(previous.regions), {}
@@ -84,8 +86,6 @@ class Checkpointer:
     async def _write(self, records: list[tuple[str, bytes | None]]) -> None:
         """To the changelog first, so that the local copy is never ahead of it."""
         outbox, (topic, partition) = self._context.outbox, self._changelog
-        if not records:
-            return
         for key, value in records:
             outbox.add(topic, key.encode(), value, partition)
             await outbox.room()

@@ -27,7 +27,7 @@ def fail(error: BaseException) -> NoReturn:
         elif isinstance(error, StateError):
             cause = f"cannot read the local state: {error}; a restart rebuilds it from Kafka"
         elif isinstance(error, KafkaError):
-            cause = f"Kafka refused the worker: {error}"
+            cause = f"cannot go on with Kafka: {error}"
         elif isinstance(error, MemoryError):
             cause = "out of memory; give the worker more, or lower max_loaded_regions"
         else:

@@ -117,7 +117,7 @@ class Consumer(driver.Consumer):
         async def check(client: AIOKafkaConsumer) -> None:
             client._coordinator.check_errors()
 
-        if self._thread._consumer is not None and self._thread._consumer._coordinator:
+        if self._has_coordinator():
             await self.call(check)
 
     async def leave(self) -> None:
@@ -126,7 +126,8 @@ class Consumer(driver.Consumer):
         async def close(client: AIOKafkaConsumer) -> None:
             await client._coordinator.close()
 
-        await self.call(close)
+        if self._has_coordinator():
+            await self.call(close)
 
     def call(self, work: Callable[[AIOKafkaConsumer], Coroutine[Any, Any, T]]) -> asyncio.Future[T]:
         """Run `work` on the aiokafka consumer, in its thread."""
@@ -139,6 +140,9 @@ class Consumer(driver.Consumer):
 
     def verify_event_path(self, now: float, tp: TP) -> None:
         """Faust's check for stalls assumes its own commits. /healthz does the job."""
+
+    def _has_coordinator(self) -> bool:
+        return self._thread._consumer is not None and bool(self._thread._consumer._coordinator)
 
     def _is_current(self, client: AIOKafkaConsumer, generation: int) -> bool:
         return not self.app.rebalancing and client._coordinator.generation == generation

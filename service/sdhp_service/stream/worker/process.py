@@ -9,7 +9,6 @@ from contextlib import suppress
 from typing import NoReturn
 
 from aiokafka.errors import KafkaError
-from faust.exceptions import ConsumerNotStarted
 
 from sdhp_service.errors import UserError
 from sdhp_service.logs import configure_logging, silence_libraries
@@ -40,7 +39,7 @@ def run_worker(setup: Setup) -> NoReturn:
 async def _live(setup: Setup) -> NoReturn:
     try:
         await _work(setup)
-    except Exception as error:
+    except (Exception, asyncio.CancelledError) as error:
         exits.fail(error)
     exits.succeed()
 
@@ -78,7 +77,7 @@ async def _work(setup: Setup) -> None:
     _on_signal(lambda: exits.fail(UserError("stopped before the last checkpoint was written")))
     await _finish(application)
     tasks.cancel()
-    with suppress(TimeoutError, KafkaError, ConsumerNotStarted):
+    with suppress(TimeoutError, KafkaError):
         async with asyncio.timeout(_LEAVE_TIMEOUT_S):
             await application.consumer.leave()
     log.info("stopped")

@@ -37,7 +37,8 @@ def encode(post: Post, tenure: Tenure) -> bytes:
 
 def decode(value: bytes | None) -> tuple[Post, Tenure]:
     """Raises `StateError`."""
-    if not value or len(value) < _PREFIX.size or not value.startswith(b"{", _PREFIX.size):
+    # A format's number is a control character, with which no stray text or JSON begins.
+    if not value or len(value) < _PREFIX.size or value[0] >= ord("\t"):
         raise StateError("not a routed post")
     version, generation, since_ms = _PREFIX.unpack_from(value)
     if version > FORMAT:

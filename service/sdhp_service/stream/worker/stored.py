@@ -10,6 +10,7 @@ manifest's, if that manifest does not need it, is needed by no later one, whoeve
 """
 
 import json
+import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from hashlib import sha256
@@ -23,6 +24,8 @@ from sdhp_service.stream.worker.terms import Terms
 
 FORMAT = 1
 CHUNK_BYTES = 512 * 2**10
+
+_KEY = re.compile(r"[0-9]{19}/[a-z]+/[0-9a-f]{64}")
 
 Records = dict[str, bytes]
 Getter = Callable[[str], bytes | None]
@@ -50,7 +53,8 @@ class Manifest:
 
     def unneeded(self, keys: Iterable[str]) -> list[str]:
         """Those of `keys` that neither this manifest nor any later one can need."""
-        return sorted(key for key in set(keys) - self.keys if offset_of(key) < self.offset)
+        others = filter(_KEY.fullmatch, set(keys) - self.keys)
+        return sorted(key for key in others if offset_of(key) < self.offset)
 
 
 EMPTY = Manifest(0, Tenure(-1, 0), {})
@@ -62,7 +66,9 @@ def offset_of(key: str) -> int:
 
 def manifest_keys(keys: Iterable[str]) -> list[str]:
     """The newest first."""
-    return sorted((key for key in keys if "/manifest/" in key), reverse=True)
+    return sorted(
+        (key for key in filter(_KEY.fullmatch, keys) if "/manifest/" in key), reverse=True
+    )
 
 
 def pack(kind: str, offset: int, data: bytes) -> tuple[list[str], Records]:

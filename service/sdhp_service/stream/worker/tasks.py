@@ -37,6 +37,7 @@ class Tasks:
     async def _watched(self, work: Coroutine[Any, Any, object]) -> None:
         try:
             await work
-        except Exception as error:
+        # aiokafka lets the cancellation of its own tasks escape.
+        except (Exception, asyncio.CancelledError) as error:
             if not self._cancelled:
                 self._on_failure(error)

@@ -1,0 +1,211 @@
+"""The faults. Each strikes a settled trial with posts in flight, and leaves a worker running."""
+
+import shutil
+import signal
+import time
+from functools import partial
+
+import psutil
+
+from tests.faults.steps import STEPS
+from tests.support.waiting import wait_until
+
+_MOST_WORKERS = 3
+
+
+def kill_at(step, trial):
+    """`kill -9` at one step of a checkpoint."""
+    victim = _strike_at(trial, "SIGKILL", step)
+    assert victim.process.wait() == -signal.SIGKILL
+    trial.replace(victim)
+
+
+def kill(trial):
+    victim = _busy_victim(trial)
+    victim.kill()
+    trial.replace(victim)
+
+
+def kill_while_starting(trial):
+    """A second `kill -9`, some way into the restore."""
+    kill(trial)
+    victim = trial.workers[-1]
+    victim.wait_for('"serving"')
+    time.sleep(trial.rng.uniform(1, 3))
+    victim.kill()
+    trial.replace(victim)
+
+
+def terminate(trial):
+    victim = _busy_victim(trial)
+    assert victim.stop() == 0, victim.stderr
+    trial.replace(victim)
+
+
+def wipe(trial):
+    victim = _busy_victim(trial)
+    victim.kill()
+    shutil.rmtree(victim.data_dir)
+    trial.replace(victim)
+
+
+def damage(trial):
+    """Overwrite part of, cut short or delete some of RocksDB's files."""
+    victim, rng = _busy_victim(trial), trial.rng
+    victim.kill()
+    files = sorted(p for p in victim.data_dir.rglob("*.db/*") if p.stat().st_size)
+    for path in rng.sample(files, max(1, len(files) // 3)):
+        data = path.read_bytes()
+        cut = rng.randrange(len(data))
+        harm = rng.choice(["overwrite", "overwrite", "cut", "delete"])
+        path.write_bytes(data[:cut] + (rng.randbytes(64) + data[cut + 64 :]) * (harm != "cut"))
+        if harm == "delete":
+            path.unlink()
+    trial.replace(victim)
+
+
+def join(trial):
+    if len(trial.workers) == _MOST_WORKERS:
+        leave(trial)
+    newcomer = trial.start()
+    newcomer.wait_for('"serving"')
+    _publish_slowly(trial, seconds=2)
+
+
+def leave(trial):
+    """A worker goes for good, in order or not."""
+    _have_two(trial)
+    victim = _busy_victim(trial)
+    trial.workers.remove(victim)
+    if trial.rng.random() < 0.5:
+        victim.kill()
+    else:
+        assert victim.stop() == 0, victim.stderr
+
+
+def freeze(trial, step=None):
+    """A worker stops until the others have taken over and moved on, then runs on unawares."""
+    _have_two(trial)
+    if step:
+        victim = _strike_at(trial, "SIGSTOP", step)
+    else:
+        victim = _busy_victim(trial)
+        victim.process.send_signal(signal.SIGSTOP)
+    trial.settle([worker for worker in trial.workers if worker is not victim])
+    trial.publish()
+    trial.drain()
+    victim.process.send_signal(signal.SIGCONT)
+
+
+def freeze_in_checkpoint(trial):
+    freeze(trial, trial.rng.choice(STEPS))
+
+
+def restart_broker(trial):
+    _busy_victim(trial)
+    trial.rng.choice([trial.broker.stop, trial.broker.kill])()
+    trial.broker.start()
+
+
+def reject_write(trial, topic=None):
+    """The broker refuses every batch for one topic. Whoever meets that must stop and say so."""
+    topics, group = trial.topics, trial.group
+    written = [topics.assignments, topics.patterns, topics.dead_letters, group.routed]
+    topic = topic or trial.rng.choice([*written, group.changelog])
+    before = group.configure(topic, {"max.message.bytes": "61"})
+    trial.publish()
+    wait_until(lambda: any(w.process.poll() for w in trial.workers), "a refusal", timeout_s=240)
+    for worker in trial.workers[:]:
+        if worker.process.poll():
+            assert f"Kafka rejected a write to {topic}" in worker.last_words()
+        worker.kill()
+    group.configure(topic, before)
+    for worker in trial.workers[:]:
+        trial.replace(worker)
+
+
+def fill_disk(trial):
+    """A limit on the size of files makes RocksDB's writes fail as on a full disk."""
+    victim = _publish_until(trial, "full-disk", lambda worker: worker.process.poll() is not None)
+    assert "cannot write to the data directory" in victim.last_words()
+    trial.replace(victim)
+
+
+def restore_compacted(trial):
+    """Every worker loses its disk, once the broker has really removed records of the changelog."""
+
+    def is_compacted():
+        records = trial.topics.read(trial.group.changelog)
+        starts = {record.partition: record.offset for record in reversed(records)}
+        if len(starts) < 2 or min(starts.values()) == 0:
+            return trial.publish(20)
+        return True
+
+    trial.wait(is_compacted, "the changelog to be compacted")
+    trial.publish()
+    for worker in trial.workers[:]:
+        worker.kill()
+        shutil.rmtree(worker.data_dir)
+        trial.replace(worker)
+
+
+def delay_seek(trial, **env):
+    """Faust's recovery race: a restart with records waiting, and a slow seek."""
+    trial.drain()
+    victim = trial.victim()
+    victim.kill()
+    trial.publish()
+    shutil.rmtree(victim.data_dir)
+    return trial.replace(victim, {"SEEK_DELAY_S": 0.2, **env})
+
+
+def _busy_victim(trial):
+    """A worker that is part-way through new posts."""
+    victim = trial.victim()
+    target = victim.metric("sdhp_posts_assigned_total") + trial.rng.uniform(0, trial.burst / 5)
+    trial.publish()
+    deadline = time.monotonic() + 3
+    while victim.metric("sdhp_posts_assigned_total") <= target and time.monotonic() < deadline:
+        time.sleep(0.01)
+    return victim
+
+
+def _strike_at(trial, signal_name, step):
+    def is_struck(worker):
+        ended = worker.process.poll() is not None
+        return ended or psutil.Process(worker.process.pid).status() == psutil.STATUS_STOPPED
+
+    return _publish_until(trial, f"{signal_name} {step}", is_struck)
+
+
+def _publish_until(trial, order, is_struck):
+    victim = trial.victim()
+    trial.arm(victim, order)
+    trial.publish()
+    # A step may need a second checkpoint: the first has nothing to delete.
+    wait_until(lambda: is_struck(victim) or trial.publish(5), order, timeout_s=240, every_s=0.5)
+    return victim
+
+
+def _publish_slowly(trial, seconds):
+    for _ in range(10):
+        trial.publish(trial.burst // 10)
+        time.sleep(seconds / 10)
+
+
+def _have_two(trial):
+    if len(trial.workers) < 2:
+        trial.start()
+        trial.settle()
+
+
+KILLS = {f"kill_{step}": partial(kill_at, step) for step in STEPS}
+OTHERS = {
+    fault.__name__: fault
+    for fault in (
+        *(kill, kill_while_starting, terminate, wipe, damage, join, leave, freeze),
+        *(freeze_in_checkpoint, restart_broker, reject_write, fill_disk, restore_compacted),
+        delay_seek,
+    )
+}
+FAULTS = KILLS | OTHERS

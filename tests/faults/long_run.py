@@ -1,0 +1,55 @@
+"""Many faults in a seeded order, on Apache Kafka: `python -m tests.faults.long_run`."""
+
+import argparse
+import tempfile
+import time
+from collections import Counter
+from pathlib import Path
+
+from tests.faults.faults import FAULTS
+from tests.faults.harness import Trial
+from tests.support.apache_kafka import ApacheKafka
+
+
+def run(trial, faults, posts):
+    """Strike `faults` times, each kind about equally often, over at least `posts` posts."""
+    started, deck, struck = time.monotonic(), [], Counter()
+    trial.start()
+    trial.settle()
+    trial.compact_eagerly()
+    for number in range(1, faults + 1):
+        deck = deck or trial.rng.sample(sorted(FAULTS), len(FAULTS))
+        name = deck.pop()
+        print(f"{time.monotonic() - started:5.0f} s  fault {number}: {name}", flush=True)
+        FAULTS[name](trial)
+        struck[name] += 1
+        if (behind := posts * number // faults - len(trial.stream.posts)) > 0:
+            trial.publish(behind)
+        trial.settle()
+    repeats = trial.audit()
+    print(", ".join(f"{name} {count}" for name, count in sorted(struck.items())))
+    print(
+        f"Passed in {(time.monotonic() - started) / 60:.0f} minutes: {faults} faults, "
+        f"{len(trial.stream.posts):,} posts and {len(trial.stream.bad):,} bad records. None was "
+        f"lost, contradicted or answered otherwise than undisturbed; {repeats:,} answers repeated."
+    )
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--faults", type=int, default=200)
+    parser.add_argument("--posts", type=int, default=500_000)
+    parser.add_argument("--seed", type=int, default=0)
+    args = parser.parse_args()
+    # Some faults publish two bursts.
+    burst = max(200, args.posts // args.faults * 4 // 5)
+    with (
+        tempfile.TemporaryDirectory(prefix="sdhp-faults-") as folder,
+        ApacheKafka(Path(folder, "broker")) as broker,
+        Trial(broker, Path(folder), args.seed, burst) as trial,
+    ):
+        run(trial, args.faults, args.posts)
+
+
+if __name__ == "__main__":
+    main()

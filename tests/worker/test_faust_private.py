@@ -1,0 +1,125 @@
+"""Every unpublished name that the worker relies on is still there, and is used in one module."""
+
+import ast
+import asyncio
+import inspect
+from pathlib import Path
+
+import faust
+import pytest
+from aiokafka import AIOKafkaConsumer
+from aiokafka.consumer.group_coordinator import GroupCoordinator
+from faust.stores.rocksdb import Store
+from faust.tables.recovery import Recovery
+from faust.transport.drivers import aiokafka as driver
+
+from sdhp_service.stream.worker import faust_private
+from sdhp_service.stream.worker.app import Application
+from sdhp_service.stream.worker.faust_private import RocksCopy
+from sdhp_service.stream.worker.metrics import Metrics
+from tests.worker.parts import make_group, make_setup
+
+MODULE = Path(faust_private.__file__)
+
+METHODS = {
+    driver.AIOKafkaConsumerThread: {
+        "_create_worker_consumer": "transport",
+        "_ensure_consumer": "",
+        "_fetch_records": "consumer active_partitions timeout max_records",
+    },
+    driver.Consumer: {
+        "_is_changelog_tp": "tp",
+        "_new_consumer_thread": "",
+        "_to_message": "tp record",
+    },
+    driver.Producer: {"_ensure_producer": "", "_settings_extra": ""},
+    Store: {
+        "_db_for_partition": "partition",
+        "_open_for_partition": "partition",
+        "_visible_keys": "db",
+    },
+    faust.Table: {"_new_store": ""},
+}
+ATTRIBUTES = {
+    "_consumer": driver.AIOKafkaConsumerThread,
+    "_coordinator": AIOKafkaConsumer,
+    "_dbs": Store,
+    "_read_offset": faust.transport.consumer.Consumer,
+    "_thread": faust.transport.consumer.ThreadDelegateConsumer,
+}
+OUR_OWN = {
+    "_changelog",
+    "_commits",
+    "_has_coordinator",
+    "_is_current",
+    "_partition",
+    "_reading",
+    "_store",
+}
+
+
+def is_private(name):
+    return name.startswith("_") and not name.startswith("__")
+
+
+def test_the_lists_here_are_whole():
+    names = {
+        node.attr if isinstance(node, ast.Attribute) else node.name
+        for node in ast.walk(ast.parse(MODULE.read_text()))
+        if isinstance(node, ast.Attribute | ast.FunctionDef | ast.AsyncFunctionDef)
+    }
+    listed = {name for methods in METHODS.values() for name in methods} | ATTRIBUTES.keys()
+    assert set(filter(is_private, names)) == listed | OUR_OWN
+
+
+def test_no_other_module_reaches_into_an_object():
+    for path in set(MODULE.parent.glob("*.py")) - {MODULE}:
+        tree = ast.parse(path.read_text())
+        own = {node.name for node in ast.walk(tree) if isinstance(node, ast.FunctionDef)}
+        for node in ast.walk(tree):
+            if isinstance(node, ast.Attribute) and is_private(node.attr) and node.attr not in own:
+                assert ast.unparse(node.value) in ("self", "os"), (path.name, ast.unparse(node))
+
+
+@pytest.mark.parametrize("owner", METHODS)
+def test_methods_keep_their_parameters(owner):
+    for name, parameters in METHODS[owner].items():
+        assert list(inspect.signature(getattr(owner, name)).parameters)[1:] == parameters.split()
+
+
+@pytest.mark.parametrize(("name", "owner"), ATTRIBUTES.items())
+def test_attributes_are_still_set(name, owner):
+    assert f"self.{name} = " in inspect.getsource(owner)
+
+
+def test_what_is_overridden_or_called_on_the_coordinator_exists():
+    assert all(map(vars(GroupCoordinator).get, ["check_errors", "close"]))
+    assert "self.generation = " in inspect.getsource(GroupCoordinator)
+    assert all(hasattr(driver.Consumer, name) for name in ("on_buffer_full", "verify_event_path"))
+
+
+def test_faust_tells_its_sensors_only_after_it_has_sought_and_cleared_its_queues():
+    source = inspect.getsource(Recovery.on_recovery_completed)
+    calls = "resume_partitions(", "perform_seek(", "flow_control.resume(", "on_rebalance_end("
+    places = [source.rindex(call) for call in calls]
+    assert places == sorted(places)
+
+
+def test_the_table_is_rocksdb_and_a_copy_that_does_not_open_is_discarded(tmp_path):
+    async def use():
+        setup = make_setup()
+        table = Application(setup, make_group(setup), Metrics(), tmp_path).faust.tables["state"]
+        copy = RocksCopy(table, 3)
+        copy.put("kept", b"\xff\x00")
+        copy.put("gone", b"x")
+        copy.put("gone", None)
+        copy.changelog_offset = 41
+        await table.data.stop()
+        assert (copy.keys(), copy.get("kept"), copy.changelog_offset) == (["kept"], b"\xff\x00", 41)
+
+        await table.data.stop()
+        (current,) = tmp_path.rglob("CURRENT")
+        current.write_bytes(b"damaged")
+        assert (copy.keys(), copy.changelog_offset) == ([], -1)
+
+    asyncio.run(use())
