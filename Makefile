@@ -1,9 +1,10 @@
-# make demo    watch posts become patterns; ARGS="posts.csv --port 9093" are passed on
-# make test    run the tests; ARGS="-k worker" are passed to pytest
-# make lint    ruff and mypy
-# make lock    pin what pyproject.toml asks for, in requirements/ (needs uv)
-# make schemas regenerate config/schemas/ from the events
-# make clean   remove the virtual environment and caches
+# make demo       watch posts become patterns; ARGS="posts.csv --port 9093" are passed on
+# make test       run the tests; ARGS="-k worker" are passed to pytest
+# make lint       ruff and mypy
+# make benchmark  a worker's throughput and latency on Apache Kafka (needs Java and Maven)
+# make lock       pin what pyproject.toml asks for, in requirements/ (needs uv)
+# make schemas    regenerate config/schemas/ from the events
+# make clean      remove the virtual environment and caches
 
 VENV ?= .venv
 NEW_ENOUGH = import sys; sys.exit(sys.version_info < (3, 11))
@@ -13,7 +14,7 @@ INSTALL = $(VENV)/bin/python -m pip install --quiet --disable-pip-version-check 
 UV ?= uv
 LOCK = $(UV) pip compile --quiet --universal --python-version 3.11 --custom-compile-command "make lock"
 
-.PHONY: demo test lint lock schemas clean
+.PHONY: demo test lint benchmark lock schemas clean
 
 demo: $(VENV)/runtime.installed
 	@exec $(VENV)/bin/sdhp demo $(ARGS)
@@ -25,6 +26,9 @@ lint: $(VENV)/dev.installed
 	$(VENV)/bin/ruff check
 	$(VENV)/bin/ruff format --check
 	$(VENV)/bin/mypy
+
+benchmark: $(VENV)/dev.installed
+	$(VENV)/bin/python -m benchmarks.stream_speed $(ARGS)
 
 lock:
 	$(LOCK) pyproject.toml --output-file requirements/runtime.txt

@@ -1,6 +1,6 @@
 """A worker's throughput and latency on Apache Kafka, beside `sdhp run` and a bare Faust agent.
 
-    python -m benchmarks.stream_speed [FILE] [--posts N] [--rounds N] [--seconds N]
+    python -m benchmarks.stream_speed [FILE] [--posts N] [--rounds N] [--seconds N] [--regions N]
 
 Throughput is that of clearing a backlog, from the first record that the service writes to the last
 answer, by the broker's clock. `sdhp run` is given its best figure, its own, which leaves out
@@ -31,7 +31,7 @@ from sdhp_service.posts.post import Post
 from sdhp_service.posts.settings import InputSettings
 from sdhp_service.stream.connection import client_options
 from sdhp_service.stream.topics import admin_client, partition_counts
-from tests.support.apache_kafka import ApacheKafka
+from tests.support.apache_kafka import ApacheKafka, why_unavailable
 from tests.support.commands import Running, run_sdhp
 from tests.support.topics import Topics
 from tests.support.waiting import free_port, http_get
@@ -53,8 +53,13 @@ def main() -> None:
     parser.add_argument("--posts", type=int, default=30_000, help="the backlog (default: 30000)")
     parser.add_argument("--rounds", type=int, default=3, help="of throughput (default: 3)")
     parser.add_argument("--seconds", type=int, default=65, help="of steady load (default: 65)")
+    parser.add_argument("--regions", type=int, help="deal the posts out to so many (default: one)")
     args = parser.parse_args()
+    if reason := why_unavailable():
+        sys.exit(f"The benchmark {reason}.")
     posts = load(args.file, args.posts + args.seconds * STEADY_PER_S)
+    if args.regions:
+        posts = [post | {"region": str(n % args.regions)} for n, post in enumerate(posts)]
     backlog, steady = posts[: args.posts], posts[args.posts :]
     results = {name: Result() for name in (RUN, WORKER, FAUST)}
     stamped = {"log.message.timestamp.type": "LogAppendTime"}
@@ -108,7 +113,9 @@ def measure(
         service.wait_until(lambda: has_caught_up(topics, len(backlog)), timeout_s=3600)
         ids = {post["id"].encode() for post in backlog}
         answers = topics.read(topics.assignments, until=lambda rs: ids <= {r.key for r in rs})
-        started_ms = asyncio.run(first_routed_ms(topics)) if name == WORKER else answers[0].timestamp
+        started_ms = (
+            asyncio.run(first_routed_ms(topics)) if name == WORKER else answers[0].timestamp
+        )
         taken_ms = answers[-1].timestamp - started_ms
         result.rates.append(1000 * len(backlog) / taken_ms)
         if steady:

@@ -61,7 +61,11 @@ async def _wait_for_topic(
     async with admin_client(settings) as admin:
         while topic not in (counts := await partition_counts(admin)):
             if not was_missing:
-                on_news(f"Waiting for the topic {topic}, which a worker creates.")
+                hidden = " Kafka also hides a topic that this user may not read."
+                is_known = settings.uses_sasl or settings.ssl_cert_file is not None
+                on_news(
+                    f"Waiting for the topic {topic}, which a worker creates.{hidden * is_known}"
+                )
             was_missing = True
             await asyncio.sleep(_TOPIC_RETRY_S)
     return counts[topic], was_missing

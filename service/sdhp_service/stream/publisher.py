@@ -8,7 +8,11 @@ from contextlib import suppress
 from datetime import datetime
 
 from aiokafka import AIOKafkaProducer
-from aiokafka.errors import KafkaError
+from aiokafka.errors import (
+    ClusterAuthorizationFailedError,
+    KafkaError,
+    TopicAuthorizationFailedError,
+)
 
 from sdhp_service.errors import UserError
 from sdhp_service.posts.post import Post
@@ -70,6 +74,8 @@ async def publish(
         await confirm(leaving=0)
     except (KafkaError, TimeoutError) as error:
         cause = str(error) or f"no answer for {patience_s:g} s"
+        if isinstance(error, ClusterAuthorizationFailedError | TopicAuthorizationFailedError):
+            cause = f"this user may not write to the topic {settings.posts_topic}"
         raise UserError(
             f"Kafka took the first {counted(confirmed, 'post')}, then failed: {cause}"
         ) from None
