@@ -20,7 +20,7 @@ class Choice(NamedTuple):
 def choose(by_row: Floats, founders: Integers, sharpness: float) -> Choice:
     """Add up the versions of each pattern. `founders` is sorted; last in `by_row` is a new one."""
     new = len(founders)
-    first_version = np.append(founders.searchsorted(founders), new)
+    first_version = np.concatenate((founders.searchsorted(founders), (new,)))
     # Sharpening steadies the particles. It is no reason to be surer, so it is taken out again.
     shares = np.bincount(first_version, by_row) ** (1 / sharpness)
     best = int(shares.argmax())

@@ -11,7 +11,7 @@ from sdhp_core.engine.unsettled import Unsettled
 from sdhp_core.models.base import Model
 from sdhp_core.observation import Observation, terms
 from sdhp_core.parts import place
-from sdhp_core.statistics import LOCATED, Block, Floats, Integers
+from sdhp_core.statistics import Block, Floats, Integers
 
 
 class Evidence(NamedTuple):
@@ -52,9 +52,7 @@ def gather_evidence(
         ceiling = np.bincount(postings.slot, gains, ledger.slot_count)[pool.slot[:size]]
         ceiling = ceiling + pool.log_ceiling[:size]
         if point is not None:
-            nearness = place.log_ceiling(distances, model.scale_prior, background)
-            nearness[pool.stats[LOCATED, :size] == 0] = 0.0
-            ceiling += nearness
+            ceiling += model.place_ceiling.log_bound(pool.place_line[:size], distances, background)
         wanted = ceiling > math.log(tolerance * model.base_rate_per_s)
         wanted |= pool.disputed[:size]
         wanted |= pool.ceiling_from_s[:size] > post.time_s

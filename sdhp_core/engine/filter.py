@@ -26,7 +26,7 @@ from sdhp_core.statistics import Floats, Integers
 
 _PARTS = ("model", "pool", "ledger", "unsettled", "clock", "locator")
 _COUNTERS = ("number", "next_sweep", "reviewed", "resamplings", "evicted_patterns")
-_POSTS_BETWEEN_REVIEWS = 64
+_POSTS_BETWEEN_REVIEWS = 100
 
 
 class Prediction(NamedTuple):

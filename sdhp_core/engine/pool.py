@@ -9,11 +9,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from sdhp_core.parts.place_ceiling import line_of
 from sdhp_core.statistics import LAST_S, Floats, Integers
 
 Flags = NDArray[np.bool_]
 
-_COLUMNS = ("founder", "slot", "unsettled", "disputed", "log_ceiling", "ceiling_from_s")
+_COLUMNS = (
+    "founder",
+    "slot",
+    "place_line",
+    "unsettled",
+    "disputed",
+    "log_ceiling",
+    "ceiling_from_s",
+)
 
 
 class Pool:
@@ -27,6 +36,8 @@ class Pool:
         """The number of the pattern's first post. It orders the patterns."""
         self.slot: Integers = np.zeros(0, np.intp)
         """The pattern's place in the ledger."""
+        self.place_line: Integers = np.zeros(0, np.intp)
+        """The row's line in the table of place ceilings."""
         self.unsettled = np.zeros(0, np.uint64)
         """A bit for each unsettled post in this version of the pattern."""
         self.disputed: Flags = np.zeros(0, bool)
@@ -99,7 +110,7 @@ class Pool:
         self._reallocate(np.arange(len(self.founder)))
 
     def _write(self, row: int, stats: list[float]) -> None:
-        self.stats[:, row] = stats
+        self.stats[:, row], self.place_line[row] = stats, line_of(stats)
         self.log_ceiling[row], self.ceiling_from_s[row] = 0.0, np.inf
 
     def _reallocate(self, rows: Integers) -> None:

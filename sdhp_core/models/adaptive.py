@@ -9,6 +9,7 @@ from sdhp_core.observation import Observation
 from sdhp_core.parts import place, time
 from sdhp_core.parts.base_rate import BaseRate
 from sdhp_core.parts.mixture import LearnedMixture
+from sdhp_core.parts.place_ceiling import PlaceCeiling
 from sdhp_core.parts.place_density import PlaceDensity, level_for
 from sdhp_core.parts.vocabulary import Vocabulary
 from sdhp_core.parts.words import Discounted
@@ -117,3 +118,4 @@ class Adaptive(Model):
         log_weights = shape * np.log(rates_s) + np.log(self.time_constants.weights)[:, None]
         self.kernel_prior = time.KernelPrior(shape, rates_s, tau_s, log_weights)
         self.scale_prior = place.ScalePrior(settings.spatial_scales_m, self.scales.weights)
+        self.place_ceiling = PlaceCeiling(self.scale_prior)

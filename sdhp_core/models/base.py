@@ -7,6 +7,7 @@ import numpy as np
 
 from sdhp_core.observation import Observation
 from sdhp_core.parts.place import ScalePrior
+from sdhp_core.parts.place_ceiling import PlaceCeiling
 from sdhp_core.parts.time import Kernels, Timing
 from sdhp_core.parts.vocabulary import Vocabulary
 from sdhp_core.parts.words import Language
@@ -28,6 +29,7 @@ class Model(ABC):
     """The priors on time, words and place. Every particle shares them."""
 
     scale_prior: ScalePrior
+    place_ceiling: PlaceCeiling
     sharpness = 1.0
     """The particles follow the posterior raised to this power."""
 

@@ -7,6 +7,7 @@ from sdhp_core.models.base import Model
 from sdhp_core.observation import Observation
 from sdhp_core.parts import time
 from sdhp_core.parts.place import ScalePrior
+from sdhp_core.parts.place_ceiling import PlaceCeiling
 from sdhp_core.parts.words import Dirichlet
 from sdhp_core.settings import ModelSettings
 from sdhp_core.sphere import Point
@@ -26,6 +27,7 @@ class Paper(Model):
             np.zeros_like(tau_s),
         )
         self.scale_prior = ScalePrior((settings.spatial_scale_m,), np.ones(1))
+        self.place_ceiling = PlaceCeiling(self.scale_prior)
 
     @property
     def base_rate_per_s(self) -> float:

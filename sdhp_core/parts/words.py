@@ -110,5 +110,5 @@ class Discounted(NamedTuple):
         masses = self.shares * self.concentration
         masses[self.words :] = self.shares[self.words :] * _AUTHOR_CONCENTRATION
         discount = min(self.discount, _AUTHOR_DISCOUNT)
-        gains: Floats = np.log1p((counts - discount) / masses[terms])
+        gains: Floats = np.log((counts - discount) / masses[terms] + 1)
         return gains
