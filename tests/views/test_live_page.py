@@ -8,8 +8,8 @@ from playwright.sync_api import expect
 from sdhp_service.stream.embedded import embedded_broker
 from tests.support.commands import Running
 from tests.support.topics import Topics
-from tests.support.waiting import free_port
-from tests.views.made_up import answer, at, evening, summary, with_posts
+from tests.support.waiting import free_port, wait_until
+from tests.views.made_up import HOSTILE, answer, at, evening, summary, with_posts
 
 pytestmark = pytest.mark.xdist_group("browser")
 
@@ -33,17 +33,25 @@ def test_published_posts_become_a_pattern_that_can_be_read(page, topics, tmp_pat
         Running("map", "--map-port", 0, env=topics.env) as server,
     ):
         address = server.wait_for(r"Map at (\S+)")[1]
+        held = []
+        page.route("**/page/changes?*", lambda route: held.append(route), times=1)
         page.goto(address)
+        expect(page.locator("#empty")).to_contain_text("Loading")
+        wait_until(lambda: page.title() and held, "the page's first question")[0].continue_()
         expect(page.get_by_role("status")).to_have_text("Live")
         expect(page.locator("#empty")).to_contain_text("Waiting for posts")
 
-        write(topics, topics.posts, evening())
+        write(topics, topics.posts, evening(id_prefix=HOSTILE))
         expect(page.locator("#totals")).to_contain_text(f"{len(evening())} posts")
         page.get_by_role("searchbox").fill("saxophone")
         expect(page.locator("#list button")).to_have_count(1)
         page.locator("#list button").click()
         expect(page.locator(".chips")).to_contain_text("saxophone")
         expect(page.locator(".chips")).to_contain_text("encore")
+        expect(page.locator("#detail")).to_contain_text(f"Pattern {HOSTILE}")
+        assert page.locator("img").count() == 0
+        (feature,) = page.request.get(f"{address}patterns.geojson?word=encore").json()["features"]
+        assert feature["geometry"]["coordinates"] == pytest.approx([4.83, 45.76], abs=1e-3)
 
         page.get_by_role("searchbox").fill("sourdough")
         expect(page.locator("#empty")).to_contain_text("No match")

@@ -13,6 +13,7 @@ from sdhp_service.posts.post import Post
 from sdhp_service.views.assembly import build_page
 from sdhp_service.views.report import Report
 from sdhp_service.views.settings import PageSettings
+from tests.support.waiting import wait_until
 from tests.views.made_up import HOSTILE, at, evening, summary, with_posts, write_posts
 
 pytestmark = pytest.mark.xdist_group("browser")
@@ -95,6 +96,38 @@ def test_a_chosen_pattern_shows_its_figures_and_a_tick_for_each_post(page, show)
     expect(page.locator("#detail")).to_contain_text("None of its posts has a position")
 
 
+def test_a_chosen_patterns_posts_are_drawn_on_the_map(page, show):
+    """The posts lie on a diagonal, at five spots. Count the blots of their colour across it."""
+    show([summary(sigma_m=15)])
+    count_blots = """(canvas) => {
+      const { width, height } = canvas;
+      const pixels = canvas.getContext("2d").getImageData(0, 0, width, height).data;
+      const isRed = (at) => pixels[at] > 200 && pixels[at + 1] < 110 && pixels[at + 3] > 200;
+      const reds = (y) => Array.from({ length: width }, (_, x) => isRed(4 * (y * width + x)));
+      const rows = Array.from({ length: height }, (_, y) => reds(y).filter(Boolean).length > 2);
+      return rows.filter((red, y) => red && !rows[y - 1]).length;
+    }"""
+    canvas = page.locator("#map canvas")
+    assert canvas.evaluate(count_blots) == 1
+    page.locator("#list button").click()
+    for scale in ("50 m", "30 m", "20 m"):
+        page.get_by_role("button", name="Zoom in").click()
+        expect(page.locator(".leaflet-control-scale-line")).to_have_text(scale)
+    wait_until(lambda: canvas.evaluate(count_blots) >= 4, "the posts")
+
+
+def test_play_moves_through_time_until_it_is_stopped(page, show):
+    page.clock.install()
+    show(CITY)
+    play = page.get_by_role("button", name="Play")
+    play.click()
+    page.clock.run_for(1000)
+    expect_list(page, "museum")
+    page.clock.run_for(30_000)
+    expect(play).to_have_attribute("aria-pressed", "false")
+    expect(page.locator("#moment")).to_contain_text("All time")
+
+
 def test_search_slider_and_overview(page, show):
     show(CITY)
     expect_list(page, "concert", "museum", "flood", "洪水警報")
@@ -113,8 +146,13 @@ def test_search_slider_and_overview(page, show):
     search.fill("")
 
     page.get_by_role("slider").fill("66")
-    expect_list(page, "museum", "flood")
+    expect_list(page, "flood", "museum")
+    expect(page.locator("#list .when")).to_have_text(
+        ["2 posts at this time", "1 post at this time"]
+    )
     expect(page.locator("#moment")).to_have_text("12 Jun 2024, 18:00–22:00 UTC")
+    page.get_by_role("slider").fill("67")
+    expect(page.locator("#list .when").last).to_have_text("Quiet at this time")
     page.get_by_role("button", name="Show all time").click()
     expect(page.locator("#found")).to_have_text("4 patterns")
 
@@ -141,7 +179,7 @@ def test_it_works_by_keyboard(page, show):
     page.keyboard.press("-")
     expect(page.locator(".leaflet-control-scale-line")).not_to_have_text(scale)
     page.get_by_role("slider").press("Home")
-    expect_list(page, "concert", "museum", "洪水警報")
+    expect_list(page, "concert", "洪水警報", "museum")
 
 
 def test_it_fits_a_phone(page, show):

@@ -97,6 +97,11 @@ def test_a_bad_query_is_told_why(query, cause):
     assert json.loads(response.text)["error"].startswith(cause)
 
 
+def test_the_base_map_is_cut_to_a_box():
+    assert json.loads(ask("/page/basemap?bbox=4,45,5,46").text)["towns"][0][0] == "Lyon"
+    assert ask("/page/basemap?bbox=4,45").status == 400
+
+
 @pytest.mark.parametrize("method", ["POST", "PUT", "DELETE"])
 def test_it_is_read_only(method):
     assert ask("/patterns.geojson", method).status == 405

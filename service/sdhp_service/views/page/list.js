@@ -5,9 +5,13 @@ const PAGE_ROWS = 50;
 let rowLimit = PAGE_ROWS;
 /** Rows by pattern key. They are reused, so that focus and clicks survive an update. */
 let rows = new Map();
+const drawnIn = new WeakMap();
 
 function whenText(pattern) {
-  if (state.period) return `${counted(postsInPeriod(pattern, state.period), "post")} at this time`;
+  if (state.period) {
+    const posts = postsInPeriod(pattern, state.period);
+    return `${posts ? counted(posts, "post") : "Quiet"} at this time`;
+  }
   if (report || state.now === null) return periodText(pattern.first, pattern.last);
   if (isGoingOn(pattern, state.now)) return `Now ${rateText(Math.exp(logIntensity(pattern, state.now)))}`;
   const quiet = durationText(Math.max(0, state.now - pattern.last));
@@ -16,9 +20,14 @@ function whenText(pattern) {
 
 function rowOf(pattern) {
   const row = rows.get(pattern.key) ?? el("li", {}, el("button", { type: "button", "data-key": pattern.key }));
+  filled(row.firstChild, { "data-kind": pattern.kind, "aria-current": pattern.key === state.chosen }, []);
+  if (drawnIn.get(row) === pattern) {
+    setText(row.querySelector(".when"), whenText(pattern));
+    return row;
+  }
+  drawnIn.set(row, pattern);
   const about = [counted(pattern.count, "post"), !pattern.collective && "individual",
     pattern.located ? pattern.near : "no position"];
-  filled(row.firstChild, { "data-kind": pattern.kind, "aria-current": pattern.key === state.chosen }, []);
   refill(row.firstChild,
     el("i", { class: "dot" }),
     el("span", { class: "words" }, wordRow(titleWords(pattern, 3))),

@@ -5,11 +5,13 @@ const calm = matchMedia("(prefers-reduced-motion: reduce)").matches;
 
 let map, overlay, view, halo;
 let marks = [];
+let moved = false;
 /** Until the reader moves the map or chooses a pattern, it keeps the patterns in view. */
 let following = true;
 const canvas = el("canvas");
 
 function paintMap() {
+  moved = false;
   view = new View(map, CANVAS_MARGIN);
   const [west, south, east, north] = view.box;
   const density = Math.min(devicePixelRatio, 2);
@@ -101,7 +103,10 @@ function startMap() {
       el("li", { "data-kind": kind, title: rule }, el("i", { class: "dot" }), name)),
     el("li", { class: "note" }, "Dot: size. Ring: spread, σ. Specks: posts."));
 
-  map.on("moveend", () => state.shown && paintMap());
+  map.on("moveend", () => {
+    moved = true;
+    requestAnimationFrame(() => moved && paintMap());
+  });
   map.on("mousemove mouseout movestart", showTip);
   map.on("click", (event) => update({ chosen: patternAt(event)?.key ?? null }));
   for (const type of ["pointerdown", "wheel", "keydown"]) {
@@ -113,9 +118,8 @@ function startMap() {
   });
   matchMedia("(prefers-color-scheme: dark)").addEventListener("change", paintMap);
   watch(["shown", "chosen"], () => {
-    const before = view;
     if (following && !state.chosen) fitPatterns({ onlyIfNeeded: true });
-    if (view === before) paintMap();
+    paintMap();
   });
   watch(["pointedAt"], showHalo);
   map.on("zoomend", () => view && showHalo());

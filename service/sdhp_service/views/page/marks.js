@@ -14,11 +14,14 @@ function circle(pen, x, y, radius) {
   pen.arc(x, y, radius, 0, 2 * Math.PI);
 }
 
+const kindColours = () => Object.fromEntries(Object.keys(KINDS).map((kind) => [kind, themeColour(kind)]));
+
 /** Where each shown pattern falls on the canvas, in rank order, the chosen one first. */
 function placeMarks(view) {
   const chosen = chosenPattern();
   const patterns = chosen ? [chosen, ...state.shown.filter((p) => p !== chosen)] : state.shown;
-  const largest = patterns.reduce((most, pattern) => Math.max(most, pattern.count), 30);
+  const largest = patterns.reduce((most, pattern) => Math.max(most, sizeOf(pattern)), 30);
+  const largestDot = clamp(view.window.width / 80, 5, 8.5);
   const marks = [];
   for (const pattern of patterns) {
     const [x, y, ring] = [view.column(pattern.x), view.row(pattern.y), pattern.radius * view.scale];
@@ -26,8 +29,8 @@ function placeMarks(view) {
     if (!pattern.located || x < -reach || y < -reach) continue;
     if (x > view.width + reach || y > view.height + reach) continue;
     const minor = marks.length >= MAJOR_MARKS;
-    const size = Math.sqrt(pattern.count / largest);
-    const dot = minor ? 2 : 2.5 + 7.5 * size;
+    const size = Math.sqrt(sizeOf(pattern) / largest);
+    const dot = minor ? 2 : 2.2 + largestDot * size;
     marks.push({ pattern, x, y, ring, dot, size, minor, chosen: pattern === chosen, strong: isProminent(pattern) });
   }
   return marks;
@@ -50,12 +53,14 @@ function uncrowdedRings(marks) {
 }
 
 function paintMarks(pen, view, marks) {
-  const colours = Object.fromEntries(Object.keys(KINDS).map((kind) => [kind, themeColour(kind)]));
-  const paper = themeColour("paper");
-  const chosen = chosenPattern();
-  const strength = (mark) => (mark.chosen ? 1 : (mark.strong ? 1 : 0.4) * (chosen ? 0.45 : 1));
+  const [colours, paper, grey] = [kindColours(), themeColour("paper"), themeColour("nowhere")];
+  const chosen = chosenPattern()?.located && chosenPattern();
+  // Beside a chosen pattern the others turn grey, or their dots would pass for its posts.
+  const colourOf = (mark) => (chosen && !mark.chosen ? grey : colours[mark.pattern.kind]);
+  const strength = (mark) => (mark.chosen ? 1 : (mark.strong ? 1 : 0.4) * (chosen ? 0.5 : 1));
+  if (state.period && !chosen) paintPosts(pen, placePosts(view, state.shown, state.period), 1.6);
   for (const mark of uncrowdedRings(marks).reverse()) {
-    pen.fillStyle = pen.strokeStyle = colours[mark.pattern.kind];
+    pen.fillStyle = pen.strokeStyle = colourOf(mark);
     circle(pen, mark.x, mark.y, mark.ring);
     const weight = strength(mark) * clamp(1.8 * mark.size, 0.2, 1);
     const tint = mark.chosen ? 0.1 : 0.2 * weight * (1 - mark.ring / TINTED_RING_PX);
@@ -66,18 +71,12 @@ function paintMarks(pen, view, marks) {
   Object.assign(pen, { strokeStyle: paper, lineWidth: 1 });
   for (const mark of marks.filter((other) => !other.chosen).reverse()) {
     const globalAlpha = strength(mark) * (mark.minor ? (chosen ? 0.25 : 0.45) : 0.92);
-    Object.assign(pen, { fillStyle: colours[mark.pattern.kind], globalAlpha });
+    Object.assign(pen, { fillStyle: colourOf(mark), globalAlpha });
     circle(pen, mark.x, mark.y, mark.dot);
     pen.fill();
     if (!mark.minor) pen.stroke();
   }
-  if (chosen?.located) {
-    Object.assign(pen, { fillStyle: colours[chosen.kind], globalAlpha: 0.95 });
-    for (const [x, y] of placePosts(view, [chosen])) {
-      circle(pen, x, y, 2.4);
-      pen.fill();
-    }
-  }
+  if (chosen) paintPosts(pen, placePosts(view, [chosen], { from: -Infinity, to: state.period?.to ?? Infinity }), 2.6);
   pen.globalAlpha = 1;
   if (marks[0]?.chosen) {
     circle(pen, marks[0].x, marks[0].y, 5);
@@ -88,20 +87,24 @@ function paintMarks(pen, view, marks) {
 
 function labelMarks(pen, view, marks, labels) {
   const [ink, soft] = [themeColour("ink"), themeColour("soft")];
-  const leading = marks.filter(({ x, y }) => labels.isFree(x, y, 0, 0)).slice(0, MAJOR_MARKS);
-  let room = (view.window.width * view.window.height) / 34000;
-  for (const { x, y, dot } of leading.slice(0, 12)) labels.reserve(x - dot, y - dot, 2 * dot, 2 * dot);
+  // A pattern of a few posts, though it is going on, says less about a place than a large one.
+  const claim = ({ pattern, strong, chosen }) => (chosen ? Number.MAX_VALUE : sizeOf(pattern) * (strong ? 5 : 1));
+  const leading = marks.filter(({ x, y }) => labels.isFree(x, y, 0, 0)).slice(0, MAJOR_MARKS)
+    .sort((a, b) => claim(b) - claim(a));
+  let room = (view.window.width * view.window.height) / (chosenPattern() ? 70000 : 34000);
+  for (const { x, y, dot } of leading.slice(0, 20)) labels.reserve(x - dot, y - dot, 2 * dot, 2 * dot);
   for (const { pattern, x, y, dot, ring, chosen, strong } of leading) {
     if (!pattern.words.length) continue;
     const [first, second] = titleWords(pattern, 2);
     const pair = second && first.length + second.length < LABEL_CHARACTERS;
     const text = pair ? `${first} · ${second}` : [...first].slice(0, LABEL_CHARACTERS).join("");
     const bold = chosen || (strong && !chosenPattern());
-    // No label may hide the chosen pattern's posts.
-    const gap = chosen && ring < 45 ? Math.max(dot, 2.2 * ring) : dot + 1;
+    // No other label may hide the chosen pattern's posts.
+    const gap = chosen ? Math.max(7, ring < 45 ? 2.2 * ring : 0) : dot + 1;
     const style = { gap, size: chosen ? 14 : 12, weight: bold ? 600 : 500, colour: bold ? ink : soft };
     if (labels.write(pen, text, x, y, style) && --room <= 0) break;
-    if (chosen) labels.reserve(x - gap, y - gap, 2 * gap, 2 * gap);
+    const clear = Math.max(gap, 1.3 * ring);
+    if (chosen) labels.reserve(x - clear, y - clear, 2 * clear, 2 * clear);
   }
 }
 

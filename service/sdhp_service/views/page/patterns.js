@@ -30,12 +30,16 @@ function unpackPattern({ gaps, north, east, ...summary }) {
   };
 }
 
-/** The first few words, passing over any that repeats an earlier one, as #oldtown does "town". */
+/**
+ * The first few words, passing over any that repeats an earlier one, as #oldtown does "town", and
+ * the likes of "in" and "la" while there are longer ones.
+ */
 function titleWords({ words }, most) {
   const stem = (word) => folded(word).replace(/^#/, "");
   const repeats = (a, b) => Math.min(a.length, b.length) > 3 && (a.includes(b) || b.includes(a));
+  const telling = words.filter((word) => !/^[a-z]{1,2}$/.test(word));
   const title = [];
-  for (const word of words) {
+  for (const word of telling.length ? telling : words) {
     if (title.length < most && !title.some((other) => repeats(stem(other), stem(word)))) title.push(word);
   }
   return title.length ? title : ["(no words)"];

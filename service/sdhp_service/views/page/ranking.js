@@ -4,18 +4,20 @@ function postsInPeriod(pattern, { from, to }) {
   return postsBefore(pattern, to) - postsBefore(pattern, from);
 }
 
+/** A pattern's posts, or those in the slider's period. */
+const sizeOf = (pattern) => (state.period ? postsInPeriod(pattern, state.period) : pattern.count);
+
 function rankOf(pattern) {
-  if (state.order === "size") return pattern.count;
   if (state.order === "recency") return pattern.first;
-  if (state.period) return postsInPeriod(pattern, state.period);
+  if (state.order === "size" || state.period) return sizeOf(pattern);
   return logIntensity(pattern, state.now ?? pattern.last);
 }
 
 function rankPatterns() {
   const terms = folded(state.search).split(/[\s#]+/).filter(Boolean);
   const { period } = state;
-  const hasEnded = (pattern) =>
-    Number(state.order === "activity" && !period && pattern.status === "ended");
+  const isQuiet = (pattern) =>
+    period ? !postsInPeriod(pattern, period) : state.order === "activity" && pattern.status === "ended";
   state.matching = [...state.patterns.values()].filter(
     (pattern) =>
       (pattern.collective || state.everything) &&
@@ -23,9 +25,9 @@ function rankPatterns() {
   );
   state.shown = state.matching
     .filter((pattern) => !period || (pattern.first < period.to && pattern.last >= period.from))
-    .map((pattern) => [rankOf(pattern), pattern])
-    .sort(([a, p], [b, q]) => hasEnded(p) - hasEnded(q) || b - a || q.count - p.count)
-    .map(([, pattern]) => pattern);
+    .map((pattern) => ({ pattern, quiet: isQuiet(pattern), rank: rankOf(pattern) }))
+    .sort((a, b) => a.quiet - b.quiet || b.rank - a.rank || b.pattern.count - a.pattern.count)
+    .map(({ pattern }) => pattern);
 }
 
 /** Whether a pattern is drawn strongly: on the live map, those that are over recede. */

@@ -5,21 +5,22 @@ const HAZE_BLUR_CELLS = 3;
 const HAZE_ALPHA = 0.11;
 /** The shade darkens by a step at each of these densities, in specks a cell. One speck gives 0.02. */
 const HAZE_LEVELS = [0.03, 0.2];
+const ALL_TIME = { from: -Infinity, to: Infinity };
 
-/** Where the patterns' posts fall, up to the slider's time. Posts that share a spot count once. */
-function placePosts(view, patterns) {
+/** Each spot [x, y, posts, pattern] of the canvas where the patterns had posts in a period. */
+function placePosts(view, patterns, { from, to } = ALL_TIME) {
   const columns = (view.width >> 1) + 1;
-  const taken = new Uint8Array(columns * ((view.height >> 1) + 1));
+  const places = new Uint32Array(columns * ((view.height >> 1) + 1));
   const points = [];
   for (const pattern of patterns) {
-    const stop = postsBefore(pattern, state.period?.to ?? Infinity);
-    for (let i = 0; i < stop; i++) {
+    const stop = postsBefore(pattern, to);
+    for (let i = postsBefore(pattern, from); i < stop; i++) {
       const x = view.column(pattern.xs[i]);
       const y = view.row(pattern.ys[i]);
       if (!(x >= 0 && x < view.width && y >= 0 && y < view.height)) continue;
       const cell = (y >> 1) * columns + (x >> 1);
-      if (!taken[cell]) points.push([x, y]);
-      taken[cell] = 1;
+      places[cell] ||= points.push([x, y, 0, pattern]);
+      points[places[cell] - 1][2]++;
     }
   }
   return points;
@@ -46,7 +47,7 @@ function paintHaze(pen, view, points) {
   const image = new ImageData(width, height);
   [1, width, 1, width].reduce(blurred, counts).forEach((density, cell) => {
     if (!density) return;
-    const steps = HAZE_LEVELS.reduce((sum, level) => sum + clamp(4 * (density / level - 1), 0, 1), 0);
+    const steps = HAZE_LEVELS.reduce((sum, level) => sum + clamp(1.5 * (density / level - 0.8), 0, 1), 0);
     image.data[4 * cell + 3] = (255 * steps) / HAZE_LEVELS.length;
   });
   const stencil = el("canvas", { width, height }).getContext("2d");
@@ -60,7 +61,19 @@ function paintHaze(pen, view, points) {
 function paintSpecks(pen, view) {
   const points = placePosts(view, state.matching);
   if (!tiles) paintHaze(pen, view, points);
-  Object.assign(pen, { fillStyle: themeColour("post"), globalAlpha: chosenPattern() ? 0.25 : 0.35 });
+  Object.assign(pen, { fillStyle: themeColour("post"), globalAlpha: chosenPattern() || state.period ? 0.2 : 0.35 });
   const side = view.zoom > 14.5 ? 2.2 : 1.7;
   for (const [x, y] of points) pen.fillRect(x - side / 2, y - side / 2, side, side);
+}
+
+/** Posts to look at, in their pattern's colour. A spot that many share is larger. */
+function paintPosts(pen, points, radius) {
+  const colours = kindColours();
+  Object.assign(pen, { strokeStyle: themeColour("paper"), lineWidth: 0.6, globalAlpha: 0.9 });
+  for (const [x, y, posts, { kind }] of points) {
+    pen.fillStyle = colours[kind];
+    circle(pen, x, y, radius * Math.min(posts ** 0.2, 2.5));
+    pen.fill();
+    pen.stroke();
+  }
 }

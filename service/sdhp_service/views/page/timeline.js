@@ -38,7 +38,7 @@ function volumeOf(patterns) {
 /** Round times for the axis, at most `most` of them, each with its label. */
 function timeMarks({ from, to }, most) {
   const least = (to - from) / most;
-  const fixed = [1, 5, 15, 30, 60, 180, 360, 720, 1440, 2880, 10080, 20160]
+  const fixed = [1, 5, 15, 30, 60, 120, 180, 360, 720, 1440, 2880, 5760, 10080, 20160]
     .map((minutes) => minutes * MINUTE).find((size) => size >= least);
   const months = [1, 3, 6].find((n) => n * MONTH >= least) ?? 12 * Math.ceil(least / YEAR);
   const start = new Date(from * 1000);
