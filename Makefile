@@ -6,6 +6,9 @@
 # make schemas    regenerate config/schemas/ from the events
 # make clean      remove the virtual environment and caches
 
+# Packages are installed uncompiled, and each module is compiled once, when it is first used.
+unexport PYTHONDONTWRITEBYTECODE
+
 VENV ?= .venv
 NEW_ENOUGH = import sys; sys.exit(sys.version_info < (3, 11))
 PYTHON ?= $(shell for name in python3 python3.14 python3.13 python3.12 python3.11; do \

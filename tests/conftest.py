@@ -1,6 +1,7 @@
 """Brokers for the tests, and the rule that CI skips nothing."""
 
 import os
+import signal
 from types import SimpleNamespace
 
 import pytest
@@ -17,6 +18,12 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+# A run in the background ignores these, and so would the commands that tests send them to.
+# Unlike ignoring, a handler is not inherited.
+for number in (signal.SIGINT, signal.SIGHUP):
+    if signal.getsignal(number) == signal.SIG_IGN:
+        signal.signal(number, lambda *_: None)
 
 
 def pytest_runtest_setup(item):

@@ -93,6 +93,18 @@ def test_a_part_that_fails_ends_the_demo_with_its_own_words(home):
     assert list(home.iterdir()) == []
 
 
+def test_a_broker_that_dies_ends_the_demo_with_one_line(home):
+    with Running("demo", "--port", 0, **options(home)) as demo:
+        demo.wait_for("Publishing")
+        children = psutil.Process(demo.process.pid).children()
+
+        next(child for child in children if child.name() == "noida-db").kill()
+
+        assert demo.process.wait(60) == 1
+        assert demo.stderr == "sdhp: the embedded broker stopped: it was killed by signal 9\n"
+        assert not any(map(is_alive, children))
+
+
 @pytest.mark.parametrize(
     ("args", "cause"),
     [

@@ -1,4 +1,5 @@
 import json
+import signal
 
 from sdhp_service.stream.embedded import embedded_broker
 from tests.support.commands import Running, refusal, run_sdhp
@@ -72,6 +73,8 @@ def test_it_waits_for_its_topic_and_says_when_kafka_goes(tmp_path):
             tail.wait_for("Kafka has gone")
 
             assert post_ids(tail.stdout) == [str(number) for number in range(20)]
+            tail.process.send_signal(signal.SIGINT)
+            assert tail.process.wait(60) == 130
             assert len(tail.stderr.splitlines()) == 3
 
 

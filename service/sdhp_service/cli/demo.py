@@ -13,7 +13,7 @@ from sdhp_service.cli.publish import speed
 from sdhp_service.cli.settings import Settings
 from sdhp_service.demo.screen import Screen
 from sdhp_service.demo.show import Programme, Show
-from sdhp_service.demo.stack import running_stack
+from sdhp_service.demo.stack import USUAL_PORT, running_stack
 from sdhp_service.logs import silence_libraries
 from sdhp_service.pipeline.settings import RegionSettings
 from sdhp_service.posts.files import open_posts
@@ -37,9 +37,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--port",
         type=_port,
-        default=9092,
+        default=USUAL_PORT,
         metavar="N",
-        help="the embedded broker's port on 127.0.0.1; 0 takes a free one (default: 9092)",
+        help="the embedded broker's port on 127.0.0.1; 0 takes a free one (default: %(default)s)",
     )
     parser.add_argument(
         "--speed",

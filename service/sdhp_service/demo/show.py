@@ -68,6 +68,7 @@ class Show:
                 tasks.create_task(self._read_patterns())
                 await self._comment(http)
         except ExceptionGroup as failures:
+            await self._stack.check()  # A client's failure may be only a symptom.
             raise failures.exceptions[0] from None
 
     async def _wait_until_ready(self, http: aiohttp.ClientSession) -> None:

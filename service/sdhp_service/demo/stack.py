@@ -7,7 +7,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -20,7 +20,9 @@ from sdhp_service.stream.settings import KafkaSettings
 from sdhp_service.stream.worker_settings import WorkerSettings
 from sdhp_service.views.settings import MapSettings
 
-_WATCH_EVERY_S = 0.2
+USUAL_PORT = 9092
+
+_MOMENT_S = 0.2
 
 
 @dataclass(frozen=True)
@@ -32,13 +34,16 @@ class Stack:
     map_url: str
     _children: Mapping[str, tuple["subprocess.Popen[bytes]", Path]]
 
+    async def check(self) -> None:
+        """Wait a moment. If a part has ended by then, raise a `UserError` with its last words."""
+        await asyncio.sleep(_MOMENT_S)
+        for name, (child, log) in self._children.items():
+            if child.poll() is not None:
+                raise UserError(f"the {name} stopped: {_last_words(child, log)}")
+
     async def watch(self) -> None:
-        """Raise a `UserError` with its last words when any part ends."""
         while True:
-            for name, (child, log) in self._children.items():
-                if child.poll() is not None:
-                    raise UserError(f"the {name} stopped: {_last_words(child, log)}")
-            await asyncio.sleep(_WATCH_EVERY_S)
+            await self.check()
 
 
 @contextmanager
@@ -53,8 +58,11 @@ def running_stack(
         folder = Path(cleanup.enter_context(tempfile.TemporaryDirectory(prefix="sdhp-demo-")))
         address, broker = cleanup.enter_context(embedded_broker(port, folder))
         kafka = KafkaSettings(broker=address)
-        http_port = _port(worker, "http_port", LOOPBACK)
-        map_port = _port(page, "map_port", page.map_host, besides=http_port)
+        # Only one demo at a time can hold the usual broker port, so two never race for the others.
+        is_usual = port == USUAL_PORT
+        map_port = _port(page, "map_port", page.map_host, prefer_usual=is_usual)
+        is_usual &= map_port != worker.http_port
+        http_port = _port(worker, "http_port", LOOPBACK, prefer_usual=is_usual)
         own_worker = WorkerSettings(
             data_dir=folder / "state",
             http_port=http_port,
@@ -77,20 +85,17 @@ def running_stack(
         yield Stack(kafka, _url(LOOPBACK, http_port), _url(page.map_host, map_port), children)
 
 
-def _port(settings: BaseModel, key: str, host: str, besides: int = 0) -> int:
-    """The port that the user chose. If they chose none, the usual one, or else any."""
-    port = getattr(settings, key)
+def _port(settings: BaseModel, key: str, host: str, *, prefer_usual: bool) -> int:
+    """The port that the user chose. If they chose none, the usual one or any."""
+    port, is_chosen = getattr(settings, key), key in settings.model_fields_set
+    if prefer_usual and not is_chosen:
+        with suppress(OSError):
+            return claim_port(port, host)
     try:
-        claimed = claim_port(port, host)
-    except OSError as error:
-        if key in settings.model_fields_set or not port:
-            cause = (error.strerror or "").partition(" (")[0].lower()
-            raise UserError(f"cannot listen on {host} port {port} ({key}): {cause}") from None
-    else:
-        if claimed != besides:
-            return claimed
-    anywhere = settings.model_copy(update={key: 0})
-    return _port(anywhere, key, host, besides)
+        return claim_port(port if is_chosen else 0, host)
+    except (OSError, TypeError, UnicodeError) as error:
+        cause = (getattr(error, "strerror", None) or "not an address").partition(" (")[0].lower()
+        raise UserError(f"cannot listen on {host} port {port} ({key}): {cause}") from None
 
 
 def _url(host: str, port: int) -> str:

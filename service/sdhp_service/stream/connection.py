@@ -6,6 +6,7 @@ import socket
 import ssl
 from typing import TYPE_CHECKING, Any, NoReturn
 
+from aiokafka import AIOKafkaConsumer
 from aiokafka.conn import create_conn
 from aiokafka.errors import (
     IllegalSaslStateError,
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from faust.types.auth import CredentialsT
 
 _CHECK_TIMEOUT_S = 10.0
+_STOP_PATIENCE_S = 5.0
 
 
 def client_options(settings: KafkaSettings) -> dict[str, Any]:
@@ -58,6 +60,17 @@ async def check_broker(settings: KafkaSettings, timeout_s: float = _CHECK_TIMEOU
                 f"Kafka at {server} sends its clients to another address "
                 f"(see its advertised.listeners): {error}"
             ) from None
+
+
+async def stop_consumer(consumer: AIOKafkaConsumer) -> None:
+    """Stop it in a task of its own, so that only our own cancellation is ever raised.
+
+    aiokafka's `stop` raises `CancelledError`, and leaves its client open, if the broker is down or
+    the consumer has only just started.
+    """
+    stopping = asyncio.gather(consumer.stop(), return_exceptions=True)
+    await asyncio.wait([stopping], timeout=_STOP_PATIENCE_S)
+    await consumer._client.close()
 
 
 async def _first_answer(

@@ -8,7 +8,7 @@ from aiokafka import AIOKafkaConsumer, ConsumerRecord, TopicPartition
 from aiokafka.errors import KafkaError
 
 from sdhp_service.errors import UserError
-from sdhp_service.stream.connection import check_broker, client_options
+from sdhp_service.stream.connection import check_broker, client_options, stop_consumer
 from sdhp_service.stream.settings import KafkaSettings
 from sdhp_service.stream.topics import admin_client, partition_counts
 
@@ -47,9 +47,7 @@ async def follow(
                     consumer.seek(partition, max(firsts[partition], end - last))
             yield _batches(consumer, settings, topic, on_news)
         finally:
-            # aiokafka raises CancelledError if it is stopped before its own tasks have begun.
-            await asyncio.sleep(0)
-            await consumer.stop()
+            await stop_consumer(consumer)
     except KafkaError as error:
         raise UserError(f"cannot read the topic {topic}: {error}") from None
 
