@@ -32,7 +32,7 @@ def test_a_name_that_ends_in_gz_is_compressed(tmp_path):
 
 def test_a_pipe_is_written_to_and_not_replaced(tmp_path):
     os.mkfifo(path := tmp_path / "pipe")
-    with open(os.open(path, os.O_RDONLY | os.O_NONBLOCK), "rb") as reader:
+    with os.fdopen(os.open(path, os.O_RDONLY | os.O_NONBLOCK), "rb") as reader:
         with open_destination(str(path)) as file:
             file.write(b"new")
         assert reader.read() == b"new"

@@ -77,6 +77,19 @@ def test_ids_that_a_workbook_rounded_do_not_become_duplicates():
     assert len(set(found.each("id"))) == 2
 
 
+def test_dates_that_a_spreadsheet_in_another_locale_swapped_get_a_warning():
+    rows = [["date"], [date(2023, 11, 7)], [date(2023, 12, 7)], ["13/07/2023"]]
+    assert "swapped their day and month" in read(workbook(S=rows)).said
+    assert "swapped" not in read(workbook(S=[*rows, [date(2023, 7, 14)]])).said
+
+
+def test_parquet_with_text_as_bytes():
+    content = parquet(
+        id=[b"1"], time=[WHEN.encode()], lat=[48.85], lon=[2.29], text=["Crêpes".encode()]
+    )
+    assert read(content).posts == read(CSV).posts
+
+
 def test_parquet_with_typed_columns():
     nanoseconds = int(MOMENT.replace(tzinfo=UTC).timestamp()) * 10**9 + 7
     found = read(

@@ -19,6 +19,7 @@ DOCUMENTS = {
     "data": {"links": [{"href": "x"}], "data": ROWS, "meta": {"next": "]"}},
     "statuses": {"search_metadata": {"count": 3}, "statuses": ROWS},
     "a page with its own time": {"timestamp": 1700000000, "title": "x", "results": ROWS},
+    "an export with its date": {"exported_date": "2024-01-01", "messages": ROWS},
     "any other key": {"result": {"fields": [{"id": "x"}], "sightings": ROWS}},
     "CouchDB": {"total_rows": 3, "rows": [{"id": "x", "key": 1, "doc": row} for row in ROWS]},
     "Elasticsearch": {"hits": {"total": 3, "hits": [{"_source": row} for row in ROWS]}},

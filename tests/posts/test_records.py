@@ -59,7 +59,6 @@ BAD = {
     "list id": (changed(id=[1]), "bad_id"),
     "surrogate id": (changed(id="\ud83d"), "bad_id"),
     "long text": (changed(text="t" * (limits.MAX_TEXT_CHARACTERS + 1)), "bad_text"),
-    "surrogate text": (changed(text="secret \ud83d"), "bad_text"),
     "long author": (changed(author="a" * (limits.MAX_NAME_CHARACTERS + 1)), "bad_field"),
     "surrogate region": (changed(region="\udc00"), "bad_field"),
 }
@@ -105,6 +104,11 @@ def test_an_id_that_is_a_number_keeps_every_digit(given, kept):
 def test_other_fields_are_ignored_even_with_half_an_emoji():
     others = {"label": "x", "title": "y", "date": "z", "bio": "\ud83d", "latitude": 5, "rows": [{}]}
     assert decode(GOOD | others) == decode(GOOD)
+
+
+def test_a_text_cut_in_the_middle_of_an_emoji_is_kept():
+    record = changed(text="boom \ud83d")
+    assert decode(record).text == read(record).posts[0].text == "boom \ufffd"
 
 
 def test_a_published_post_is_not_read_twice():

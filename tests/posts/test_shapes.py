@@ -153,7 +153,9 @@ SHAPES = {
     "nested": {
         "uuid": ID,
         "meta": {"created": WHEN},
-        "where": {"lat": LAT, "lng": LON},
+        "home": {"lat": 9, "lng": 9},
+        "location": {"lat": LAT, "lng": LON},
+        "replies": [{"created": "2024-01-01", "caption": "wow"}],
         "user": {"id": 7, "description": "a bio", "location": {"lat": 9, "lng": 9}},
         "caption": TEXT,
     },

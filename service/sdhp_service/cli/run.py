@@ -36,7 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--format",
         choices=FORMATS,
-        help="jsonl (default) and csv give an assignment a post; geojson gives the patterns instead",
+        help="jsonl (default) and csv give an assignment a post; geojson gives the patterns",
     )
     parser.add_argument(
         "--patterns",

@@ -6,6 +6,7 @@ from datetime import timedelta
 
 from sdhp_service.events import AssignmentEvent, PatternEvent
 from sdhp_service.progress import counted
+from sdhp_service.wording import distance
 
 _SHOWN = 10
 _WORDS = 5
@@ -47,7 +48,7 @@ class Summary:
             yield (
                 f"  {pattern.count:>7,}  {pattern.first_time:%Y-%m-%d %H:%M}  "
                 f"{_duration(pattern.last_time - pattern.first_time):>9}  {centre:19}  "
-                f"{_distance(pattern.sigma_m):>8}  {' '.join(pattern.words[:_WORDS])}"
+                f"{distance(pattern.sigma_m):>8}  {' '.join(pattern.words[:_WORDS])}"
             )
 
 
@@ -55,11 +56,3 @@ def _duration(span: timedelta) -> str:
     seconds = span.total_seconds()
     unit, size = next(((u, size) for u, size in _UNITS if seconds >= 2 * size), _UNITS[-1])
     return f"{seconds / size:.0f} {unit}"
-
-
-def _distance(metres: float | None) -> str:
-    if metres is None:
-        return ""
-    if metres < 1_000:
-        return f"{metres:.0f} m"
-    return f"{metres / 1_000:.1f} km" if metres < 10_000 else f"{metres / 1_000:,.0f} km"

@@ -84,6 +84,12 @@ def remarks(reader: RowReader, habits: Habits, settings: InputSettings) -> Itera
     if times["rounded"]:
         rounded = counted(times["rounded"], "time")
         yield f"Warning: {rounded} had lost digits, as in 1.71485E+12, and may be hours out."
+    are_texts_late = times["day-first"] + times["month-first"] and not times["either order"]
+    if are_texts_late and times["cell to the 12th"] > 1 and not times["cell past the 12th"]:
+        yield (
+            "Warning: dates past the 12th are text and the others are not, so the spreadsheet "
+            "has probably swapped their day and month. Read the file that it was made from."
+        )
     if times["no zone"] and settings.timezone is None:
         fields = (field for fields in reader.layouts for field in fields)
         zone = next((f for f in fields if names.squash(f).endswith("timezone")), None)

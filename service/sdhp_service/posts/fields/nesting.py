@@ -33,7 +33,7 @@ def open_envelope(row: Row) -> Row:
             break
         if has_time(inner):
             # The outer time is that of the collector or the database, unless the post is there too.
-            if key not in _SURE_ENVELOPES and has_time(row) and _has_content(row, key):
+            if key not in _SURE_ENVELOPES and has_time(row) and has_content(row, key):
                 break
         elif has_time(row) or (key not in _SURE_ENVELOPES and inner.keys().isdisjoint(_ENVELOPES)):
             break
@@ -59,7 +59,8 @@ def _enclosed(row: Row) -> tuple[str, Row | None]:
     return "", None
 
 
-def _has_content(row: Row, envelope: str) -> bool:
+def has_content(row: Row, envelope: str = "") -> bool:
+    """Whether a row has a text or a position of its own, beside any under `envelope`."""
     return any(key != envelope and names.squash(key) in _CONTENT for key in row)
 
 

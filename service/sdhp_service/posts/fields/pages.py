@@ -4,13 +4,14 @@ from collections.abc import Iterator
 from typing import Any
 
 from sdhp_service.posts.fields import names
-from sdhp_service.posts.fields.nesting import has_time, open_envelope
+from sdhp_service.posts.fields.nesting import flatten, has_content, has_time, open_envelope
 from sdhp_service.posts.fields.shapes import Row, dig, twitter_places, with_place
 from sdhp_service.posts.fields.time_choice import time_score
 
 Path = tuple[str, ...]
 
 _MOST_LEVELS = 4
+_MARKS_OF_A_POST = frozenset({"text", "caption", "lat", "latitude", "geometry", "location"})
 
 
 class Page:
@@ -47,13 +48,18 @@ def rows_path(document: Row, named: str | None) -> Path | None:
     if named:
         path = tuple(named.split("."))
         return path if isinstance(dig(document, *path), list | dict) else None
+    # A page may carry a time of its own, and a post a list of comments with theirs.
+    is_marked = not _MARKS_OF_A_POST.isdisjoint(document)
     if _is_post(document):
-        # A page may carry a time of its own, and a post a list of comments with theirs.
-        is_page = document.keys().isdisjoint(("text", "lat", "latitude", "geometry", "location"))
-        usual = names.PLURAL_CONTAINERS[:8] if is_page else ()
-        return next(((key,) for key in usual if _is_post(dig(document, key, 0))), None)
+        if is_marked:
+            return None
+        is_bare = not has_content(document) and "id" not in document
+        keys = [key for key in document if is_bare or key in names.PLURAL_CONTAINERS]
+        return next(((key,) for key in keys if _is_post(dig(document, key, 0))), None)
     found = list(_containers(document, ()))
     known = [path for path, _ in found if path and path[-1] in names.PLURAL_CONTAINERS]
+    if is_marked and not known and has_time(flatten(document)):
+        return None
     with_posts = [path for path, first in found if _is_post(first)]
     return next(iter([path for path in with_posts if path in known] + with_posts + known), None)
 

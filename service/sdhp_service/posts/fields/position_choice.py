@@ -10,6 +10,7 @@ from sdhp_service.posts.fields.values import Samples, mostly
 _LAT_FIRST = ("latlon", "latlng", "latitudelongitude", "geopoint2d")
 _LON_FIRST = ("lonlat", "lnglat", "longlat", "longitudelatitude", "coordinatescoordinates")
 _SURE = names.POINTS[: names.POINTS.index("geolocation")]
+_LESSER = names.SECOND | names.OTHERS
 _COMPASS = frozenset({"n", "e", "s", "w", "north", "east", "south", "west"})
 _TWEET_FIELDS = frozenset({"idstr", "favoritecount", "inreplytostatusid"})
 
@@ -104,7 +105,7 @@ def _coordinates(
                 group[stem] = field if field in ("lat", "lon") else group.get(stem, field)
     best = min(
         (stem for stem in lats if stem in lons),
-        key=lambda stem: (bool(stem), bool(stem & (names.SECOND | names.OTHERS))),
+        key=lambda stem: (bool(stem - names.POINT_WORDS), bool(stem), bool(stem & _LESSER)),
         default=None,
     )
     return None if best is None else (lats[best], lons[best])

@@ -14,7 +14,7 @@ from sdhp_service.posts.limits import EARLIEST_S, FIRST_YEAR, LAST_YEAR, LATEST_
 from sdhp_service.posts.post import BadPost
 
 NUMBER_FORMATS = ("epoch-seconds", "epoch-milliseconds", "spreadsheet")
-_ISO_MOMENT = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d").match
+_ISO_MOMENT = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d|T\d\d(?:Z|$))").match
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _SPREADSHEET_EPOCH = datetime(1899, 12, 30)
@@ -103,6 +103,7 @@ class TimeReader:
         if isinstance(value, str):
             return self._written(value.strip())
         if isinstance(value, datetime):
+            self.seen["cell past the 12th" if value.day > 12 else "cell to the 12th"] += 1
             return value
         if isinstance(value, date):
             return datetime.combine(value, time())

@@ -20,6 +20,7 @@ _NULL_TEXTS = frozenset({"NA", "NULL", "NaN", "nan", r"\N"})
 _ROUNDED = re.compile(r"\d(?:[.,]\d+)?[eE]\+\d\d")
 _DISGUISED = re.compile(r"""(\d+)\.0|'(\d+)|="(\d+)\"""")
 """A whole number after a float, or as it is kept from a spreadsheet's rounding."""
+_SURROGATE = re.compile("[\ud800-\udfff]")
 _EXACT_BELOW = 1e15
 """A spreadsheet keeps 15 digits."""
 
@@ -67,7 +68,9 @@ def read_text(values: list[object], *, cell: bool) -> str:
     """The texts of several fields, one a line, each once."""
     texts = (_text(value) for value in values)
     kept = dict.fromkeys(text for text in texts if text and not (cell and text in _NULL_TEXTS))
-    return _checked("\n".join(kept), "text", MAX_TEXT_CHARACTERS, "bad_text")
+    # A text that was cut short often ends in half an emoji.
+    text = _SURROGATE.sub("\ufffd", "\n".join(kept))
+    return _checked(text, "text", MAX_TEXT_CHARACTERS, "bad_text")
 
 
 def _text(value: object) -> str:
@@ -91,9 +94,6 @@ def _tag(item: object) -> str:
 def _checked(text: str, role: str, limit: int, kind: BadPostKind) -> str:
     if len(text) > limit:
         raise BadPost(f"the {role} is too long: over {limit:,} characters", kind)
-    if not text.isascii():
-        try:
-            text.encode()
-        except UnicodeEncodeError:
-            raise BadPost(f"the {role} is not Unicode: it has a lone surrogate", kind) from None
+    if not text.isascii() and _SURROGATE.search(text):
+        raise BadPost(f"the {role} is not Unicode: it has a lone surrogate", kind)
     return text

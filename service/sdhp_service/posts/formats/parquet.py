@@ -35,6 +35,8 @@ def parquet_rows(name: str, file: IO[bytes]) -> Rows:
             found: list[Any] = column.to_pylist()
         except (ValueError, OverflowError):
             found = [_value(cell) for cell in column]
+        if pa.types.is_binary(column.type):
+            return list(map(_text_if_possible, found))
         return [None if type(value) is float and math.isnan(value) else value for value in found]
 
     def read() -> Lines:
@@ -49,6 +51,16 @@ def parquet_rows(name: str, file: IO[bytes]) -> Rows:
             yield number + 1, BadPost("the file is damaged from here on", "bad_row"), ""
 
     return Rows("Parquet", read, None if is_nested else columns, unit="row")
+
+
+def _text_if_possible(value: bytes | None) -> str | bytes | None:
+    """Hive and Impala store text as plain bytes. A geometry starts with a 0 or a 1."""
+    if value is None or value.startswith((b"\0", b"\1")):
+        return value
+    try:
+        return value.decode()
+    except UnicodeDecodeError:
+        return value
 
 
 def _value(cell: Any) -> Any:
