@@ -37,7 +37,7 @@ class Trial(ExitStack):
         self._settings = {
             "partitions": PARTITIONS,
             "session_timeout_s": 3,
-            "checkpoint_posts": max(1, burst // 10),
+            "checkpoint_posts": burst // 8,
             "checkpoint_interval_s": 1,
             "duplicate_window": max(100, burst // 4),
             **settings,

@@ -54,7 +54,8 @@ def test_a_slow_seek_loses_nothing_and_without_the_guard_it_does(trial):
     trial.start()
     trial.settle()
     trial.publish()
-    unguarded = faults.delay_seek(trial, NO_GUARD=1)
+    unguarded = faults.delay_seek(trial, NO_GUARD=1).wait_ready()
+    trial.publish()
     assert "records were skipped" in unguarded.last_words()
 
     guarded = trial.replace(unguarded, {"SEEK_DELAY_S": 0.2, "RESTORE_DELAY_S": 0.5})

@@ -2,8 +2,8 @@
 
 import json
 import shutil
-from random import Random
 
+import numpy as np
 import pytest
 
 from sdhp_core import ModelSettings
@@ -13,15 +13,17 @@ from tests.support.workers import final_answers
 
 pytestmark = [pytest.mark.apache_kafka, pytest.mark.timeout(900)]
 
-HANGUL = [chr(code) for code in range(0xAC00, 0xD7A4)]
+HANGUL = 0xAC00, 0xD7A4
 SETTINGS = {"max_post_words": 255, "max_vocabulary": 1_000_000}
 
 
 def wordy_posts(count):
     """Long words that never repeat and hardly compress."""
-    rng = Random(0)
+    rng = np.random.default_rng(0)
     for number in range(count):
-        text = " ".join("".join(rng.choices(HANGUL, k=60)) for _ in range(255))
+        letters = rng.integers(*HANGUL, size=(255, 61)).astype("<u2")
+        letters[:, -1] = ord(" ")
+        text = letters.tobytes().decode("utf-16-le")
         post = {"id": str(number), "time": 1.7e9 + number, "lat": 37.5, "lon": 127, "text": text}
         yield json.dumps(post, ensure_ascii=False).encode()
 

@@ -4,7 +4,7 @@ from collections.abc import AsyncGenerator
 
 from aiokafka import AIOKafkaConsumer, ConsumerRecord, TopicPartition
 
-from sdhp_service.stream.connection import client_options
+from sdhp_service.stream.connection import client_options, stop_consumer
 from sdhp_service.stream.settings import KafkaSettings
 
 
@@ -13,9 +13,13 @@ async def read_partition(
 ) -> AsyncGenerator[ConsumerRecord, None]:
     """The records from the first that is kept, at least up to the end as it is now."""
     options = {"client_id": "sdhp", "auto_offset_reset": "earliest", "fetch_max_wait_ms": 50}
-    async with AIOKafkaConsumer(**options, **client_options(kafka)) as consumer:
+    consumer = AIOKafkaConsumer(**options, **client_options(kafka))
+    try:
+        await consumer.start()
         consumer.assign([source])
         end = (await consumer.end_offsets([source]))[source]
         while await consumer.position(source) < end:
             for record in (await consumer.getmany(timeout_ms=200)).get(source, ()):
                 yield record
+    finally:
+        await stop_consumer(consumer)
