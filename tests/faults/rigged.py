@@ -81,6 +81,7 @@ def _remove_guard():
 
 if __name__ == "__main__":
     _rig_checkpoints()
+    session.PURGE_EVERY_S = 2
     if delay_s := float(os.environ.get("SEEK_DELAY_S", 0)):
         # Each seek, Faust's or ours, first asks for its partition's committed offset.
         _slow_down(AIOKafkaConsumer, "committed", delay_s)

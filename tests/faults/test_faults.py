@@ -48,6 +48,7 @@ def test_rejected_writes(trial):
 
 def test_recovery_from_a_compacted_changelog(trial):
     survive(trial, [Trial.compact_eagerly, faults.restore_compacted])
+    trial.wait(lambda: not trial.topics.read(trial.group.routed), "saved posts to be deleted")
 
 
 def test_a_slow_seek_loses_nothing_and_without_the_guard_it_does(trial):

@@ -27,7 +27,7 @@ log = logging.getLogger(__name__)
 
 _NEWS_EVERY_S = 0.25
 _COMMIT_EVERY_S = 1.0
-_PURGE_EVERY_S = 300.0
+PURGE_EVERY_S = 300.0
 _SAMPLED_REGIONS = 20
 
 
@@ -124,7 +124,7 @@ class Session:
         """The internal topic keeps a post for as long as no checkpoint holds it, and no longer."""
         purged: dict[TopicPartition, int] = {}
         while True:
-            await asyncio.sleep(_PURGE_EVERY_S)
+            await asyncio.sleep(PURGE_EVERY_S)
             saved = {s: each.committed for s, each in self._modellers.items() if each.committed}
             if saved != purged and await offsets.purge(self._context.setup.kafka, saved):
                 purged = saved
