@@ -91,8 +91,10 @@ class SDHP:
     def settle_all(self) -> tuple[Assignment, ...]:
         """Give the last word on every unsettled post, as the paper does at the end of its data."""
         settled = self._filter.settle_all()
-        settled += [answer for _, answer in self._held]
-        self._held = []
+        if self._held:
+            self._filter.next_sweep += len(self._held) + 1  # No pattern may end unreported.
+            settled += [answer for step in self._learn_held() for answer in step.settled]
+            settled += self._filter.settle_all()
         self._corrections += sum(answer.revision for answer in settled)
         return tuple(settled)
 

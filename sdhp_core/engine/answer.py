@@ -34,8 +34,12 @@ def verdict(by_row: Floats, evidence: Evidence, choice: Choice) -> Verdict:
     """What the model needs to know of an answer, to learn its background."""
     new_probability, distances = float(by_row[-1]), evidence.squared_distances
     if choice.column is None:
-        return Verdict(new_probability, 0.0)
-    n, scatter = evidence.block[LOCATED, choice.column], evidence.block[SCATTER, choice.column]
+        return Verdict(new_probability, 0.0, 0.0)
+    column = slice(choice.column, choice.column + 1)
+    block, counts = evidence.block[:, column], evidence.term_counts[:, column]
+    log_words = float(evidence.language.log_ratio(block, counts)[0])
+    n, scatter = block[LOCATED, 0], block[SCATTER, 0]
     if distances is None or not n:
-        return Verdict(new_probability, None)
-    return Verdict(new_probability, float(scatter / n + distances[choice.column] / (2 * n + 2)))
+        return Verdict(new_probability, None, log_words)
+    variance_m2 = float(scatter / n + distances[choice.column] / (2 * n + 2))
+    return Verdict(new_probability, variance_m2, log_words)

@@ -11,6 +11,7 @@ from sdhp_core.engine.unsettled import Unsettled
 from sdhp_core.models.base import Model
 from sdhp_core.observation import Observation, terms
 from sdhp_core.parts import place
+from sdhp_core.parts.words import Language
 from sdhp_core.statistics import Block, Floats, Integers
 
 
@@ -20,6 +21,7 @@ class Evidence(NamedTuple):
     rows: Integers
     block: Block
     holders: Flags
+    language: Language
     term_counts: Floats
     squared_distances: Floats | None
     log_intensity: Floats
@@ -50,7 +52,7 @@ def gather_evidence(
         # Settled terms suffice: a row with an unsettled post is disputed, and is scored anyway.
         gains = language.gains(postings.word, postings.count)
         ceiling = np.bincount(postings.slot, gains, ledger.slot_count)[pool.slot[:size]]
-        ceiling = ceiling + pool.log_ceiling[:size]
+        ceiling = ceiling + pool.log_ceiling[:size] - language.dilution(pool.stats[:, :size])
         if point is not None:
             ceiling += model.place_ceiling.log_bound(pool.place_line[:size], distances, background)
         wanted = ceiling > math.log(tolerance * model.base_rate_per_s)
@@ -70,4 +72,4 @@ def gather_evidence(
         log_marks += place.log_ratio(block, near, model.scale_prior, background)
     timing = model.timing(block, previous_s, post.time_s)
     holders = pool.holders.take(rows, axis=0)
-    return Evidence(rows, block, holders, counts, near, *timing, log_marks)
+    return Evidence(rows, block, holders, language, counts, near, *timing, log_marks)

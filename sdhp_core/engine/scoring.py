@@ -26,7 +26,7 @@ def score(engine: ParticleFilter, post: Observation) -> Score:
         terms = np.concatenate((log_odds[evidence.holders], log_base_rate + log_weights))
         return float(terms.max()) + math.log(np.exp(terms - terms.max()).sum())
 
-    language = model.language(post)
+    language = evidence.language
     log_words = language.log_ratio(evidence.block, evidence.term_counts)
     log_place, new_place = np.zeros_like(log_words), 1.0
     if post.point is not None and evidence.squared_distances is not None:

@@ -1,5 +1,6 @@
 """The default model: the paper's process, with priors that need no setting up."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -22,8 +23,13 @@ _HASTE = 0.25
 """Before the stream has taught otherwise, P(τ) falls as τ to this power."""
 _BROAD_M = 300.0
 """A pattern of this spread is half-way between a place and a district."""
-_BROAD_MARGIN = 1.5
-"""λ0 counts a broad pattern's posts this many times, so mere chatter can't outbid it."""
+_CHATTER_MARGIN = 1.5
+"""λ0 counts chatter this many times, so that a pattern made of it can't outbid the background."""
+_LEAST_WORD_WEIGHT = 0.1
+"""Of a post in the background of words, so that what every pattern says is learned to be common."""
+_UNSEEN_POSTS, _DISTRICT_M = 0.25, 1_000.0
+"""Any cell of a district's size or more counts as having had this much of a post. Otherwise the
+first posts of a stream would be bound together just for being in the same part of the world."""
 _TELLING_POSTS = 3
 """The posts that a pattern needs to say anything about sizes and time constants."""
 
@@ -39,7 +45,11 @@ class Adaptive(Model):
         self.authors = Vocabulary(settings.max_vocabulary)
         self.scales = LearnedMixture(np.ones(len(settings.spatial_scales_m)))
         self.time_constants = LearnedMixture(np.array(settings.time_constants_s) ** -_HASTE)
-        self._levels = [level_for(2 * scale_m) for scale_m in settings.spatial_scales_m]
+        self._cells = [
+            (level_for(2 * scale_m), _UNSEEN_POSTS / (4 * (scale_m**2 + _DISTRICT_M**2)))
+            for scale_m in settings.spatial_scales_m
+        ]
+        """For each scale, its level of the quadtree, and the density there of the unseen posts."""
         self._set_priors()
 
     def counted_words(self, words: tuple[str, ...]) -> tuple[str, ...]:
@@ -70,17 +80,18 @@ class Adaptive(Model):
     def place_background(self, point: Point) -> Floats:
         # A broad pattern's posts still come from where people are. So each scale is set against
         # the density at its own resolution, and the finer detail counts for neither side.
-        densities = self.places.densities(point)
-        return np.array([densities[level] for level in self._levels])[:, None]
+        densities, posts = self.places.densities(point), self.places.posts + 1
+        return np.array([max(densities[at], least / posts) for at, least in self._cells])[:, None]
 
     def learn(self, post: Observation, gap_s: float, verdict: Verdict) -> None:
         # A post of a narrow pattern stays out of the background, or a landmark would explain
-        # itself away. One of a broad pattern may be chatter, and counts as if it were.
+        # itself away. If the pattern is broad or the words don't fit it, the post may be chatter.
         variance_m2 = verdict.variance_m2
-        breadth = 1.0 if variance_m2 is None else variance_m2 / (variance_m2 + _BROAD_M**2)
-        weight = max(verdict.new_probability, breadth)
-        self.base_rate.add(gap_s, max(weight, _BROAD_MARGIN * breadth))
-        self.vocabulary.add(post.words, weight)
+        narrowness = 0.0 if variance_m2 is None else 1 / (1 + variance_m2 / _BROAD_M**2)
+        chatter = 1 - narrowness * math.exp(min(verdict.log_words, 0))
+        weight = max(verdict.new_probability, chatter)
+        self.base_rate.add(gap_s, max(weight, _CHATTER_MARGIN * chatter))
+        self.vocabulary.add(post.words, max(weight, _LEAST_WORD_WEIGHT))
         if post.point is not None:
             self.places.add(post.point, weight)
         if post.author is not None:

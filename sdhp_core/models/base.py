@@ -23,6 +23,8 @@ class Verdict(NamedTuple):
     new_probability: float
     variance_m2: float | None
     """σ² of the post's pattern, with the post in it. None if positions don't tell."""
+    log_words: float
+    """How much likelier its words are in that pattern than in a new one."""
 
 
 class Model(ABC):

@@ -29,13 +29,17 @@ class PlaceDensity:
         self._counts: dict[int, float] = {}
         self.evictions = 0
 
+    @property
+    def posts(self) -> float:
+        return self._counts.get(1, 0.0)
+
     def densities(self, point: Point) -> list[float]:
         """Per square metre, at each level from the whole Earth down.
 
         A level gives a child the share (its count + k/4)/(its parent's count + k).
         """
         leaf, counts = _leaf(point), self._counts
-        density, parent = 1 / EARTH_AREA_M2, counts.get(1, 0.0)
+        density, parent = 1 / EARTH_AREA_M2, self.posts
         densities = [density]
         for shift, prior_posts in _LEVELS:
             child = counts.get(leaf >> shift, 0.0)

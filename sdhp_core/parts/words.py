@@ -40,7 +40,10 @@ class Language(Protocol):
         """The log odds by which the terms favour each pattern over a new one."""
 
     def gains(self, terms: Integers, counts: Integers) -> Floats:
-        """For each term and count, a number. A pattern's add up to `log_evidence` or more."""
+        """For each term and count, the most that it adds to a pattern's `log_evidence`."""
+
+    def dilution(self, block: Block) -> Floats | float:
+        """The least that each pattern's other words take away from its gains."""
 
 
 class Dirichlet(NamedTuple):
@@ -66,6 +69,11 @@ class Dirichlet(NamedTuple):
     def gains(self, terms: Integers, counts: Integers) -> Floats:
         gains: Floats = np.log1p(counts / np.append(self.masses, np.inf)[terms])
         return gains
+
+    def dilution(self, block: Block) -> Floats:
+        length = len(self.masses)
+        loss: Floats = length * np.log(block[WORDS] / (self.total + length + 1e-9) + 1)
+        return loss
 
     def _log_normaliser(self) -> float:
         return math.lgamma(self.total + len(self.masses)) - math.lgamma(self.total)
@@ -112,3 +120,6 @@ class Discounted(NamedTuple):
         discount = min(self.discount, _AUTHOR_DISCOUNT)
         gains: Floats = np.log((counts - discount) / masses[terms] + 1)
         return gains
+
+    def dilution(self, block: Block) -> float:
+        return 0.0
