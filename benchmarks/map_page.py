@@ -1,9 +1,9 @@
 """How long the page works on each thing a reader does, beside a report of 1,000 simulated posts.
 
-    python -m benchmarks.map_page PAGE.html
+    python -m benchmarks.map_page PAGE
 
-PAGE.html comes from `sdhp report`. A time is the processor time of the page's thread in Chromium,
-from the action until its frame is drawn. There is no graphics card, so that includes the canvas.
+PAGE is a file from `sdhp report`, or the address of an `sdhp map`. A time is the processor time of
+the page's thread in Chromium, from the action until its frame is drawn, with no graphics card.
 """
 
 import argparse
@@ -34,7 +34,7 @@ ACTIONS = {
 }
 
 
-def measure(browser: Browser, path: Path) -> dict[str, list[float]]:
+def measure(browser: Browser, address: str) -> dict[str, list[float]]:
     """Milliseconds for each repeat of each action, which starts from a newly opened page."""
     times: dict[str, list[float]] = {"open": []}
     for name, action in ACTIONS.items():
@@ -49,7 +49,7 @@ def measure(browser: Browser, path: Path) -> dict[str, list[float]]:
                 metrics = tools.send("Performance.getMetrics")["metrics"]
                 return 1000 * next(m["value"] for m in metrics if m["name"] == "TaskDuration")
 
-            page.goto(path.resolve().as_uri())
+            page.goto(address)
             page.locator("#list button").first.wait_for()
             times["open"].append(before := worked_ms())
             for repeat in range(REPEATS):
@@ -62,14 +62,15 @@ def measure(browser: Browser, path: Path) -> dict[str, list[float]]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("page", type=Path)
+    parser.add_argument("page")
     page = parser.parse_args().page
+    address = page if page.startswith("http://") else Path(page).resolve().as_uri()
     with tempfile.TemporaryDirectory() as folder:
         posts, small = Path(folder, "posts.jsonl"), Path(folder, "small.html")
         sdhp(["simulate", "--posts", "1000", "--output", str(posts)])
         sdhp(["report", str(posts), "--output", str(small)])
         with chromium() as browser:
-            baseline, times = measure(browser, small), measure(browser, page)
+            baseline, times = measure(browser, small.as_uri()), measure(browser, address)
     print(
         "| Action | Median, ms | Slowest, ms | Times the small page's median |\n|---|---|---|---|"
     )

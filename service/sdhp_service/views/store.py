@@ -1,7 +1,7 @@
 """What the live map knows: the latest patterns and posts, in bounded memory."""
 
 import secrets
-from collections import OrderedDict
+from collections import OrderedDict, defaultdict, deque
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -34,7 +34,9 @@ class Store:
         self._collective: OrderedDict[str, _Entry] = OrderedDict()
         self._individual: OrderedDict[str, _Entry] = OrderedDict()
         self._keys_by_id: dict[str, set[str]] = {}
-        self._answers: OrderedDict[str, _Answer] = OrderedDict()
+        self._posts: deque[str] = deque()
+        # One large table, rebuilt again and again as posts come and go, would fragment the heap.
+        self._answer_tables: dict[str, dict[str, _Answer]] = defaultdict(dict)
         self._spots: dict[str, dict[str, Spot]] = {}
         self._clock = StreamClock()
         self._run = secrets.token_hex(4)
@@ -45,25 +47,26 @@ class Store:
 
     @property
     def is_empty(self) -> bool:
-        return not (self._answers or self._keys_by_id)
+        return not (self._posts or self._keys_by_id)
 
     def add_answer(self, answer: AssignmentEvent) -> None:
         """Put a post in its pattern, unless this revision or a higher one is already known."""
         post = key_of(answer.region, answer.post_id)
-        earlier = self._answers.get(post)
+        earlier = self._answers_like(post).get(post)
         if earlier and earlier.revision >= answer.revision:
             return
         spot, pattern = Spot.of(answer), key_of(answer.region, answer.pattern_id)
         if earlier:
             self._detach(post, earlier.pattern)
         else:
+            self._posts.append(post)
             self._clock.note(spot.time_s)
-        self._answers[post] = _Answer(answer.revision, pattern)
+        self._answers_like(post)[post] = _Answer(answer.revision, pattern)
         self._spots.setdefault(pattern, {})[post] = spot
         self._touch(pattern)
-        if len(self._answers) > self._max_posts:
-            oldest, its_answer = self._answers.popitem(last=False)
-            self._detach(oldest, its_answer.pattern)
+        if len(self._posts) > self._max_posts:
+            oldest = self._posts.popleft()
+            self._detach(oldest, self._answers_like(oldest).pop(oldest).pattern)
 
     def add_summary(self, summary: PatternEvent) -> None:
         """Replace a pattern's summary, unless this is an older one, repeated after a crash."""
@@ -105,7 +108,7 @@ class Store:
         return {
             "cursor": f"{scope}.{self._version}",
             "now": self._clock.now_s,
-            "posts": len(self._answers),
+            "posts": len(self._posts),
             "hidden": 0 if everything else len(self._individual),
             "unreadable": self.unreadable,
             "keep": [key for key, _ in entries] if some_gone else None,
@@ -115,6 +118,9 @@ class Store:
                 if entry.changed_at > since
             ],
         }
+
+    def _answers_like(self, post: str) -> dict[str, _Answer]:
+        return self._answer_tables[post[:2]]
 
     def _pool(self, collective: bool) -> OrderedDict[str, _Entry]:
         return self._collective if collective else self._individual

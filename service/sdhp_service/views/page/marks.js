@@ -100,7 +100,7 @@ function labelMarks(pen, view, marks, labels) {
     const text = pair ? `${first} · ${second}` : [...first].slice(0, LABEL_CHARACTERS).join("");
     const bold = chosen || (strong && !chosenPattern());
     // No other label may hide the chosen pattern's posts.
-    const gap = chosen ? Math.max(7, ring < 45 ? 2.2 * ring : 0) : dot + 1;
+    const gap = chosen ? Math.max(7, dot + 1, ring < 45 ? 2.2 * ring : 0) : dot + 1;
     const style = { gap, size: chosen ? 14 : 12, weight: bold ? 600 : 500, colour: bold ? ink : soft };
     if (labels.write(pen, text, x, y, style) && --room <= 0) break;
     const clear = Math.max(gap, 1.3 * ring);
