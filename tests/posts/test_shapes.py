@@ -169,6 +169,12 @@ def test_each_shape_gives_the_same_post(shape):
     assert read(lines(record)).posts == read(json.dumps(record, indent=1)).posts == [decode(OWN)]
 
 
+@pytest.mark.parametrize("order", ["lat-lon", "lon-lat"])
+@pytest.mark.parametrize("shape", ["v1.1", "v1.1, geo alone", "v2", "GNIP", "GNIP, small place"])
+def test_a_setting_for_bare_pairs_does_not_swap_a_platforms_position(shape, order):
+    assert decode(SHAPES[shape], position_order=order) == decode(OWN)
+
+
 def test_one_file_may_mix_them_all():
     found = read(lines(*SHAPES.values()))
     assert found.posts == [decode(OWN)] * len(SHAPES)

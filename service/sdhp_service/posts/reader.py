@@ -16,7 +16,7 @@ from sdhp_service.posts.fields.positions import (
     PositionReader,
     negative,
 )
-from sdhp_service.posts.fields.shapes import Row, is_notice, known_shape
+from sdhp_service.posts.fields.shapes import PLATFORM_POINTS, Row, is_notice, known_shape
 from sdhp_service.posts.fields.time_choice import time_score
 from sdhp_service.posts.fields.times import TimeReader
 from sdhp_service.posts.fields.values import is_rounded, read_name, read_text
@@ -131,7 +131,7 @@ class RowReader:
         if shaped := known_shape(inner):
             self.platforms[shaped.platform] = None
         flat = flatten(shaped.row if shaped else inner)
-        if shaped and inner.get("geometry") and flat.keys().isdisjoint(("lonlat", "latlon")):
+        if shaped and inner.get("geometry") and flat.keys().isdisjoint(PLATFORM_POINTS):
             flat["geometry"] = inner["geometry"]
         for field in self._named:
             for place in (inner, row):
@@ -144,7 +144,11 @@ class RowReader:
         if (layout := layouts.get(fields)) is None:
             if len(layouts) >= _MOST_LAYOUTS:
                 layouts.popitem()
-            layout = layouts[fields] = choose_layout(self.visible(fields), self._settings)
+            layout = choose_layout(self.visible(fields), self._settings)
+            if shaped:
+                points = (p._replace(is_fixed=p.field in PLATFORM_POINTS) for p in layout.points)
+                layout = layout._replace(points=tuple(points))
+            layouts[fields] = layout
         return flat, layout
 
     def visible(self, fields: tuple[str, ...]) -> tuple[str, ...]:
@@ -178,8 +182,8 @@ class RowReader:
     def _position(self, row: Row, layout: Layout, cell: bool) -> Position | None:
         if position := self.positions.read(_on(layout.lat, row), _on(layout.lon, row), cell):
             return position
-        for field, order, sure in layout.points:
-            if position := self.positions.read_point(row.get(field), order, sure=sure):
+        for field, order, sure, is_fixed in layout.points:
+            if position := self.positions.read_point(row.get(field), order, sure, is_fixed):
                 return position
         return None
 

@@ -39,9 +39,9 @@ def decode_posts(
     reader = _reader(settings)
     try:
         document, may_have_rows = _parse(value)
-        rows = [document]
-        if may_have_rows:
-            rows = list(islice(_rows(document, settings, Page()), limits.MAX_RECORD_ROWS + 1))
+        if not may_have_rows:
+            return [make_post(reader.read_record(document), fallback_id)]
+        rows = list(islice(_rows(document, settings, Page()), limits.MAX_RECORD_ROWS + 1))
         if len(rows) == 1:
             return [make_post(reader.read_record(rows[0]), fallback_id)]
         if len(rows) > limits.MAX_RECORD_ROWS:

@@ -22,6 +22,8 @@ class Point(NamedTuple):
     order: str | None
     sure: bool
     """False if it may hold an address instead."""
+    is_fixed: bool = False
+    """Whether the order is a platform's, which no setting changes."""
 
 
 class Axis(NamedTuple):

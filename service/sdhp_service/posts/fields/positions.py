@@ -63,7 +63,9 @@ class PositionReader:
             return None
         return self._checked(north, east)
 
-    def read_point(self, value: object, order: str | None, *, sure: bool) -> Position | None:
+    def read_point(
+        self, value: object, order: str | None, sure: bool, is_fixed: bool
+    ) -> Position | None:
         """The position in one field. `order` is what the field's name says of a bare pair.
 
         It is "flipped" if even what looks like GeoJSON has the latitude first.
@@ -79,7 +81,7 @@ class PositionReader:
             return None
         if not points:
             return None
-        if self._order != "auto":
+        if self._order != "auto" and not is_fixed:
             order = self._order
         elif convention == "lon-lat" and order != "flipped":
             order = convention

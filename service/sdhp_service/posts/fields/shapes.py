@@ -18,6 +18,8 @@ _BESIDE_NOTICES = frozenset({"timestamp_ms", "_id", "__twarc"})
 _POSITION_NAMES = names.LAT_WORDS | names.LON_WORDS | {"location"}
 
 
+PLATFORM_POINTS = ("lonlat", "latlon")
+"""Where a platform's position is put, under a name that gives its order."""
 PLATFORM_FIELDS = {
     "Twitter v1.1": "time = created_at; position = coordinates, geo or place; "
     "text = full_text or text; author = user; id = id_str",
@@ -63,7 +65,7 @@ def known_shape(row: Row) -> Shaped | None:
     else:
         return None
     # Collectors often add a position of their own to the platform's object.
-    if shaped.platform != "GNIP" and not shaped.row.keys() & {"lonlat", "latlon"}:
+    if shaped.platform != "GNIP" and shaped.row.keys().isdisjoint(PLATFORM_POINTS):
         shaped.row.update((k, v) for k, v in row.items() if names.squash(k) in _POSITION_NAMES)
     return shaped
 
