@@ -6,12 +6,12 @@ import numpy as np
 
 from sdhp_core.statistics import Floats
 
-_GUESS_VOTES = 50.0
+_GUESS_VOTES = 200.0
 _MEMORY_VOTES = 200.0
 
 
 class LearnedMixture:
-    """Online expectation-maximisation. The first guess keeps a say, so no weight reaches zero."""
+    """Online expectation-maximisation. The first guess keeps half the say, which stops drift."""
 
     def __init__(self, guess: Floats) -> None:
         self._guess = guess / guess.sum() * _GUESS_VOTES

@@ -72,7 +72,7 @@ class Dirichlet(NamedTuple):
 
     def dilution(self, block: Block) -> Floats:
         length = len(self.masses)
-        loss: Floats = length * np.log(block[WORDS] / (self.total + length + 1e-9) + 1)
+        loss: Floats = length * np.log(block[WORDS] / (self.total + length) + 1)
         return loss
 
     def _log_normaliser(self) -> float:
