@@ -139,6 +139,7 @@ def _ladders(settings: ModelSettings) -> Ladders:
     ranges: dict[str, Any] = {
         "word_concentration": (3, 1e4),
         "branching_ratio": (0.01, 1),
+        "excitation_shape": (0.02, 10),
         "base_rate_memory": (5, 2_000),
     }
     if settings.model == "paper":
@@ -154,6 +155,8 @@ def _ladders(settings: ModelSettings) -> Ladders:
         start = getattr(settings, name)
         rungs = (start * 2 ** (rung / 2) for rung in range(-60, 61) if rung)
         ladders[name] = sorted({start, *(_rounded(x) for x in rungs if low <= x <= high)})
+    if settings.model == "adaptive":
+        ladders["word_discount"] = sorted({settings.word_discount, *(n / 10 for n in range(10))})
     return ladders
 
 

@@ -117,8 +117,10 @@ def _paper_trial(
 
 
 def _adaptive_trial(data: Dataset, settings: ModelSettings, burn_in: int) -> list[Row]:
+    """Authors are left out, or their probability would count towards the words' perplexity."""
+    anonymous = [post._replace(author=None) for post in data.posts]
     said, placeless = (
-        replay(data.posts, replace(settings, use_place=use_place), score_from=burn_in)
+        replay(anonymous, replace(settings, use_place=use_place), score_from=burn_in)
         for use_place in (True, False)
     )
     posts = data.without_words(settings.stop_words).posts[burn_in:]
