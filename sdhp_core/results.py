@@ -52,7 +52,7 @@ class Pattern:
     intensity_per_s: float
     """λ just after the last post."""
     words: tuple[str, ...]
-    """The most distinctive first."""
+    """What it says more than chance explains, the most distinctive first. May be empty."""
     collective: bool
     """Whether this is several people's doing, not one person's or a bot's."""
     status: Literal["active", "ended"]

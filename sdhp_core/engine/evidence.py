@@ -50,9 +50,10 @@ def gather_evidence(
     if tolerance:
         size = pool.size
         # Settled terms suffice: a row with an unsettled post is disputed, and is scored anyway.
-        gains = language.gains(postings.word, postings.count)
-        ceiling = np.bincount(postings.slot, gains, ledger.slot_count)[pool.slot[:size]]
-        ceiling = ceiling + pool.log_ceiling[:size] - language.dilution(pool.stats[:, :size])
+        gains = language.gains(postings.word, postings.uses)
+        by_slot = np.bincount(postings.slot, gains, ledger.slot_count)
+        ceiling = pool.log_ceiling[:size] - language.dilution(pool.stats[:, :size])
+        ceiling += by_slot[pool.slot[:size]]
         if point is not None:
             ceiling += model.place_ceiling.log_bound(pool.place_line[:size], distances, background)
         wanted = ceiling > math.log(tolerance * model.base_rate_per_s)

@@ -42,7 +42,8 @@ class Pool:
         """A bit for each unsettled post in this version of the pattern."""
         self.disputed: Flags = np.zeros(0, bool)
         self.log_ceiling = np.zeros(0)
-        """The log intensity when last computed. Until the next post it can only fall."""
+        """The log intensity when last computed. Until the pattern's next post it only falls,
+        unless the paper's fit moves to another τ. The next sweep makes up for that."""
         self.ceiling_from_s = np.zeros(0)
         """The time from which that ceiling holds."""
 

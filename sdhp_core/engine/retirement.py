@@ -36,5 +36,5 @@ def sweep(
             faded[at] = number - ledger.records[pool.slot[rows[at]]].touched > WINDOW
 
     excess = max(0, len(ledger.slot_of) - int(faded.sum()) - settings.max_patterns)
-    faintest = log_intensity[~faded].argsort(kind="stable")[:excess] if excess else []
+    faintest = log_intensity[~faded].argsort(kind="stable")[:excess]
     return rows[faded], rows[~faded][faintest]

@@ -5,16 +5,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from sdhp_core.engine.keywords import distinctive_words
 from sdhp_core.engine.ledger import Record
-from sdhp_core.engine.voices import AUTHOR_MARK
 from sdhp_core.models.base import Model
 from sdhp_core.results import Pattern
 from sdhp_core.sphere import to_degrees
 from sdhp_core.statistics import CENTRE, COUNT, FIRST_S, LAST_S, LOCATED, SCATTER, WORDS
 
-_WORDS_SHOWN = 10
-_NOTABLE_EXCESS = 4
-"""A word that a pattern uses less than this many times as often as the stream is mostly chance."""
+_CROWD_POSTS, _CROWD_SPREAD_M = 20, 200.0
 
 
 def summarise(
@@ -39,6 +37,8 @@ def summarise(
         count, located = int(stats[COUNT]), stats[LOCATED]
         lat, lon = to_degrees(*stats[CENTRE]) if located else (None, None)
         spread_m = round(math.sqrt(stats[SCATTER] / max(located - 1, 1)), 2) if located else None
+        words = distinctive_words(counts, stats[WORDS], count, model.vocabulary)
+        collective = record.voices.is_collective(count)
         patterns.append(
             Pattern(
                 id=record.id,
@@ -52,23 +52,15 @@ def summarise(
                 excitation_per_s=alpha,
                 time_constant_s=tau_s,
                 intensity_per_s=alpha * decayed_count,
-                words=_distinctive(model, counts, stats[WORDS]),
-                collective=record.voices.is_collective(count),
+                words=words,
+                collective=collective and not _may_be_passers_by(stats, spread_m, words),
                 status="active" if ended_s is None else "ended",
             )
         )
     return patterns
 
 
-def _distinctive(model: Model, counts: dict[str, float], total: float) -> tuple[str, ...]:
-    """The words that the pattern uses most, and more than the stream does.
-
-    Words used once count only if no word was used twice. Mentions name people, and are left out.
-    """
-    words = [word for word in counts if word[0] not in ("@", AUTHOR_MARK)]
-    words = [word for word in words if counts[word] > 1] or words
-    merit = {
-        word: counts[word] * math.log1p((counts[word] / (total * share * _NOTABLE_EXCESS)) ** 2)
-        for word, share in zip(words, model.vocabulary.shares(words), strict=True)
-    }
-    return tuple(sorted(merit, key=merit.__getitem__, reverse=True)[:_WORDS_SHOWN])
+def _may_be_passers_by(stats: list[float], spread_m: float | None, words: tuple[str, ...]) -> bool:
+    """Whether posts with text have no word in common, and are not even a crowd at one spot."""
+    crowd = stats[COUNT] >= _CROWD_POSTS and spread_m is not None and spread_m < _CROWD_SPREAD_M
+    return bool(stats[WORDS]) and not words and not crowd

@@ -40,7 +40,7 @@ class Voices:
         """Exact up to `EXACT_UP_TO`. Beyond, the k-minimum-values estimate, good to about 9%."""
         if len(self.authors) <= EXACT_UP_TO:
             return len(self.authors)
-        estimate = round(EXACT_UP_TO * 2**_HASH_BITS / next(reversed(self.authors)))
+        estimate: int = round(EXACT_UP_TO * 2**_HASH_BITS / next(reversed(self.authors)))
         return min(max(estimate, EXACT_UP_TO + 1), self.signed)
 
     def is_collective(self, posts: int) -> bool:

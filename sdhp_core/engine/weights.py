@@ -38,7 +38,8 @@ def systematic_resample(weights: Floats, rng: np.random.Generator) -> Integers:
     edges = weights.cumsum()
     # Each point lies in (0, total], so that rounding can never pick a weight of zero.
     points = (np.arange(1, len(weights) + 1) - rng.random()) / len(weights) * edges[-1]
-    return edges.searchsorted(points)
+    parents: Integers = edges.searchsorted(points)
+    return parents
 
 
 def stratified_uniforms(particles: int, rng: np.random.Generator) -> Floats:

@@ -18,7 +18,7 @@ class Postings(NamedTuple):
     word: Integers
     """The word's place in the post."""
     slot: Integers
-    count: Integers
+    uses: Integers
 
     def table(self, words: int, slots: Integers, slot_count: int) -> Floats:
         """The counts, with a line for each word and a column for each of `slots`."""
@@ -26,7 +26,7 @@ class Postings(NamedTuple):
         column = np.zeros(slot_count, np.intp)
         column[slots] = np.arange(1, width)
         table = np.zeros(words * width)
-        table[self.word * width + column[self.slot]] = self.count
+        table[self.word * width + column[self.slot]] = self.uses
         return table.reshape(words, width).take(column[slots], axis=1)
 
 

@@ -1,0 +1,36 @@
+"""The words that tell what a pattern is about."""
+
+import math
+
+from sdhp_core.engine.voices import AUTHOR_MARK
+from sdhp_core.parts.vocabulary import Vocabulary
+
+_SHOWN = 10
+_NOTABLE_EXCESS = 8
+"""A word ranks by its count only once a pattern uses it this many times more than the stream."""
+_FEW_POSTS = 3
+_USUAL_POSTS = 5
+
+
+def distinctive_words(
+    counts: dict[str, float], words: float, posts: int, background: Vocabulary
+) -> tuple[str, ...]:
+    """What a pattern says more often than chance explains, the most telling first.
+
+    A pattern of one or two posts is too small for that test, and gives its rarest words.
+    Mentions name people, and are left out.
+    """
+    least = 1 if posts < _FEW_POSTS else 2
+    said = [w for w, n in counts.items() if n >= least and w[0] not in ("@", AUTHOR_MARK)]
+    # Among this many words, chance alone would make one about this surprising.
+    chance = math.log(words + 1) + 1
+    merits = {}
+    for word, share in zip(said, background.shares(said), strict=True):
+        count, expected = counts[word], words * share
+        excess = count / expected
+        surprise = count * math.log(excess) - count + expected  # the Poisson log-likelihood ratio
+        # A word in most posts always counts: the pattern may be most of the stream.
+        usual = count >= max(_USUAL_POSTS, 0.6 * posts)
+        if least == 1 or usual or (excess > 2 and surprise > chance):
+            merits[word] = count * math.log1p((excess / _NOTABLE_EXCESS) ** 2)
+    return tuple(sorted(merits, key=merits.__getitem__, reverse=True)[:_SHOWN])
