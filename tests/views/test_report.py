@@ -41,7 +41,7 @@ def test_it_holds_the_concert_and_nothing_of_the_home(report):
 
 
 def test_individual_patterns_go_in_on_request(report):
-    page = report(evening(), "--include-individual")
+    page = report(evening(), "--all-patterns")
     assert "my secret sourdough diary" in page
     assert (45.7123, 4.9123) in positions(data_of(page))
 

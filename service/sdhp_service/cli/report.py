@@ -40,7 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="example posts for each pattern; with 0 the page holds no post's text (default: 3)",
     )
     parser.add_argument(
-        "--include-individual",
+        "--all-patterns",
         action="store_true",
         help="also put in the patterns of one person or bot, which can show where someone lives",
     )
@@ -52,9 +52,7 @@ def run(args: argparse.Namespace, settings: Settings) -> int:
     pipeline = Pipeline(settings.model, settings.regions)
     refused: Counter[str] = Counter()
     with open_destination(args.output) as output, open_posts(args.file, settings.input) as posts:
-        report = Report(
-            posts, settings.map, examples=args.examples, everything=args.include_individual
-        )
+        report = Report(posts, settings.map, examples=args.examples, everything=args.all_patterns)
 
         def refuse(post: Post, error: BadPost) -> None:
             refused[str(error)] += 1
@@ -73,7 +71,7 @@ def run(args: argparse.Namespace, settings: Settings) -> int:
         say(f"Left out {counted(pipeline.duplicates, 'duplicate')}.")
     collective = sum(pattern["collective"] for pattern in data["patterns"])
     contents = counted(collective, "collective pattern")
-    if args.include_individual:
+    if args.all_patterns:
         contents += f" and {counted(len(data['patterns']) - collective, 'individual one')}"
     say(f"Wrote {args.output}: {contents}, from {counted(data['posts'], 'post')}.")
     return 0

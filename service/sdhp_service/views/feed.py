@@ -12,7 +12,7 @@ from aiokafka import AIOKafkaConsumer, ConsumerRecord, TopicPartition
 from aiokafka.admin import AIOKafkaAdminClient
 
 from sdhp_service.progress import say
-from sdhp_service.stream.connection import client_options
+from sdhp_service.stream.connection import client_options, stop_consumer
 from sdhp_service.stream.settings import KafkaSettings
 from sdhp_service.stream.topics import admin_client, partition_counts
 from sdhp_service.views.records import read_assignment, read_pattern
@@ -83,7 +83,7 @@ class Feed:
                 if any(ends[partition] < earlier[partition] for partition in partitions):
                     return
         finally:
-            await _stop(consumer)
+            await stop_consumer(consumer)
 
     async def _partitions(self, admin: AIOKafkaAdminClient) -> list[TopicPartition]:
         counts = await asyncio.wait_for(partition_counts(admin), _PATIENCE_S)
@@ -139,13 +139,3 @@ class Feed:
 
     def _new_store(self) -> Store:
         return Store(self._settings.map_max_patterns, self._settings.map_max_posts)
-
-
-async def _stop(consumer: AIOKafkaConsumer) -> None:
-    """While the broker is down, aiokafka's `stop` raises `CancelledError` and leaves its client.
-
-    In a task of its own, that cannot be mistaken for the signal that ends the map.
-    """
-    stopping = asyncio.gather(consumer.stop(), return_exceptions=True)
-    await asyncio.wait([stopping], timeout=_PATIENCE_S)
-    await consumer._client.close()
