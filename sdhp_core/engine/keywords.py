@@ -6,6 +6,7 @@ from sdhp_core.engine.voices import AUTHOR_MARK
 from sdhp_core.parts.vocabulary import Vocabulary
 
 _SHOWN = 10
+_LEAST_EXCESS = 2.5
 _NOTABLE_EXCESS = 8
 """A word ranks by its count only once a pattern uses it this many times more than the stream."""
 _FEW_POSTS = 3
@@ -31,6 +32,6 @@ def distinctive_words(
         surprise = count * math.log(excess) - count + expected  # the Poisson log-likelihood ratio
         # A word in most posts always counts: the pattern may be most of the stream.
         usual = count >= max(_USUAL_POSTS, 0.6 * posts)
-        if least == 1 or usual or (excess > 2 and surprise > chance):
-            merits[word] = count * math.log1p((excess / _NOTABLE_EXCESS) ** 2)
+        if least == 1 or usual or (excess > _LEAST_EXCESS and surprise > chance):
+            merits[word] = count * math.log1p((max(excess, _LEAST_EXCESS) / _NOTABLE_EXCESS) ** 2)
     return tuple(sorted(merits, key=merits.__getitem__, reverse=True)[:_SHOWN])
