@@ -1,0 +1,73 @@
+import argparse
+from typing import get_type_hints
+
+import pytest
+
+from sdhp_service.cli.main import COMMANDS, main
+from sdhp_service.cli.settings import Settings, add_setting_flags, keys_of, load_settings
+from sdhp_service.errors import UserError
+
+GROUPS = list(get_type_hints(Settings).values())
+
+
+def load(*flags, **variables):
+    parser = argparse.ArgumentParser()
+    add_setting_flags(parser, GROUPS)
+    return load_settings(parser.parse_args(map(str, flags)), variables)
+
+
+def test_a_flag_beats_a_variable_which_beats_the_file(tmp_path):
+    file = tmp_path / "sdhp.toml"
+    file.write_text("\ufeffparticles = 2\nseed = 2\nsettle_lag = 2\n", encoding="utf-8")
+    model = load("--config", file, "--seed", 4, SDHP_SEED="3", SDHP_PARTICLES="3").model
+    assert (model.model, model.settle_lag, model.particles, model.seed) == ("adaptive", 2, 3, 4)
+    assert load(SDHP_CONFIG=str(file)).model.particles == 2
+
+
+@pytest.mark.parametrize("text", ["60, 3600", "[60, 3.6e3]"])
+def test_a_list_is_json_or_has_commas(text):
+    assert load("--time-constants-s", text).model.time_constants_s == (60, 3_600)
+
+
+def test_a_switch_has_both_forms():
+    assert not load("--no-use-place").model.use_place
+    assert load("--use-place", SDHP_USE_PLACE="false").model.use_place
+
+
+@pytest.mark.parametrize(
+    ("toml", "variables", "message"),
+    [
+        (
+            "partcles = 4",
+            {},
+            r"unknown setting 'partcles' \(.*sdhp.toml\); did you mean 'particles'",
+        ),
+        ("", {"SDHP_BROKR": "x"}, r"unknown setting 'brokr' \(SDHP_BROKR\)"),
+        ("", {"SDHP_PARTICLES": "many"}, r"bad setting particles \(SDHP_PARTICLES\)"),
+        ("particles = 0", {}, "particles must be a whole number of at least 1"),
+        ("", {"SDHP_STOP_WORDS": "[oops"}, "not JSON"),
+        ("particles = ", {}, "not a TOML file"),
+        ("[model]\nparticles = 4", {}, r"no \[model\] table"),
+    ],
+)
+def test_a_bad_setting_is_named_with_its_source(tmp_path, toml, variables, message):
+    (tmp_path / "sdhp.toml").write_text(toml)
+    with pytest.raises(UserError, match=message):
+        load("--config", tmp_path / "sdhp.toml", **variables)
+
+
+def test_no_key_belongs_to_two_groups():
+    keys = [key for group in GROUPS for key in keys_of(group)]
+    assert len(keys) == len(set(keys))
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_every_command_has_help(command, capsys):
+    with pytest.raises(SystemExit, match="0"):
+        main([command, "--help"])
+    assert f"usage: sdhp {command}" in capsys.readouterr().out
+
+
+def test_a_failure_is_one_line(tmp_path, capsys):
+    assert main(["run", "posts.jsonl", "--config", str(tmp_path / "missing.toml")]) == 1
+    assert capsys.readouterr().err == f"sdhp: {tmp_path}/missing.toml: No such file or directory\n"

@@ -1,0 +1,88 @@
+from math import dist, exp, pi
+
+import numpy as np
+import pytest
+from scipy import integrate
+
+from sdhp_core import ModelSettings, statistics
+from sdhp_core.parts import place
+from sdhp_core.parts.place_ceiling import PlaceCeiling, line_of
+from sdhp_core.parts.place_density import PlaceDensity
+from sdhp_core.sphere import EARTH_AREA_M2, to_point
+
+POINTS = [(0, 0, 0), (30, 40, 0), (-20, 10, 0)]
+PRIOR = place.ScalePrior((10, 100), np.ones(2))
+
+
+def stats_of(points):
+    stats = statistics.empty([1])
+    for point in points:
+        statistics.add_point(stats, point)
+    return stats
+
+
+def density(points, point):
+    block = np.array(stats_of(points))[:, None]
+    return exp(place.log_ratio(block, place.squared_distances(block, point), PRIOR)[0])
+
+
+def test_the_worked_value():
+    assert density(POINTS, (50, -25, 0)) == pytest.approx(1.2630697e-5, rel=1e-7)
+
+
+@pytest.mark.parametrize("count", [1, 2, 3])
+def test_the_predictive_against_quadrature(count):
+    def marginal(points):
+        def at(log_variance):
+            variance, grid = exp(log_variance), np.linspace(-8, 8, 201)
+            value = sum(beta / variance * exp(-beta / variance) for beta in (10**2, 100**2))
+            for axis in np.array(points).T[:2]:
+                centres = axis.mean() + grid * variance**0.5
+                normals = np.exp(-((axis[:, None] - centres) ** 2) / (2 * variance))
+                value *= np.trapezoid((normals / (2 * pi * variance) ** 0.5).prod(axis=0), centres)
+            return value
+
+        return integrate.quad(at, 0, 40, epsabs=0, limit=200)[0]
+
+    points, point = POINTS[:count], (120, -60, 0)
+    expected = marginal([*points, point]) / marginal(points)
+    assert density(points, point) == pytest.approx(expected, rel=1e-6)
+
+
+def test_the_share_within_a_radius_is_the_densitys_integral():
+    x, y, _ = np.mean(POINTS, axis=0)
+    within = integrate.quad(lambda r: 2 * pi * r * density(POINTS, (x + r, y, 0)), 0, 75)[0]
+    shares = place.share_within(stats_of(POINTS), np.array([75, 1e7]), PRIOR)
+    assert shares == pytest.approx([within, 1])
+
+
+def test_the_scatter_survives_the_size_of_the_earth():
+    far = [(x + 6e6, y + 2e6, z) for x, y, z in np.array(POINTS) / 1_000]
+    expected = sum(dist(p, np.mean(POINTS, axis=0)) ** 2 for p in POINTS) / 2 / 1e6
+    assert stats_of(far)[statistics.SCATTER] == pytest.approx(expected, rel=1e-5)
+
+
+@pytest.mark.parametrize("scales_m", [ModelSettings().spatial_scales_m, (300,), (0.01, 5e6)])
+def test_no_pattern_exceeds_its_ceiling(scales_m):
+    rng = np.random.default_rng(0)
+    for _ in range(20):
+        prior = place.ScalePrior(scales_m, rng.dirichlet(np.ones(len(scales_m))) + 1e-3)
+        background = 10 ** rng.uniform(-14, -5, (len(scales_m), 1))
+        block = np.zeros((len(statistics.empty([1])), 2_000))
+        n = block[statistics.LOCATED] = rng.choice([0, 1, 2, 3, 5, 30, 5_000], 2_000)
+        block[statistics.SCATTER] = np.maximum(n - 1, 0) * 10 ** rng.uniform(-3, 12, 2_000)
+        distances = 10 ** rng.uniform(-2, 14.2, 2_000)
+        lines = np.array([line_of(stats) for stats in block.T.tolist()])
+        bound = PlaceCeiling(prior).log_bound(lines, distances, background)
+        assert (place.log_ratio(block, distances, prior, background) <= bound + 1e-9).all()
+
+
+def test_the_learned_density_starts_even_and_stays_a_density():
+    places = PlaceDensity(cap=1_000)
+    assert places.densities(to_point(1, 2)) == pytest.approx([1 / EARTH_AREA_M2] * 18)
+    for lat, lon in [(40, -3), (40.001, -3), (90, 0), (-90, 0), (0, 180), (0, -180)]:
+        places.add(to_point(lat, lon))
+    sines, lons = (np.arange(16) + 0.5) / 8 - 1, (np.arange(16) + 0.5) * 22.5 - 180
+    cells = [to_point(lat, lon) for lat in np.degrees(np.arcsin(sines)) for lon in lons]
+    assert np.mean([places.densities(p)[4] for p in cells]) * EARTH_AREA_M2 == pytest.approx(1)
+    assert places.densities(to_point(40, -3))[-1] > 100 * places.densities(to_point(41, -3))[-1]
