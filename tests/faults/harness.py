@@ -2,6 +2,7 @@
 
 import itertools
 import os
+import signal
 import sys
 from contextlib import ExitStack
 from pathlib import Path
@@ -9,7 +10,7 @@ from random import Random
 
 from tests.faults.stream import Stream, audit
 from tests.support.topics import Topics
-from tests.support.waiting import wait_until
+from tests.support.waiting import http_get, wait_until
 from tests.support.workers import Group, Worker
 
 PARTITIONS = 4
@@ -31,6 +32,7 @@ class Trial(ExitStack):
         self.broker, self.rng, self.burst = broker, Random(seed), burst
         self.topics, self.stream = Topics(broker.address), Stream(seed)
         self.group = Group(self.topics)
+        self.callback(self.stream.close)
         self.workers = []
         self._folder, self._numbers = folder, itertools.count()
         # Small windows and caps, so that a short run goes past them.
@@ -90,7 +92,13 @@ class Trial(ExitStack):
                 assert worker.process.poll() is None, f"a worker exited:\n{worker.stderr[-3000:]}"
             return condition()
 
-        return wait_until(check, what, timeout_s, every_s=0.2)
+        try:
+            return wait_until(check, what, timeout_s, every_s=0.2)
+        except TimeoutError:
+            for worker in self.workers:
+                worker.process.send_signal(signal.SIGUSR1)
+                print(worker.url, http_get(f"{worker.url}/healthz"))
+            raise
 
     def settle(self, workers=None):
         """Wait until these workers, or all, are ready and hold every partition among them."""

@@ -4,6 +4,7 @@ The file that FAULT_FILE names holds `SIGNAL STEP`, `full-disk` or nothing.
 """
 
 import asyncio
+import faulthandler
 import os
 import resource
 import signal
@@ -80,6 +81,7 @@ def _remove_guard():
 
 
 if __name__ == "__main__":
+    faulthandler.register(signal.SIGUSR1)  # Shows where a worker is stuck.
     _rig_checkpoints()
     session.PURGE_EVERY_S = 2
     if delay_s := float(os.environ.get("SEEK_DELAY_S", 0)):

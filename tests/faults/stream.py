@@ -1,6 +1,7 @@
 """Numbered posts, and the audit of what became of them."""
 
 import json
+from concurrent.futures import ThreadPoolExecutor
 from itertools import islice
 from random import Random
 
@@ -27,10 +28,22 @@ class Stream:
     def __init__(self, seed):
         self._city, self._rng = enumerate(City(seed).posts()), Random(seed)
         self.posts, self.bad = [], []
+        self._undisturbed = _Undisturbed()
+        # The undisturbed run goes on beside the disturbed one.
+        self._thread, self._learning = ThreadPoolExecutor(1), []
+
+    def close(self):
+        self._thread.shutdown(cancel_futures=True)
+
+    def expected(self):
+        """The final answers of an undisturbed run on the posts so far."""
+        for part in self._learning:
+            part.result()
+        return self._undisturbed.final
 
     def take(self, count):
         """The records of the next `count` posts."""
-        records = []
+        records, start = [], len(self.posts)
         for number, post in islice(self._city, count):
             region = f"region-{self._rng.randrange(REGIONS)}"
             self.posts.append(json.dumps({**post, "id": str(number), "region": region}).encode())
@@ -38,19 +51,31 @@ class Stream:
             if number % _BAD_EVERY == 0:
                 self.bad.append(f"bad record {number}".encode())
                 records.append((region.encode(), self.bad[-1]))
+        self._learning.append(self._thread.submit(self._undisturbed.learn, self.posts[start:]))
         return records
+
+
+class _Undisturbed:
+    def __init__(self, model=None):
+        self._pipeline, self.final = Pipeline(model or ModelSettings(), RegionSettings()), {}
+
+    def learn(self, values):
+        for value in values:
+            post = decode_record(value, InputSettings(), fallback_id="")
+            for event in self._pipeline.process(post):
+                if isinstance(event, AssignmentEvent):
+                    self.final[event.post_id] = event.to_json()
+        return self.final
 
 
 def undisturbed(values, model=None):
     """The final answers of `sdhp run`'s pipeline, by post."""
-    posts = (decode_record(value, InputSettings(), fallback_id="") for value in values)
-    events = Pipeline(model or ModelSettings(), RegionSettings()).last_words(posts)
-    return {each.post_id: each.to_json() for each in events if isinstance(each, AssignmentEvent)}
+    return _Undisturbed(model).learn(values)
 
 
-def audit(stream, answers, dead_letters, model=None):
+def audit(stream, answers, dead_letters):
     """Fail unless the output topics' values are right. Returns how many answers were repeated."""
-    final, expected = final_answers(answers), undisturbed(stream.posts, model)
+    final, expected = final_answers(answers), stream.expected()
     assert len(expected) == len(stream.posts)
     lost = sorted(expected.keys() - final.keys())
     assert not lost, f"{len(lost)} posts have no answer, such as {lost[:5]}"

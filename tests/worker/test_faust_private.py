@@ -105,7 +105,16 @@ def test_faust_tells_its_sensors_only_after_it_has_sought_and_cleared_its_queues
     assert places == sorted(places)
 
 
-def test_the_table_is_rocksdb_and_a_copy_that_does_not_open_is_discarded(tmp_path):
+def as_recycled(log):
+    """Change the type of a log's second record to one that RocksDB would spin on."""
+    place = 7 + int.from_bytes(log[4:6], "little") + 6
+    return log[:place] + b"\x05" + log[place + 1 :]
+
+
+@pytest.mark.parametrize(
+    ("name", "damage"), [("CURRENT", lambda _: b"damaged"), ("MANIFEST-*", as_recycled)]
+)
+def test_the_table_is_rocksdb_and_a_damaged_copy_is_discarded(tmp_path, name, damage):
     async def use():
         setup = make_setup()
         table = Application(setup, make_group(setup), Metrics(), tmp_path).faust.tables["state"]
@@ -118,8 +127,8 @@ def test_the_table_is_rocksdb_and_a_copy_that_does_not_open_is_discarded(tmp_pat
         assert (copy.keys(), copy.get("kept"), copy.changelog_offset) == (["kept"], b"\xff\x00", 41)
 
         await table.data.stop()
-        (current,) = tmp_path.rglob("CURRENT")
-        current.write_bytes(b"damaged")
+        (path,) = tmp_path.rglob(name)
+        path.write_bytes(damage(path.read_bytes()))
         assert (copy.keys(), copy.changelog_offset) == ([], -1)
 
     asyncio.run(use())

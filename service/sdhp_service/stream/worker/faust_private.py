@@ -21,6 +21,7 @@ from sdhp_core import StateError
 from sdhp_service.errors import UserError
 from sdhp_service.stream.worker import exits
 from sdhp_service.stream.worker.batch import Batch
+from sdhp_service.stream.worker.rocks_logs import check_logs
 
 T = TypeVar("T")
 
@@ -191,6 +192,7 @@ class _Store(rocksdb.Store):
 
     def _open_for_partition(self, partition: int) -> Any:
         try:
+            check_logs(self.partition_path(partition))
             database = super()._open_for_partition(partition)
             int(database.get(self.offset_key) or 0)
         except Exception as error:
