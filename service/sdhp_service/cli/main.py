@@ -6,6 +6,7 @@ import os
 import sys
 from collections.abc import Sequence
 from importlib.metadata import version
+from types import ModuleType
 from typing import NoReturn
 
 from sdhp_service.cli.settings import add_setting_flags, load_settings
@@ -33,7 +34,9 @@ class _Parser(argparse.ArgumentParser):
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit code."""
     try:
-        return _dispatch(list(sys.argv[1:] if argv is None else argv))
+        command, args = parse(list(sys.argv[1:] if argv is None else argv))
+        code: int = command.run(args, load_settings(args, os.environ))
+        return code
     except KeyboardInterrupt:
         return 130
     except BrokenPipeError:
@@ -48,7 +51,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     return 1
 
 
-def _dispatch(argv: list[str]) -> int:
+def parse(argv: list[str]) -> tuple[ModuleType, argparse.Namespace]:
+    """The chosen command's module, which alone is imported, and its arguments."""
     parser = _Parser(
         prog="sdhp",
         description="Find what people are doing together in a stream of geolocated posts.",
@@ -65,13 +69,11 @@ def _dispatch(argv: list[str]) -> int:
     if chosen is None:
         parser.parse_args(argv)
         parser.print_help(sys.stderr)
-        return 2
+        parser.exit(2)
 
     command = importlib.import_module(f"sdhp_service.cli.{chosen}")
     options = commands.choices[chosen]
     options.add_argument("-h", "--help", action="help", help="show this help and exit")
     command.add_arguments(options)
     add_setting_flags(options, command.SETTINGS)
-    args = parser.parse_args(argv)
-    code: int = command.run(args, load_settings(args, os.environ))
-    return code
+    return command, parser.parse_args(argv)

@@ -6,7 +6,6 @@ import pytest
 from sdhp_core import SDHP
 from tests.core.streams import city
 
-
 # With several time constants the paper's fitted intensity can jump, and has no strict ceiling.
 PAPER = {"model": "paper", "area_m2": 1e8, "word_prior": 0.1, "time_constants_s": [14_400]}
 
