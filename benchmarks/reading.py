@@ -186,10 +186,10 @@ def memory(folder: Path, count: int) -> None:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("measure", choices=("speed", "memory"))
-    parser.add_argument("--posts", type=int, help="default: 50,000 for speed, 1,000,000 for memory")
+    parser.add_argument("--posts", type=int, help="default: 20,000 for speed, 1,000,000 for memory")
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         if args.measure == "speed":
-            speed(Path(scratch), args.posts or 50_000)
+            speed(Path(scratch), args.posts or 20_000)
         else:
             memory(Path(scratch), args.posts or 1_000_000)

@@ -39,7 +39,7 @@ _OWN_FIELDS = set(Post.model_fields)
 _SOUTH, _NORTH = PEOPLED_LATITUDES
 _MOST_LAYOUTS = 256
 _MOST_PLAIN_KEYS_CHARACTERS = 1_000
-_from_seconds = datetime.fromtimestamp
+_from_iso, _from_seconds = datetime.fromisoformat, datetime.fromtimestamp
 _set_fields, _set_given, _set_extra, _set_private = (
     vars(BaseModel)[slot].__set__
     for slot in (
@@ -189,11 +189,10 @@ class RowReader:
 
     def _read_plain(self, row: Row) -> Values | None:
         """The usual post in our own schema, quickly. None leaves the row to the general way."""
-        get = row.get
-        time, lat, lon, text = row["time"], get("lat"), get("lon"), get("text", "")
-        post_id, author, region = get("id"), get("author"), get("region")
+        time, lat, lon, text = row["time"], row.get("lat"), row.get("lon"), row.get("text", "")
+        post_id, author, region = row.get("id"), row.get("author"), row.get("region")
         try:
-            moment = datetime.fromisoformat(time)
+            moment = _from_iso(time)
             if moment.tzinfo is None or time[4:14:3] != "--T:" or len(time) > 32:
                 return None
             time_s = moment.timestamp()

@@ -78,7 +78,7 @@ def _parse(value: bytes | None) -> tuple[Any, bool]:
     if len(value) > limits.MAX_RECORD_BYTES:
         raise limits.too_large()
     try:
-        document = from_json(value)
+        document = from_json(value, cache_strings="keys")
     except ValueError:
         document = _parse_slowly(value)
     is_nested = _OPEN_LIST in value or value.rfind(_OPEN_OBJECT) > 0

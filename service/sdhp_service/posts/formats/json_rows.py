@@ -58,7 +58,7 @@ class JsonRows:
         while (end := buffer.find("\n", at, at + _LONGEST_PLAIN_LINE)) > 0:
             source = buffer[at:end]
             try:
-                value = from_json(source)
+                value = from_json(source, cache_strings="keys")
                 if type(value) is not dict:
                     break
                 if "[" in source or source.rfind("{") > 0:
