@@ -1,0 +1,58 @@
+"""State that any release has stored opens whole in this one."""
+
+import pytest
+
+from sdhp_service.events import PatternEvent
+from sdhp_service.pipeline.region import Region
+from sdhp_service.stream.worker import routed, stored
+from tests.support.workers import Group
+from tests.worker.record_state import RELEASED, load
+
+FORMATS = range(1, stored.FORMAT + 1)
+
+
+@pytest.fixture(params=FORMATS)
+def recording(request):
+    return load(RELEASED / f"format-{request.param}.json.gz")
+
+
+def test_every_post_and_pattern_is_there(recording):
+    table = {key.decode(): value for key, value in recording["topics"]["changelog"]}
+    newest, *_ = stored.manifest_keys(key for key, value in table.items() if value)
+    manifest, terms = stored.read_manifest(newest, table.get)
+    regions = {
+        name: Region.from_bytes(name, stored.unpack(saved.keys, table.get), terms.duplicate_window)
+        for name, saved in manifest.regions.items()
+    }
+    assert len(regions) == 3
+    saved_posts = recording["saved_posts"]
+    assert sum(region.model.diagnostics.posts for region in regions.values()) == saved_posts
+
+    found = {
+        pattern.id: PatternEvent.of(pattern, name).model_dump(mode="json")
+        for name, region in regions.items()
+        for pattern in region.model.patterns()
+    }
+    assert found.keys() == {summary["pattern_id"] for summary in recording["live_patterns"]}
+    for summary in recording["live_patterns"]:
+        keys = "region", "count", "authors", "lat", "lon", "first_time", "last_time"
+        expected = {key: summary[key] for key in keys}
+        assert {key: found[summary["pattern_id"]][key] for key in keys} == pytest.approx(expected)
+
+    steps = [
+        regions[key.decode()].learn(routed.decode(value)[0])
+        for key, value in recording["topics"]["routed"]
+    ]
+    assert not any(steps[:saved_posts]), "it remembers their ids"
+    assert all(steps[saved_posts:])
+
+
+def test_a_worker_with_default_settings_goes_on_from_it(recording, topics, start):
+    for name, records in recording["topics"].items():
+        topics.write(getattr(Group(topics), name), records)
+    unsaved = recording["post_ids"][recording["saved_posts"] :]
+    worker = start(partitions=1)
+    worker.wait_metric("sdhp_posts_assigned_total", len(unsaved))
+    assert worker.stop() == 0
+    answers = topics.read_json(topics.assignments)
+    assert [answer["post_id"] for answer in answers if answer["revision"] == 0] == unsaved
