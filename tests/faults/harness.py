@@ -111,8 +111,9 @@ class Trial(ExitStack):
         self.wait(is_settled, "the workers to share the partitions")
 
     def drain(self):
-        """Wait until checkpoints cover all that was published."""
-        self.wait(lambda: self.group.uncommitted() == 0, "every record to be committed")
+        """Wait until checkpoints cover all that was published, for as long as they advance."""
+        while left := self.group.uncommitted():
+            self.wait(lambda: self.group.uncommitted() != left, "a commit")
 
     def audit(self):
         """Returns how many answers were repeated."""

@@ -1,7 +1,9 @@
 """Many faults in a seeded order, on Apache Kafka: `python -m tests.faults.long_run`."""
 
 import argparse
+import signal
 import tempfile
+import threading
 import time
 from collections import Counter
 from pathlib import Path
@@ -12,8 +14,13 @@ from tests.support.apache_kafka import ApacheKafka
 
 
 def run(trial, faults, posts):
-    """Strike `faults` times, each kind about equally often, over at least `posts` posts."""
+    """Strike `faults` times, each kind about equally often, over at least `posts` posts.
+
+    SIGTERM ends the run early, with an audit of what it has done.
+    """
     started, deck, struck = time.monotonic(), [], Counter()
+    stopping = threading.Event()
+    signal.signal(signal.SIGTERM, lambda *_: stopping.set())
     trial.start()
     trial.settle()
     trial.compact_eagerly()
@@ -26,10 +33,12 @@ def run(trial, faults, posts):
         if (behind := posts * number // faults - len(trial.stream.posts)) > 0:
             trial.publish(behind)
         trial.settle()
+        if stopping.is_set():
+            break
     repeats = trial.audit()
     print(", ".join(f"{name} {count}" for name, count in sorted(struck.items())))
     print(
-        f"Passed in {(time.monotonic() - started) / 60:.0f} minutes: {faults} faults, "
+        f"Passed in {(time.monotonic() - started) / 60:.0f} minutes: {struck.total()} faults, "
         f"{len(trial.stream.posts):,} posts and {len(trial.stream.bad):,} bad records. None was "
         f"lost, contradicted or answered otherwise than undisturbed; {repeats:,} answers repeated."
     )
@@ -43,10 +52,11 @@ def main():
     args = parser.parse_args()
     # Some faults publish two bursts.
     burst = max(200, args.posts // args.faults * 4 // 5)
+    checkpoints = {"checkpoint_posts": burst // 4, "checkpoint_interval_s": 10}
     with (
         tempfile.TemporaryDirectory(prefix="sdhp-faults-") as folder,
         ApacheKafka(Path(folder, "broker")) as broker,
-        Trial(broker, Path(folder), args.seed, burst) as trial,
+        Trial(broker, Path(folder), args.seed, burst, **checkpoints) as trial,
     ):
         run(trial, args.faults, args.posts)
 
