@@ -142,7 +142,7 @@ def test_search_slider_and_overview(page, show):
         search.fill(text)
         expect_list(page, *found)
     search.fill("sourdough")
-    expect(page.locator("#empty")).to_contain_text("No match")
+    expect(page.locator("#empty")).to_contain_text(re.compile("No match.*not in this report"))
     search.fill("")
 
     page.get_by_role("slider").fill("66")

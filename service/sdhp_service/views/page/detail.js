@@ -62,7 +62,7 @@ function startDetail() {
     const pattern = chosenPattern();
     if (!pattern || !(pattern.collective || state.everything)) state.chosen = null;
   });
-  watch(["patterns", "chosen", "period"], drawDetail);
+  watch(["patterns", "chosen", "period", "now"], drawDetail);
   watch(["chosen"], () => {
     byId("detail").scrollTop = 0;
     if (!state.chosen || !stacked.matches) return;

@@ -27,7 +27,7 @@ function intensityChart(pattern) {
   const { from, to } = lifeOf(pattern);
   const levels = intensityCurve(pattern, from, to, CHART_COLUMNS);
   const column = (time) => (CHART_COLUMNS * clamp((time - from) / (to - from), 0, 1)).toFixed(1);
-  const moment = state.period && (state.period.from + state.period.to) / 2;
+  const moment = state.period ? (state.period.from + state.period.to) / 2 : report ? NaN : state.now;
   const peak = `peak ${rateText(Math.max(...levels))}`;
   const ticks = Array.from(pattern.times, (time) => `M${column(time)} 0v1`).join("");
   return el("section", { class: "intensity" },

@@ -91,10 +91,12 @@ function labelMarks(pen, view, marks, labels) {
   const claim = ({ pattern, strong, chosen }) => (chosen ? Number.MAX_VALUE : sizeOf(pattern) * (strong ? 5 : 1));
   const leading = marks.filter(({ x, y }) => labels.isFree(x, y, 0, 0)).slice(0, MAJOR_MARKS)
     .sort((a, b) => claim(b) - claim(a));
-  let room = (view.window.width * view.window.height) / (chosenPattern() ? 70000 : 34000);
+  const room = (view.window.width * view.window.height) / (chosenPattern() ? 70000 : 34000);
   for (const { x, y, dot } of leading.slice(0, 20)) labels.reserve(x - dot, y - dot, 2 * dot, 2 * dot);
+  const named = [];
   for (const { pattern, x, y, dot, ring, chosen, strong } of leading) {
-    if (!pattern.words.length) continue;
+    // Events at one venue share a dot, and a second label would seem to be a neighbour's.
+    if (!pattern.words.length || named.some((other) => Math.hypot(other.x - x, other.y - y) < 5)) continue;
     const [first, second] = titleWords(pattern, 2);
     const pair = second && first.length + second.length < LABEL_CHARACTERS;
     const text = pair ? `${first} · ${second}` : [...first].slice(0, LABEL_CHARACTERS).join("");
@@ -102,7 +104,7 @@ function labelMarks(pen, view, marks, labels) {
     // No other label may hide the chosen pattern's posts.
     const gap = chosen ? Math.max(7, dot + 1, ring < 45 ? 2.2 * ring : 0) : dot + 1;
     const style = { gap, size: chosen ? 14 : 12, weight: bold ? 600 : 500, colour: bold ? ink : soft };
-    if (labels.write(pen, text, x, y, style) && --room <= 0) break;
+    if (labels.write(pen, text, x, y, style) && named.push({ x, y }) >= room) break;
     const clear = Math.max(gap, 1.3 * ring);
     if (chosen) labels.reserve(x - clear, y - clear, 2 * clear, 2 * clear);
   }

@@ -16,9 +16,9 @@ const DISTRIBUTIONS = [
     least: [8, 1500], text: lengthText, marks: powersOfTen(lengthText),
   },
   {
-    name: "Time constant, τ", of: (pattern) => pattern.tau, least: [HOUR / 2, 2 * WEEK],
+    name: "Time constant, τ", of: (pattern) => pattern.tau, least: [10 * MINUTE, 2 * WEEK],
     text: durationText,
-    marks: [[MINUTE, "minute"], [HOUR, "hour"], [DAY, "day"], [WEEK, "week"], [MONTH, "month"], [YEAR, "year"]],
+    marks: [[MINUTE, "minute"], [15 * MINUTE, "15 min"], [HOUR, "hour"], [DAY, "day"], [WEEK, "week"], [MONTH, "month"], [YEAR, "year"]],
   },
 ];
 

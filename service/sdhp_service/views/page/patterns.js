@@ -42,7 +42,7 @@ function titleWords({ words }, most) {
   for (const word of telling.length ? telling : words) {
     if (title.length < most && !title.some((other) => repeats(stem(other), stem(word)))) title.push(word);
   }
-  return title.length ? title : ["(no words)"];
+  return title.length ? title : ["(no distinctive words)"];
 }
 
 /** How many of a pattern's posts came before `time`. */

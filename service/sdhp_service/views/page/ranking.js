@@ -1,4 +1,4 @@
-// Which patterns show, and in what order. It adds `shown` and `matching` to the state.
+// Which patterns show, and in what order. It adds `allowed`, `matching` and `shown` to the state.
 
 function postsInPeriod(pattern, { from, to }) {
   return postsBefore(pattern, to) - postsBefore(pattern, from);
@@ -18,11 +18,8 @@ function rankPatterns() {
   const { period } = state;
   const isQuiet = (pattern) =>
     period ? !postsInPeriod(pattern, period) : state.order === "activity" && pattern.status === "ended";
-  state.matching = [...state.patterns.values()].filter(
-    (pattern) =>
-      (pattern.collective || state.everything) &&
-      terms.every((term) => pattern.searchable.includes(term)),
-  );
+  state.allowed = [...state.patterns.values()].filter((pattern) => pattern.collective || state.everything);
+  state.matching = state.allowed.filter(({ searchable }) => terms.every((term) => searchable.includes(term)));
   state.shown = state.matching
     .filter((pattern) => !period || (pattern.first < period.to && pattern.last >= period.from))
     .map((pattern) => ({ pattern, quiet: isQuiet(pattern), rank: rankOf(pattern) }))

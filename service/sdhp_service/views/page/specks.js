@@ -59,9 +59,9 @@ function paintHaze(pen, view, points) {
 }
 
 function paintSpecks(pen, view) {
-  const points = placePosts(view, state.matching);
+  const points = placePosts(view, state.allowed);
   if (!tiles) paintHaze(pen, view, points);
-  Object.assign(pen, { fillStyle: themeColour("post"), globalAlpha: chosenPattern() || state.period ? 0.2 : 0.35 });
+  Object.assign(pen, { fillStyle: themeColour("post"), globalAlpha: chosenPattern() || state.period || state.search ? 0.2 : 0.35 });
   const side = view.zoom > 14.5 ? 2.2 : 1.7;
   for (const [x, y] of points) pen.fillRect(x - side / 2, y - side / 2, side, side);
 }

@@ -18,7 +18,8 @@ const LINKS = {
 function whyEmpty() {
   const { link, search, period, hidden, posts, patterns } = state;
   if (patterns.size && search.trim()) {
-    return ["No match", `No pattern ${period ? "at this time " : ""}has “${search.trim()}” among its words.`];
+    const hint = hidden ? ` Patterns of one person or bot are ${report ? "not in this report" : "hidden"}.` : "";
+    return ["No match", `No pattern ${period ? "at this time " : ""}has “${search.trim()}” among its words.${hint}`];
   }
   if (patterns.size && period) return ["Nothing at this time", "Move the slider to another moment."];
   if (LINKS[link].look === "loading") return ["Loading", "Reading the patterns."];

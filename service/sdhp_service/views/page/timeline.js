@@ -56,7 +56,7 @@ function timeMarks({ from, to }, most) {
 }
 
 function drawVolume() {
-  span = spanOf([...state.patterns.values()].filter((p) => p.collective || state.everything));
+  span = spanOf(state.allowed);
   byId("slider").disabled = byId("play").disabled = !span;
   if (!span) return ["volume", "dates"].forEach((id) => refill(byId(id)));
   const counts = volumeOf(state.matching);
