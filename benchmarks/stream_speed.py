@@ -2,8 +2,8 @@
 
     python -m benchmarks.stream_speed [FILE] [--posts N] [--rounds N] [--seconds N] [--regions N]
 
-Throughput is that of clearing a backlog, from the first record that the service writes to the last
-answer, by the broker's clock. `sdhp run` is given its best figure, its own, which leaves out
+Throughput is that of clearing a backlog, from the worker being ready (the bare agent's first copy)
+to the last answer. `sdhp run` is given its best figure, its own, which leaves out
 reading the file. Latency is then measured on the same, warm, process. All settings are defaults.
 """
 
@@ -16,6 +16,7 @@ import sys
 import tempfile
 import time
 from dataclasses import dataclass, field
+from datetime import datetime
 from itertools import islice
 from pathlib import Path
 from statistics import median
@@ -30,7 +31,6 @@ from sdhp_service.posts.files import open_posts
 from sdhp_service.posts.post import Post
 from sdhp_service.posts.settings import InputSettings
 from sdhp_service.stream.connection import client_options
-from sdhp_service.stream.topics import admin_client, partition_counts
 from tests.support.apache_kafka import ApacheKafka, why_unavailable
 from tests.support.commands import Running, run_sdhp
 from tests.support.topics import Topics
@@ -50,7 +50,7 @@ class Result:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("file", nargs="?", help="(default: the simulated city)")
-    parser.add_argument("--posts", type=int, default=30_000, help="the backlog (default: 30000)")
+    parser.add_argument("--posts", type=int, default=20_000, help="the backlog (default: 20000)")
     parser.add_argument("--rounds", type=int, default=3, help="of throughput (default: 3)")
     parser.add_argument("--seconds", type=int, default=65, help="of steady load (default: 65)")
     parser.add_argument("--regions", type=int, help="deal the posts out to so many (default: one)")
@@ -113,9 +113,7 @@ def measure(
         service.wait_until(lambda: has_caught_up(topics, len(backlog)), timeout_s=3600)
         ids = {post["id"].encode() for post in backlog}
         answers = topics.read(topics.assignments, until=lambda rs: ids <= {r.key for r in rs})
-        started_ms = (
-            asyncio.run(first_routed_ms(topics)) if name == WORKER else answers[0].timestamp
-        )
+        started_ms = ready_ms(service.stderr) if name == WORKER else answers[0].timestamp
         taken_ms = answers[-1].timestamp - started_ms
         result.rates.append(1000 * len(backlog) / taken_ms)
         if steady:
@@ -143,19 +141,12 @@ def has_caught_up(topics: Topics, count: int) -> bool:
     return asyncio.run(ask())
 
 
-async def first_routed_ms(topics: Topics) -> int:
+def ready_ms(log: str) -> float:
     """The worker's clock starts with its intake, which may run well ahead of its first answer."""
-    async with admin_client(topics.settings) as admin:
-        counts = await partition_counts(admin)
-    internal = [
-        TopicPartition(name, number)
-        for name, count in counts.items()
-        if topics.posts in name and name.endswith("-by-region")
-        for number in range(count)
-    ]
-    async with AIOKafkaConsumer(**client_options(topics.settings)) as consumer:
-        firsts = await consumer.offsets_for_times(dict.fromkeys(internal, 0))
-    return min(first.timestamp for first in firsts.values() if first)
+    ready = next(
+        entry for entry in map(json.loads, log.splitlines()) if entry["message"] == "ready"
+    )
+    return 1000 * datetime.fromisoformat(ready["time"]).timestamp()
 
 
 def checkpoint_notes(metrics: str) -> str:
