@@ -6,6 +6,7 @@ Times are CPU times on one core. Rivals take turns of a few posts, so that they 
 """
 
 import argparse
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from itertools import islice
 from statistics import mean, stdev
@@ -15,7 +16,7 @@ from sdhp_core import SDHP, ModelSettings, Observation
 from sdhp_core.observation import as_observation
 from sdhp_core.simulate import City
 from sdhp_service.evaluation.scores import agreement
-from tests.core.plain import PlainFilter
+from tests.core.plain import Pattern, PlainFilter
 
 Rival = tuple[Callable[[Observation], object], Iterator[Observation]]
 
@@ -45,14 +46,35 @@ def warmed(live: int, size: float = 1, **settings: object) -> tuple[SDHP, Iterat
     return model, stream
 
 
+def warmed_plain(live: int, settings: ModelSettings) -> tuple[PlainFilter, Iterator[Observation]]:
+    """The plain filter would take many minutes to get this far, so the engine does that."""
+    model, stream, posts, members = SDHP(settings), city(), {}, defaultdict(list)
+    while len(members) < live:
+        post = next(stream)
+        posts[post.id] = post
+        for answer in model.learn_one(post).settled:
+            members[answer.pattern_id].append(posts[answer.post_id])
+    found = [
+        Pattern(
+            tuple(sorted(members[p.id], key=lambda post: post.time_s)),
+            p.excitation_per_s,
+            p.time_constant_s,
+        )
+        for p in model.patterns()
+    ]
+    slow = PlainFilter(settings)
+    slow.particles = [list(found) for _ in slow.particles]
+    return slow, stream
+
+
 def plain() -> None:
-    paper = {"model": "paper", "vocabulary_size": 20_000, "base_rate_per_s": 0.01, "area_m2": 1e8}
-    slow, stream = PlainFilter(ModelSettings(**paper)), city()
-    while len(slow.particles[0]) < 950:
-        slow.step(next(stream))
+    # These priors keep every pattern small. A large one would slow only the plain filter.
+    paper = {"model": "paper", "vocabulary_size": 20_000, "word_prior": 5, "area_m2": 1e8}
+    paper |= {"base_rate_per_s": 0.02, "spatial_scale_m": 10}
+    slow, stream = warmed_plain(1_000, ModelSettings(retire_below=0, **paper))
     engines = [warmed(1_000, **paper), warmed(1_000)]
     rivals: list[Rival] = [(slow.step, stream), *((m.learn_one, s) for m, s in engines)]
-    seconds = race(rivals, turns=4, posts=50)
+    seconds = race(rivals, turns=2, posts=30)
     counts = [len(slow.particles[0]), *(m.diagnostics.live_patterns for m, _ in engines)]
     for name, each, live in zip(("plain", "paper", "adaptive"), seconds, counts, strict=True):
         print(f"{name}: {1 / each:,.0f} posts/s, {seconds[0] / each:.0f}x, {live:,} live patterns")
@@ -75,16 +97,16 @@ def particles() -> None:
         print(f"{count} particles: {1 / each:,.0f} posts/s, {each / seconds[0]:.2f}x the time")
 
 
-def pruning() -> None:
+def pruning(seeds: int = 20) -> None:
     posts = list(City().posts(3_000))
     for tolerance in (0, ModelSettings().prune_tolerance):
         aris, start = [], process_time()
-        for seed in range(5):
+        for seed in range(seeds):
             model, found = SDHP(seed=seed, prune_tolerance=tolerance), {}
             for step in map(model.learn_one, posts):
                 found |= {a.post_id: a.pattern_id for a in (step.assignment, *step.settled)}
             aris.append(agreement([post["label"] for post in posts], list(found.values())).ari)
-        speed = 5 * len(posts) / (process_time() - start)
+        speed = seeds * len(posts) / (process_time() - start)
         print(
             f"tolerance {tolerance}: ARI {mean(aris):.4f} ± {stdev(aris):.4f}, {speed:,.0f} posts/s"
         )
