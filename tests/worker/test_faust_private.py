@@ -4,6 +4,7 @@ import ast
 import asyncio
 import inspect
 from pathlib import Path
+from random import Random
 
 import faust
 import pytest
@@ -129,6 +130,26 @@ def test_the_table_is_rocksdb_and_a_damaged_copy_is_discarded(tmp_path, name, da
         await table.data.stop()
         (path,) = tmp_path.rglob(name)
         path.write_bytes(damage(path.read_bytes()))
+        assert (copy.keys(), copy.changelog_offset) == ([], -1)
+
+    asyncio.run(use())
+
+
+def test_damage_to_a_deleted_value_is_found_at_once(tmp_path):
+    async def use():
+        setup = make_setup()
+        table = Application(setup, make_group(setup), Metrics(), tmp_path).faust.tables["state"]
+        copy = RocksCopy(table, 0)
+        for key in "abc":
+            copy.put(key, Random(0).randbytes(100_000))
+        await table.data.stop()
+        (path,) = tmp_path.rglob("*.sst")
+        copy.put("c", None)
+        copy.changelog_offset = 41
+        await table.data.stop()
+
+        data = path.read_bytes()
+        path.write_bytes(data[:280_000] + bytes(64) + data[280_064:])
         assert (copy.keys(), copy.changelog_offset) == ([], -1)
 
     asyncio.run(use())

@@ -21,7 +21,7 @@ from sdhp_core import StateError
 from sdhp_service.errors import UserError
 from sdhp_service.stream.worker import exits
 from sdhp_service.stream.worker.batch import Batch
-from sdhp_service.stream.worker.rocks_logs import check_logs
+from sdhp_service.stream.worker.rocks_checks import check_blocks, check_logs
 
 T = TypeVar("T")
 
@@ -194,6 +194,7 @@ class _Store(rocksdb.Store):
         try:
             check_logs(self.partition_path(partition))
             database = super()._open_for_partition(partition)
+            check_blocks(database)
             int(database.get(self.offset_key) or 0)
         except Exception as error:
             database = None
@@ -223,14 +224,11 @@ class _Store(rocksdb.Store):
             yield
         # rocksdict raises plain exceptions.
         except Exception as error:
+            remedy = "Make room there, or give another --data-dir; the state is safe in Kafka"
             if "Corruption" in str(error):
                 self.discard(partition)
-            exits.fail(
-                UserError(
-                    f"cannot write to the data directory: {error}. Make room there, or give "
-                    "another --data-dir; the state is safe in Kafka"
-                )
-            )
+                remedy = "The damaged part is deleted, and a restart rebuilds it from Kafka"
+            exits.fail(UserError(f"cannot write to the data directory: {error}. {remedy}"))
 
 
 class StateTable(faust.Table[bytes, bytes]):
