@@ -88,7 +88,7 @@ def load_settings(args: argparse.Namespace, variables: Mapping[str, str]) -> Set
             given[key] = _Given(value, "--" + key.replace("_", "-"))
 
     groups = get_type_hints(Settings)
-    known = [key for group in _groups() for key in keys_of(group)]
+    known = [key for group in groups.values() for key in keys_of(group)]
     for key, (_, source) in given.items():
         if key not in known:
             nearest = difflib.get_close_matches(key, known, n=1)
@@ -97,18 +97,13 @@ def load_settings(args: argparse.Namespace, variables: Mapping[str, str]) -> Set
     return Settings(**{name: _validate(group, given) for name, group in groups.items()})
 
 
-def _groups() -> list[type]:
-    return list(get_type_hints(Settings).values())
-
-
 def _from_file(path: Path) -> dict[str, _Given]:
     try:
         table = tomllib.loads(path.read_text(encoding="utf-8-sig"))
     except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
         raise UserError(f"{path} is not a TOML file in UTF-8: {error}") from None
-    tables = {key for key, value in table.items() if isinstance(value, dict)}
-    for key in sorted(tables & set(get_type_hints(Settings))):
-        if not any("object" in _types(keys_of(group).get(key, {})) for group in _groups()):
+    for key in sorted(get_type_hints(Settings)):
+        if isinstance(table.get(key), dict):
             raise UserError(f"{path}: settings have no [{key}] table: put its keys at the top")
     return {key: _Given(value, str(path)) for key, value in table.items()}
 
