@@ -37,6 +37,25 @@ tests:
           - exp_labels: {severity: critical, job: sdhp, instance: a}
             exp_annotations: {summary: The worker a has work waiting and makes no progress.}
 
+  - name: lost input is told for an hour, even if the first scrape already has it
+    interval: 1m
+    input_series:
+      - {series: 'sdhp_records_lost_total{job="sdhp", instance="at-start"}', values: 7x200}
+      - {series: 'sdhp_records_lost_total{job="sdhp", instance="later"}', values: 0x99 3x100}
+    alert_rule_test:
+      - alertname: SdhpInputLost
+        eval_time: 1m
+        exp_alerts:
+          - exp_labels: {severity: critical, job: sdhp, instance: at-start}
+            exp_annotations: {summary: Kafka deleted input before the worker at-start had read it.}
+      - {alertname: SdhpInputLost, eval_time: 90m}
+      - alertname: SdhpInputLost
+        eval_time: 101m
+        exp_alerts:
+          - exp_labels: {severity: critical, job: sdhp, instance: later}
+            exp_annotations: {summary: Kafka deleted input before the worker later had read it.}
+      - {alertname: SdhpInputLost, eval_time: 170m}
+
   - name: the same lag is minutes to a slow worker and seconds to a fast one
     interval: 1m
     input_series:

@@ -23,6 +23,16 @@ groups:
         annotations:
           summary: The worker {{ $labels.instance }} has work waiting and makes no progress.
 
+      # A worker may find the loss as it starts, before there is a scrape to compare with.
+      - alert: SdhpInputLost
+        expr: |
+          increase(sdhp_records_lost_total{job="sdhp"}[1h]) > 0
+          or (sdhp_records_lost_total{job="sdhp"} > 0
+            unless last_over_time(sdhp_records_lost_total{job="sdhp"}[1h] offset 1h))
+        labels: {severity: critical}
+        annotations:
+          summary: Kafka deleted input before the worker {{ $labels.instance }} had read it.
+
       # Over a minute's work is waiting. A count alone would suit only one size of stream.
       - alert: SdhpLagHigh
         expr: |

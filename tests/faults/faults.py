@@ -149,6 +149,17 @@ def restore_compacted(trial):
         trial.replace(worker)
 
 
+def forget_group(trial):
+    """Every worker is away until Kafka has dropped the group's offsets."""
+    _busy_victim(trial)
+    for worker in trial.workers:
+        worker.kill()
+    trial.group.forget()
+    trial.publish()
+    for worker in trial.workers[:]:
+        trial.replace(worker)
+
+
 def delay_seek(trial, **env):
     """Faust's recovery race: a restart with records waiting, and a slow seek."""
     trial.drain()
@@ -205,7 +216,7 @@ OTHERS = {
     for fault in (
         *(kill, kill_while_starting, terminate, wipe, damage, join, leave, freeze),
         *(freeze_in_checkpoint, restart_broker, reject_write, fill_disk, restore_compacted),
-        delay_seek,
+        *(forget_group, delay_seek),
     )
 }
 FAULTS = KILLS | OTHERS

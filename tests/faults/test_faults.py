@@ -51,6 +51,14 @@ def test_recovery_from_a_compacted_changelog(trial):
     trial.wait(lambda: not trial.topics.read(trial.group.routed), "saved posts to be deleted")
 
 
+def test_a_group_that_kafka_has_forgotten_answers_no_post_twice(trial):
+    def read_past_the_duplicate_window(trial):
+        trial.publish(2500)
+        trial.drain()
+
+    survive(trial, [read_past_the_duplicate_window, faults.forget_group])
+
+
 def test_a_slow_seek_loses_nothing_and_without_the_guard_it_does(trial):
     trial.start()
     trial.settle()

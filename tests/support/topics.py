@@ -57,6 +57,15 @@ class Topics:
         """The values of `read`, parsed. Tombstones are left out."""
         return [json.loads(r.value) for r in self.read(topic, **options) if r.value is not None]
 
+    def administer(self, work):
+        """The result of `work(admin)`."""
+
+        async def run():
+            async with admin_client(self.settings) as admin:
+                return await work(admin)
+
+        return asyncio.run(run())
+
     async def _write(self, topic, records, producer_options):
         await ensure_topics(self.settings, [Topic(topic)])
         options = {"enable_idempotence": True, "max_request_size": DEAD_LETTER_MAX_BYTES}

@@ -5,6 +5,8 @@ import json
 
 from aiokafka import AIOKafkaConsumer, TopicPartition
 from aiokafka.admin.config_resource import ConfigResource, ConfigResourceType
+from aiokafka.errors import for_code
+from aiokafka.protocol.admin import DeleteGroupsRequest
 from prometheus_client.parser import text_string_to_metric_families
 
 from sdhp_service.stream.connection import client_options
@@ -63,6 +65,7 @@ class Group:
         self.routed = f"{self.name}-by-region"
         self.changelog = f"{self.name}-state-changelog"
         self.settings = f"{self.name}-settings"
+        self.bookmarks = f"{self.name}-bookmarks"
 
     def uncommitted(self):
         """How many records of the input and of the internal topic no commit covers."""
@@ -71,6 +74,18 @@ class Group:
     def configure(self, topic, changes):
         """Change a topic's configuration, and return what it was."""
         return asyncio.run(self._configure(topic, changes))
+
+    def forget(self):
+        """Have Kafka drop the group and its offsets, as it does after a week with no member."""
+        wait_until(lambda: asyncio.run(self._forget()), "the group to be empty", every_s=0.5)
+
+    async def _forget(self):
+        async with admin_client(self._topics.settings) as admin:
+            coordinator = await admin.find_coordinator(self.name)
+            response = await admin._send_request(DeleteGroupsRequest([self.name]), coordinator)
+        ((_, code),) = response.results
+        assert for_code(code).__name__ in ("NoError", "NonEmptyGroup"), for_code(code)
+        return code == 0
 
     async def _uncommitted(self):
         settings, missing = self._topics.settings, 0

@@ -28,7 +28,7 @@ def make_setup(model=None, **worker):
 
 def make_group(setup):
     terms = Terms.of(setup.model, setup.regions, 1)
-    return Group("group", "00", terms, "routed", "changelog", {}, 10**6)
+    return Group("group", "00", terms, "routed", "changelog", "bookmarks", {}, {})
 
 
 def city_posts(count, regions=3):

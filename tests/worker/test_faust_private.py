@@ -46,6 +46,7 @@ ATTRIBUTES = {
     "_coordinator": AIOKafkaConsumer,
     "_dbs": Store,
     "_read_offset": faust.transport.consumer.Consumer,
+    "_subscription": AIOKafkaConsumer,
     "_thread": faust.transport.consumer.ThreadDelegateConsumer,
 }
 OUR_OWN = {
@@ -55,7 +56,9 @@ OUR_OWN = {
     "_is_current",
     "_partition",
     "_reading",
+    "_size",
     "_store",
+    "_watches",
 }
 
 

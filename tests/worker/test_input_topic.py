@@ -79,6 +79,37 @@ def test_bad_records_become_dead_letters_under_a_memory_cap(topics, start):
 
 
 @pytest.mark.apache_kafka
+def test_batches_that_expand_enormously_under_a_memory_cap(topics, start):
+    zstd = {"compression_type": "zstd", "max_request_size": 2**30}
+    topics.create()
+    topics.write(topics.posts, [post("first"), bytes(400 * 2**20), post("second")], **zstd)
+    # Each of these is within the limit on a batch, and one fetch brings them all.
+    topics.write(topics.posts, [bytes(20 * 2**20)] * 40 + [post("last")], **zstd)
+    Group(topics).configure(topics.dead_letters, {"max.message.bytes": "100000"})
+    worker = start(program=CAPPED)
+
+    worker.wait_metric("sdhp_posts_assigned_total", 3)
+    worker.wait_metric("sdhp_posts_dead_total", 41, cause="too_large")
+    whole, *cut = topics.read(topics.dead_letters, at_least=41)
+    assert headers(whole).items() >= {"offset": "1", "batch_of": "1"}.items()
+    assert "does not unpack within 32 MiB" in headers(whole)["cause"]
+    assert len(whole.value) == 12 + int.from_bytes(whole.value[8:12])
+    assert [headers(record)["truncated_from"] for record in cut] == [str(20 * 2**20)] * 40
+
+
+@pytest.mark.apache_kafka
+def test_a_backlog_fits_output_topics_that_take_only_small_batches(topics, start):
+    for topic in topics.assignments, topics.patterns, topics.dead_letters:
+        topics.create(topic, config={"max.message.bytes": "2000"})
+    topics.write(topics.posts, [value for n in range(200) for value in (post(str(n)), b"bad")])
+    worker = start(partitions=1)
+    worker.wait_metric("sdhp_posts_assigned_total", 200)
+    assert worker.stop() == 0
+    assert len(final_answers(record.value for record in topics.read(topics.assignments))) == 200
+    assert len(topics.read(topics.dead_letters)) == 200
+
+
+@pytest.mark.apache_kafka
 def test_transactions_compaction_and_many_partitions(topics, start):
     topics.create(topics.posts, partitions=5, config={"cleanup.policy": "compact"})
     topics.create(topics.assignments, partitions=3)

@@ -1,6 +1,5 @@
 """A worker that cannot go on says why in one line. It never starts afresh in silence."""
 
-import asyncio
 import json
 import shutil
 import socket
@@ -10,7 +9,6 @@ import pytest
 from aiokafka import TopicPartition
 from aiokafka.admin import RecordsToDelete
 
-from sdhp_service.stream.topics import admin_client
 from tests.support.commands import refusal, run_sdhp
 from tests.support.waiting import free_port, wait_until
 from tests.support.workers import Group
@@ -35,14 +33,6 @@ def group(topics, start):
     worker.wait_metric("sdhp_posts_assigned_total", len(POSTS))
     assert worker.stop() == 0
     return Group(topics)
-
-
-def with_admin(topics, work):
-    async def run():
-        async with admin_client(topics.settings) as admin:
-            return await work(admin)
-
-    return asyncio.run(run())
 
 
 def test_no_broker(refused):
@@ -81,12 +71,12 @@ def test_other_settings_and_a_newer_checkpoint(group, refused, start, topics):
 def test_state_that_kafka_has_lost(group, refused, start, topics, tmp_path):
     group.configure(group.changelog, {"cleanup.policy": "delete"})
     everything = {TopicPartition(group.changelog, 0): RecordsToDelete(-1)}
-    with_admin(topics, lambda admin: admin.delete_records(everything))
+    topics.administer(lambda admin: admin.delete_records(everything))
     shutil.rmtree(tmp_path / "data")
     assert "the state of partition 0 is lost" in start(partitions=1).last_words()
 
-    with_admin(topics, lambda admin: admin.delete_topics([group.changelog]))
-    wait_until(lambda: group.changelog not in with_admin(topics, lambda a: a.list_topics()))
+    topics.administer(lambda admin: admin.delete_topics([group.changelog]))
+    wait_until(lambda: group.changelog not in topics.administer(lambda a: a.list_topics()))
     assert f"{group.changelog} is gone" in refused("--partitions", 1)
 
     afresh = start(group=f"{group.name}-2", particles=4)

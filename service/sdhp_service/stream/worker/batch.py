@@ -21,12 +21,11 @@ class Batch:
     """The consumer group's, when the batch was fetched."""
     start: int
     """Where the batch before ended. Compaction and transactions can put the first record later."""
+    end: int
+    """The next offset to fetch. It has passed the markers that end transactions."""
     records: Sequence[ConsumerRecord]
-
-    @property
-    def end(self) -> int:
-        last: int = self.records[-1].offset
-        return last + 1
+    jumped: int = 0
+    """How far the consumer had to move because Kafka no longer had the offset that it wanted."""
 
     async def in_turns(self) -> AsyncIterator[ConsumerRecord]:
         """The records, with a turn for the other tasks every few milliseconds."""

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from aiokafka import ConsumerRecord
 
 from sdhp_service.posts.post import BadPost
+from sdhp_service.stream.worker.expansion import Unopened
 
 _HEADROOM_BYTES = 1024
 
@@ -34,6 +35,8 @@ def dead_letter(
         "offset": record.offset,
     }
     key, value = record.key, record.value
+    if isinstance(value, Unopened):
+        fields["batch_of"], value = value.records, bytes(value)
     room = max(0, max_bytes - _HEADROOM_BYTES - len(cause))
     if (size := len(key or b"") + len(value or b"")) > room:
         fields["truncated_from"] = size

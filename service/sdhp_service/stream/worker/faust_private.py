@@ -6,12 +6,14 @@ Faust is pinned. tests/worker/test_faust_private.py fails if one of these names 
 import asyncio
 import logging
 import shutil
+import time
 from collections.abc import Callable, Coroutine, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
 import faust
-from aiokafka import AIOKafkaConsumer, AIOKafkaProducer, TopicPartition
+from aiokafka import AIOKafkaConsumer, AIOKafkaProducer, ConsumerRecord, TopicPartition
+from aiokafka.consumer import fetcher
 from aiokafka.errors import CommitFailedError, IllegalStateError
 from faust.stores import rocksdb
 from faust.transport.drivers import aiokafka as driver
@@ -21,6 +23,8 @@ from sdhp_core import StateError
 from sdhp_service.errors import UserError
 from sdhp_service.stream.worker import exits
 from sdhp_service.stream.worker.batch import Batch
+from sdhp_service.stream.worker.expansion import BoundedRecords
+from sdhp_service.stream.worker.resets import ResetWatch
 from sdhp_service.stream.worker.rocks_checks import check_blocks, check_logs
 
 T = TypeVar("T")
@@ -30,6 +34,10 @@ FAUST_LOG = logging.getLogger("faust")
 
 log = logging.getLogger(__name__)
 
+_POLL_BYTES = 4 * 2**20
+_POLL_S = 0.2
+"""Heartbeats wait while the thread unpacks records."""
+
 
 class _Thread(driver.AIOKafkaConsumerThread):
     """The aiokafka consumer has a thread, so that heartbeats go on while the model works."""
@@ -38,6 +46,7 @@ class _Thread(driver.AIOKafkaConsumerThread):
     consumer: "Consumer"
 
     def _create_worker_consumer(self, transport: Any) -> AIOKafkaConsumer:
+        fetcher.MemoryRecords = BoundedRecords
         # Faust's own reads aborted transactions, and lets a fetch wait 1.5 s for idle partitions.
         return AIOKafkaConsumer(
             partition_assignment_strategy=[self.app.assignor], **transport.consumer_options
@@ -47,14 +56,26 @@ class _Thread(driver.AIOKafkaConsumerThread):
         self.consumer.hold(self._ensure_consumer(), assigned)
         await super().on_partitions_assigned(assigned, generation_id)
 
-    async def _fetch_records(self, *args: Any, **kwargs: Any) -> Any:
-        fetched = dict(await super()._fetch_records(*args, **kwargs))
-        generation, fetched_to = self.app.consumer_generation_id, self.consumer.fetched_to
-        for source, records in fetched.items():
-            if source.topic not in self.app.tables.changelog_topics:
-                batch = Batch(source, generation, fetched_to.get(source, 0), records)
-                fetched[source], fetched_to[source] = [batch], batch.end
-        return fetched
+    async def _fetch_records(
+        self, consumer: Any, active_partitions: Any, timeout: Any = None, max_records: Any = None
+    ) -> Any:
+        """One record at a time, as aiokafka cannot limit the bytes that it unpacks."""
+        fetched: dict[TopicPartition, list[Any]] = {}
+        room, ends_at = _POLL_BYTES, time.monotonic() + _POLL_S
+        for _ in range(max_records):
+            one = await super()._fetch_records(consumer, active_partitions, timeout, 1)
+            for source, (record,) in one.items():
+                fetched.setdefault(source, []).append(record)
+                room -= _size(record)
+            if not one or room <= 0 or time.monotonic() > ends_at:
+                break
+            timeout = 0
+        return self.consumer.as_batches(fetched)
+
+
+def _size(record: Any) -> int:
+    headers = sum(len(name) + len(value or b"") for name, value in record.headers)
+    return len(record.key or b"") + len(record.value or b"") + headers
 
 
 class Consumer(driver.Consumer):
@@ -68,11 +89,28 @@ class Consumer(driver.Consumer):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         self.fetched_to: dict[TopicPartition, int] = {}
+        self._watches: dict[TopicPartition, ResetWatch] = {}
         self._commits: set[asyncio.Future[bool]] = set()
         super().__init__(*args, **kwargs)
 
     def hold(self, client: AIOKafkaConsumer, assigned: Iterable[TP]) -> None:
+        self._watches = {}
         client.pause(*(TopicPartition(*tp) for tp in assigned if not self._is_changelog_tp(tp)))
+
+    def as_batches(self, fetched: dict[TopicPartition, list[Any]]) -> dict[TopicPartition, Any]:
+        """One for each of the agents' partitions that has moved, with records or without."""
+        generation = self.app.consumer_generation_id
+        for source in [*self._watches, *(fetched.keys() - self._watches.keys())]:
+            if source.topic in self.app.tables.changelog_topics:
+                continue
+            records: list[ConsumerRecord] = fetched.get(source, [])
+            start, watch = self.fetched_to.get(source, 0), self._watches.get(source)
+            end = watch.position if watch else records[-1].offset + 1
+            if end is not None and (records or end != start):
+                jumped = watch.take_jump() if watch else 0
+                fetched[source] = [Batch(source, generation, start, end, records, jumped)]
+                self.fetched_to[source] = end
+        return fetched
 
     async def perform_seek(self) -> None:
         """`release` seeks instead."""
@@ -83,8 +121,10 @@ class Consumer(driver.Consumer):
         async def seek(client: AIOKafkaConsumer) -> None:
             if self._is_current(client, generation):
                 self.fetched_to = dict(starts)
+                assignment = client._subscription.subscription.assignment
                 for source, offset in starts.items():
                     client.seek(source, offset)
+                    self._watches[source] = ResetWatch(assignment.state_value(source))
                 client.pause(*(client.assignment() - starts.keys()))
                 client.resume(*starts)
 

@@ -2,7 +2,6 @@
 
 import json
 import uuid
-from contextlib import aclosing
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -26,13 +25,14 @@ from sdhp_service.stream.topics import (
     public_topics,
     topic_config,
 )
-from sdhp_service.stream.worker.reading import read_partition
+from sdhp_service.stream.worker.reading import first_record
 from sdhp_service.stream.worker.terms import AFRESH, Terms
 from sdhp_service.stream.worker_settings import WorkerSettings
 
 FORMAT = 1
 
 _KEPT = {"cleanup.policy": "delete", "retention.ms": "-1", "retention.bytes": "-1"}
+_COMPACTED = {"cleanup.policy": "compact"}
 # Kafka frees space a closed segment at a time.
 _SIZES = {
     "max.message.bytes": str(2 * 2**20),
@@ -64,9 +64,11 @@ class Group:
     terms: Terms
     routed_topic: str
     changelog_topic: str
+    bookmarks_topic: str
     partitions: dict[str, int]
-    """Of every topic that a worker writes to."""
-    dead_letter_max_bytes: int
+    """Of every public topic."""
+    max_bytes: dict[str, int]
+    """The largest batch that each topic takes from a worker."""
 
 
 class _Founding(BaseModel):
@@ -82,18 +84,19 @@ async def prepare_group(setup: Setup) -> Group:
     terms = Terms.of(setup.model, setup.regions, setup.worker.partitions)
     settings = Topic(f"{name}-settings", config=_KEPT)
     routed = Topic(f"{name}-by-region", terms.partitions, _KEPT | _SIZES)
-    changelog = Topic(
-        f"{name}-state-changelog", terms.partitions, {"cleanup.policy": "compact"} | _SIZES
-    )
-    counts = await ensure_topics(kafka, [*public_topics(kafka), settings])
+    changelog = Topic(f"{name}-state-changelog", terms.partitions, _COMPACTED | _SIZES)
+    bookmarks = Topic(f"{name}-bookmarks", config=_COMPACTED | _SIZES)
+    counts = await ensure_topics(kafka, [*public_topics(kafka), settings, bookmarks])
     if (founding := await _first_founding(kafka, settings.name)) is None:
         await ensure_topics(kafka, [routed, changelog])
         founding = await _found(kafka, settings.name, terms)
     terms.check(founding.terms, name)
 
+    own_topics = routed.name, changelog.name, bookmarks.name
+    written = kafka.assignments_topic, kafka.patterns_topic, kafka.dead_letter_topic, *own_topics
     async with admin_client(kafka) as admin:
         existing = await partition_counts(admin)
-        dead_letter_config = await topic_config(admin, kafka.dead_letter_topic)
+        max_bytes = {topic: _max_bytes(await topic_config(admin, topic)) for topic in written}
     for topic in routed, changelog:
         if topic.name not in existing:
             raise UserError(f"the topic {topic.name} is gone, and state with it; {AFRESH}")
@@ -102,9 +105,11 @@ async def prepare_group(setup: Setup) -> Group:
                 f"the topic {topic.name} has {existing[topic.name]} partitions, and the group "
                 f"{name} has {terms.partitions}; {AFRESH}"
             )
-    allowed_bytes = int(dead_letter_config.get("max.message.bytes") or DEAD_LETTER_MAX_BYTES)
-    max_bytes = min(allowed_bytes, DEAD_LETTER_MAX_BYTES)
-    return Group(name, founding.id, terms, routed.name, changelog.name, counts, max_bytes)
+    return Group(name, founding.id, terms, *own_topics, counts, max_bytes)
+
+
+def _max_bytes(config: dict[str, str]) -> int:
+    return min(int(config.get("max.message.bytes") or DEAD_LETTER_MAX_BYTES), DEAD_LETTER_MAX_BYTES)
 
 
 async def _found(kafka: KafkaSettings, topic: str, terms: Terms) -> _Founding:
@@ -119,8 +124,7 @@ async def _found(kafka: KafkaSettings, topic: str, terms: Terms) -> _Founding:
 
 
 async def _first_founding(kafka: KafkaSettings, topic: str) -> _Founding | None:
-    async with aclosing(read_partition(kafka, TopicPartition(topic, 0))) as records:
-        record = await anext(records, None)
+    record = await first_record(kafka, TopicPartition(topic, 0))
     if record is None:
         return None
     try:

@@ -9,9 +9,12 @@ from sdhp_service.posts.post import BadPost, Post
 from sdhp_service.posts.records import decode_posts
 from sdhp_service.stream.worker import routed
 from sdhp_service.stream.worker.batch import Batch, gap
+from sdhp_service.stream.worker.bookmarks import Bookmark, key_of
 from sdhp_service.stream.worker.context import Context
 from sdhp_service.stream.worker.dead_letters import dead_letter
+from sdhp_service.stream.worker.expansion import MAX_EXPANDED_BYTES, Unopened
 from sdhp_service.stream.worker.group import Setup
+from sdhp_service.stream.worker.starts import report_jump
 
 log = logging.getLogger(__name__)
 
@@ -25,7 +28,8 @@ class Intake:
         self._context = context
         self.positions = dict(starts)
         """The next offset of each partition."""
-        self._committed = dict(starts)
+        self._committed: dict[TopicPartition, int] = {}
+        self._last_read: dict[TopicPartition, tuple[int, int]] = {}
         self._committing = asyncio.Lock()
         self._uncommitted_posts = 0
         # What a crash makes it send again must still be known for a duplicate.
@@ -36,21 +40,36 @@ class Intake:
         outbox = self._context.outbox
         if batch.start > self.positions[batch.source]:
             raise gap(batch.source, self.positions[batch.source], batch.start)
+        report_jump(self._context.metrics, batch.source, batch.jumped)
         async for record in batch.in_turns():
             self._forward(record)
             self.positions[batch.source] = record.offset + 1
+            self._last_read[batch.source] = record.offset, record.timestamp or 0
             if self._uncommitted_posts >= self._commit_after_posts:
                 await self.commit()
             elif outbox.is_full:
                 await outbox.room()
+        self.positions[batch.source] = batch.end
 
     async def commit(self) -> None:
+        context = self._context
         async with self._committing:
             positions, self._uncommitted_posts = dict(self.positions), 0
-            if positions != self._committed:
-                await self._context.outbox.flush()
-                if await self._context.commit(positions):
-                    self._committed = positions
+            if positions == self._committed:
+                return
+            last_read, self._last_read = self._last_read, {}
+            await context.outbox.flush()
+            if not await context.commit(positions):
+                return
+            self._committed = positions
+            # Only a commit shows that the model agent will not drop these as an evicted worker's.
+            for source, (offset, ms) in last_read.items():
+                mark = Bookmark(
+                    position=positions[source], last_offset=offset, last_timestamp_ms=ms
+                )
+                value = mark.model_dump_json().encode()
+                context.outbox.add(context.group.bookmarks_topic, key_of(source), value, 0)
+            await context.outbox.flush()
 
     def _forward(self, record: ConsumerRecord) -> None:
         context = self._context
@@ -64,9 +83,9 @@ class Intake:
                 routed.partition_of(region, group.terms.partitions),
             )
         if faults:
-            rows = len(posts) + len(faults)
-            key, value, headers = dead_letter(record, faults, rows, group.dead_letter_max_bytes)
-            context.outbox.add(context.setup.kafka.dead_letter_topic, key, value, headers=headers)
+            topic, rows = context.setup.kafka.dead_letter_topic, len(posts) + len(faults)
+            key, value, headers = dead_letter(record, faults, rows, group.max_bytes[topic])
+            context.outbox.add(topic, key, value, headers=headers)
             metrics.posts_dead.labels(faults[0].kind).inc()
         metrics.posts_in.inc(len(posts) + bool(faults))
         self._uncommitted_posts += len(posts)
@@ -74,6 +93,12 @@ class Intake:
 
 def read(record: ConsumerRecord, setup: Setup) -> tuple[list[tuple[str, Post]], list[BadPost]]:
     """A record's posts, each with its region, and why each other row is not one."""
+    if isinstance(record.value, Unopened):
+        cause = (
+            f"too large: a compressed batch of {record.value.records:,} records that does not "
+            f"unpack within {MAX_EXPANDED_BYTES // 2**20} MiB; this is the whole batch"
+        )
+        return [], [BadPost(cause, "too_large")]
     place = f"{record.topic}-{record.partition}-{record.offset}"
     try:
         rows = decode_posts(record.value, setup.input, fallback_id=place)

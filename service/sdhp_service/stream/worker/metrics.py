@@ -23,6 +23,7 @@ class Metrics:
         self.posts_late = counter("posts_late", "Posts that arrived out of order.")
         self.posts_duplicate = counter("posts_duplicate", "Posts dropped as seen before.")
         self.posts_dead = counter("posts_dead", "Dead letters.", cause=BAD_POST_KINDS)
+        self.records_lost = counter("records_lost", "Input that Kafka deleted before it was read.")
         self.patterns_started = counter("patterns_started", "Patterns whose first post settled.")
         ended = counter("patterns_ended", "Patterns that ended.", collective=("true", "false"))
         self.patterns_ended = {True: ended.labels("true"), False: ended.labels("false")}

@@ -34,18 +34,6 @@ async def look_up(
             continue
 
 
-def input_start(source: TopicPartition, offsets: Offsets) -> int:
-    """Where the intake goes on. A new group reads all that the topic holds."""
-    first, end, committed = offsets
-    if committed is None:
-        return first
-    if committed < first:
-        lost = {"partition": source.partition, "records": first - committed}
-        log.error("Kafka deleted input before it was read; raise the topic's retention", extra=lost)
-    # The end that we see stops at an open transaction, but never before what was read.
-    return committed if first <= committed <= end else first
-
-
 async def lags(
     consumer: Consumer, positions: Mapping[TopicPartition, int]
 ) -> dict[TopicPartition, int] | None:

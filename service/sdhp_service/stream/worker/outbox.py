@@ -2,13 +2,14 @@
 
 import asyncio
 from collections import deque
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from aiokafka import AIOKafkaProducer, TopicPartition
 from aiokafka.errors import KafkaError
 from aiokafka.partitioner import murmur2
 
 from sdhp_service.errors import UserError
+from sdhp_service.stream.worker.group import Group
 from sdhp_service.stream.worker.tasks import Tasks
 
 Headers = Sequence[tuple[str, bytes]]
@@ -29,10 +30,8 @@ class _Lane:
 class Outbox:
     """Adding never waits, and sending starts at once. A refused write fails `tasks`."""
 
-    def __init__(
-        self, producer: AIOKafkaProducer, partitions: Mapping[str, int], tasks: Tasks
-    ) -> None:
-        self._producer, self._partitions, self._tasks = producer, partitions, tasks
+    def __init__(self, producer: AIOKafkaProducer, group: Group, tasks: Tasks) -> None:
+        self._producer, self._group, self._tasks = producer, group, tasks
         self._lanes: dict[tuple[str, int], _Lane] = {}
         self._arrival = asyncio.Event()
         self.unsent_bytes = 0
@@ -48,13 +47,14 @@ class Outbox:
     ) -> None:
         """With no `partition`, the key chooses one as it does in Kafka's own clients."""
         if partition is None:
-            count = self._partitions[topic]
+            count = self._group.partitions[topic]
             partition = (murmur2(key) & 0x7FFFFFFF) % count if key and count > 1 else 0
         if (lane := self._lanes.get((topic, partition))) is None:
             lane = self._lanes[topic, partition] = _Lane()
         if lane.added == lane.acknowledged:
             self._tasks.start(self._send(topic, partition, lane))
         size = len(key or b"") + len(value or b"") + _RECORD_OVERHEAD_BYTES
+        size += sum(len(name) + len(text) for name, text in headers)
         lane.waiting.append((key, value, headers, size))
         lane.added += 1
         self.unsent_bytes += size
@@ -83,6 +83,8 @@ class Outbox:
             batch, count, batch_bytes = self._producer.create_batch(), 0, 0
             while lane.waiting:
                 key, value, headers, size = lane.waiting[0]
+                if count and batch_bytes + size > self._group.max_bytes[topic]:
+                    break
                 if not batch.append(key=key, value=value, headers=list(headers), timestamp=None):
                     break
                 lane.waiting.popleft()

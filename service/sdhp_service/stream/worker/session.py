@@ -21,6 +21,7 @@ from sdhp_service.stream.worker.modeller import Modeller
 from sdhp_service.stream.worker.outbox import Outbox
 from sdhp_service.stream.worker.restore import restore
 from sdhp_service.stream.worker.routed import Tenure
+from sdhp_service.stream.worker.starts import input_starts
 from sdhp_service.stream.worker.tasks import Tasks
 
 log = logging.getLogger(__name__)
@@ -45,7 +46,7 @@ class Session:
     ) -> None:
         self._consumer, self._generation = consumer, generation
         self._tasks, self._batches = Tasks(exits.fail), Tasks(exits.fail)
-        self.outbox = Outbox(producer, group.partitions, self._tasks)
+        self.outbox = Outbox(producer, group, self._tasks)
         tenure = Tenure(generation, time.time_ns() // 10**6)
         commit = partial(consumer.commit_offsets, generation=generation)
         self._context = Context(setup, group, metrics, tenure, self._tasks, self.outbox, commit)
@@ -90,8 +91,8 @@ class Session:
         context = self._context
         kafka, group = context.setup.kafka, context.group
         known = await offsets.look_up(self._consumer, assigned)
-        inputs = [source for source in assigned if source.topic == kafka.posts_topic]
-        self._intake = Intake(context, {s: offsets.input_start(s, known[s]) for s in inputs})
+        inputs = {source: known[source] for source in assigned if source.topic == kafka.posts_topic}
+        self._intake = Intake(context, await input_starts(context, inputs))
         for source in assigned:
             if source.topic == group.routed_topic:
                 number = source.partition
