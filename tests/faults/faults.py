@@ -107,6 +107,29 @@ def restart_broker(trial):
     trial.broker.start()
 
 
+def lose_broker(trial):
+    """One broker of a cluster stops or dies. Workers go on, and one restarts, without it."""
+    node = trial.rng.choice(trial.broker.nodes)
+    _busy_victim(trial)
+    trial.rng.choice([node.stop, node.kill])()
+    trial.broker.wait_in_sync(brokers=2)
+    trial.settle()
+    kill(trial)
+    trial.drain()
+    node.start()
+    trial.broker.wait_in_sync()
+
+
+def freeze_broker(trial):
+    """One broker of a cluster hangs until the others have replaced it, then runs on."""
+    node = trial.rng.choice(trial.broker.nodes)
+    _busy_victim(trial)
+    node.process.send_signal(signal.SIGSTOP)
+    trial.broker.wait_in_sync(brokers=2)
+    node.process.send_signal(signal.SIGCONT)
+    trial.broker.wait_in_sync()
+
+
 def reject_write(trial, topic=None):
     """The broker refuses every batch for one topic. Whoever meets that must stop and say so."""
     topics, group = trial.topics, trial.group
@@ -220,3 +243,6 @@ OTHERS = {
     )
 }
 FAULTS = KILLS | OTHERS
+CLUSTER_FAULTS = {name: fault for name, fault in FAULTS.items() if fault is not restart_broker} | {
+    fault.__name__: fault for fault in (lose_broker, freeze_broker)
+}

@@ -1,6 +1,7 @@
 """Many faults in a seeded order, on Apache Kafka: `python -m tests.faults.long_run`."""
 
 import argparse
+import logging
 import signal
 import tempfile
 import threading
@@ -8,12 +9,13 @@ import time
 from collections import Counter
 from pathlib import Path
 
-from tests.faults.faults import FAULTS
+from tests.faults.faults import CLUSTER_FAULTS, FAULTS
 from tests.faults.harness import Trial
 from tests.support.apache_kafka import ApacheKafka
+from tests.support.kafka_cluster import KafkaCluster
 
 
-def run(trial, faults, posts):
+def run(trial, kinds, faults, posts):
     """Strike `faults` times, each kind about equally often, over at least `posts` posts.
 
     SIGTERM ends the run early, with an audit of what it has done.
@@ -25,10 +27,10 @@ def run(trial, faults, posts):
     trial.settle()
     trial.compact_eagerly()
     for number in range(1, faults + 1):
-        deck = deck or trial.rng.sample(sorted(FAULTS), len(FAULTS))
+        deck = deck or trial.rng.sample(sorted(kinds), len(kinds))
         name = deck.pop()
         print(f"{time.monotonic() - started:5.0f} s  fault {number}: {name}", flush=True)
-        FAULTS[name](trial)
+        kinds[name](trial)
         struck[name] += 1
         if (behind := posts * number // faults - len(trial.stream.posts)) > 0:
             trial.publish(behind)
@@ -49,16 +51,24 @@ def main():
     parser.add_argument("--faults", type=int, default=200)
     parser.add_argument("--posts", type=int, default=500_000)
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--cluster", action="store_true", help="three brokers instead of one")
+    parser.add_argument("--only", nargs="+", metavar="FAULT", help="(default: every kind)")
     args = parser.parse_args()
+    kafka, kinds = (KafkaCluster, CLUSTER_FAULTS) if args.cluster else (ApacheKafka, FAULTS)
+    if not set(args.only or ()) <= kinds.keys():
+        parser.error(f"the faults are {', '.join(kinds)}")
+    kinds = {name: kinds[name] for name in args.only or kinds}
+    # The harness's own clients complain of every broker that it has stopped.
+    logging.getLogger("aiokafka").setLevel(logging.CRITICAL)
     # Some faults publish two bursts.
     burst = max(200, args.posts // args.faults * 4 // 5)
     checkpoints = {"checkpoint_posts": burst // 4, "checkpoint_interval_s": 10}
     with (
         tempfile.TemporaryDirectory(prefix="sdhp-faults-") as folder,
-        ApacheKafka(Path(folder, "broker")) as broker,
+        kafka(Path(folder, "broker")) as broker,
         Trial(broker, Path(folder), args.seed, burst, **checkpoints) as trial,
     ):
-        run(trial, args.faults, args.posts)
+        run(trial, kinds, args.faults, args.posts)
 
 
 if __name__ == "__main__":

@@ -118,6 +118,7 @@ class ApacheKafka:
             **(properties or {}),
         }
         self._format_options, self._jvm = format_options, jvm
+        self.cluster_id = base64.urlsafe_b64encode(uuid.uuid4().bytes).decode().rstrip("=")
         self.process = None
 
     def configure(self):
@@ -125,13 +126,16 @@ class ApacheKafka:
         file = self.folder / "server.properties"
         file.write_text("".join(f"{key}={value}\n" for key, value in self.properties.items()))
         if not (self.folder / "data" / "meta.properties").exists():
-            cluster = base64.urlsafe_b64encode(uuid.uuid4().bytes).decode().rstrip("=")
-            options = [f"--cluster-id={cluster}", "--config", file, *self._format_options]
+            options = [f"--cluster-id={self.cluster_id}", "--config", file, *self._format_options]
             run_kafka_tool("kafka.tools.StorageTool", "format", *options)
         return file
 
     def start(self):
         """Start the broker and wait until it serves."""
+        self.launch()
+        return self.wait_started()
+
+    def launch(self):
         file = self.configure()
         with self.log.open("wb") as log:
             self.process = start_child(
@@ -139,6 +143,8 @@ class ApacheKafka:
                 stdout=log,
                 stderr=subprocess.STDOUT,
             )
+
+    def wait_started(self):
         try:
             wait_until(self._has_started, "Kafka to start", timeout_s=180)
         except BaseException:
