@@ -55,6 +55,7 @@ OUR_OWN = {
     "_has_coordinator",
     "_is_current",
     "_partition",
+    "_poll",
     "_reading",
     "_size",
     "_store",

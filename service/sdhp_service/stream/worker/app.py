@@ -149,7 +149,6 @@ def _consumer_options(setup: Setup, group: Group) -> dict[str, Any]:
         "enable_auto_commit": False,
         "auto_offset_reset": "earliest",
         "isolation_level": "read_committed",
-        "max_poll_records": 500,
         "max_poll_interval_ms": max(rebalance_ms, 300_000),
         "fetch_max_wait_ms": 100,
         "fetch_max_bytes": 8 * 2**20,

@@ -34,6 +34,7 @@ FAUST_LOG = logging.getLogger("faust")
 
 log = logging.getLogger(__name__)
 
+_POLL_RECORDS = 500
 _POLL_BYTES = 4 * 2**20
 _POLL_S = 0.2
 """Heartbeats wait while the thread unpacks records."""
@@ -56,20 +57,24 @@ class _Thread(driver.AIOKafkaConsumerThread):
         self.consumer.hold(self._ensure_consumer(), assigned)
         await super().on_partitions_assigned(assigned, generation_id)
 
-    async def _fetch_records(
-        self, consumer: Any, active_partitions: Any, timeout: Any = None, max_records: Any = None
-    ) -> Any:
+    async def getmany(self, active_partitions: Any, timeout: float) -> Any:
+        """Straight to the thread: Faust's queue of calls would add to every post's latency."""
+        return await self.consumer.call(
+            lambda client: self._poll(client, active_partitions, timeout)
+        )
+
+    async def _poll(self, client: AIOKafkaConsumer, sources: Any, wait_s: float) -> Any:
         """One record at a time, as aiokafka cannot limit the bytes that it unpacks."""
         fetched: dict[TopicPartition, list[Any]] = {}
-        room, ends_at = _POLL_BYTES, time.monotonic() + _POLL_S
-        for _ in range(max_records):
-            one = await super()._fetch_records(consumer, active_partitions, timeout, 1)
+        room, ends_at = _POLL_BYTES, None
+        for _ in range(_POLL_RECORDS):
+            one = await self._fetch_records(client, sources, 0 if fetched else wait_s, 1)
+            ends_at = ends_at or time.monotonic() + _POLL_S
             for source, (record,) in one.items():
                 fetched.setdefault(source, []).append(record)
                 room -= _size(record)
             if not one or room <= 0 or time.monotonic() > ends_at:
                 break
-            timeout = 0
         return self.consumer.as_batches(fetched)
 
 
