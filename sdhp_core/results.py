@@ -56,6 +56,10 @@ class Pattern:
     collective: bool
     """Whether this is several people's doing, not one person's or a bot's."""
     status: Literal["active", "ended"]
+    merged_into: str | None = None
+    """For a pattern that ended by being absorbed, the one that now holds its posts."""
+    surprise: float = 0.0
+    """The log odds by which its posts are likelier together than as the stream's routine."""
 
 
 class Step(NamedTuple):

@@ -18,6 +18,8 @@ COMMANDS = {
     "publish": "send a file's posts to the input topic",
     "tail": "print assignments as they arrive",
     "run": "run the model on a file, without Kafka",
+    "convert": "write a file's posts as sdhp reads them",
+    "notify": "send alerts to a webhook, Slack, Teams or e-mail",
     "map": "serve a live map of the output topics",
     "report": "run the model on a file and write one self-contained page",
     "simulate": "write labelled posts of a simulated city, or of the paper's process",
