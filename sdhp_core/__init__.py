@@ -1,5 +1,6 @@
 """The Spatial Dirichlet Hawkes Process: the mathematics, with no I/O and no clock."""
 
+from sdhp_core.alerts import Alert, AlertSettings, Detector
 from sdhp_core.observation import Observation, observe
 from sdhp_core.results import (
     RADIUS_COVERAGE,
@@ -18,7 +19,10 @@ from sdhp_core.text import tokenize
 __all__ = [
     "RADIUS_COVERAGE",
     "SDHP",
+    "Alert",
+    "AlertSettings",
     "Assignment",
+    "Detector",
     "Diagnostics",
     "EstimatedLocation",
     "ModelSettings",

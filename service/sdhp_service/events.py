@@ -5,7 +5,7 @@ from typing import Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from sdhp_core import Assignment, Pattern
+from sdhp_core import Alert, Assignment, Pattern
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
@@ -112,6 +112,10 @@ class PatternEvent(Event):
     collective: bool
     """Whether this is several people's doing, not one person's or a bot's."""
     status: Literal["active", "ended"]
+    merged_into: str | None = None
+    """For a pattern that was absorbed, the one that took its posts."""
+    surprise: float = 0.0
+    """The log odds by which its posts are likelier together than as the stream's routine."""
 
     @classmethod
     def of(cls, pattern: Pattern, region: str) -> Self:
@@ -131,4 +135,75 @@ class PatternEvent(Event):
             words=pattern.words,
             collective=pattern.collective,
             status=pattern.status,
+            merged_into=pattern.merged_into,
+            surprise=round(pattern.surprise, 2),
+        )
+
+
+class AlertEvent(Event):
+    """Something far above what is usual. The highest revision replaces earlier ones."""
+
+    alert_id: str
+    """The id of the post that raised it."""
+    region: str
+    revision: int = Field(ge=0)
+    """Counts from 0."""
+    status: Literal["active", "ended"]
+    raised_time: datetime
+    """The time of the post that raised it."""
+    first_time: datetime
+    last_time: datetime
+    lat: float | None
+    """The centre. Null if too few of its people have a usable position."""
+    lon: float | None
+    radius_m: float | None
+    """About nine in ten of its people are within this distance."""
+    words: tuple[str, ...]
+    """Up to ten, the most telling first."""
+    posts: int
+    authors: int
+    """Distinct authors. 0 if no post names one."""
+    expected: float
+    """How many people would be usual from `first_time` to `last_time`."""
+    surprise: float
+    """Chance gives an alert this strong about once in 10^surprise posts."""
+    pattern_ids: tuple[str, ...]
+    """Up to 20 patterns, those with the most of its posts first."""
+    post_ids: tuple[str, ...]
+    """Up to 20 of its posts."""
+    kind: str = "word"
+    """What is far above the usual: word, place, word_in_place, pattern or stream."""
+    history_start: datetime | None = None
+    """When the first step of the history begins, some time before `first_time`."""
+    history_step_s: float | None = None
+    history_seen: tuple[int, ...] = ()
+    """The people seen in each step."""
+    history_usual: tuple[float, ...] = ()
+    """How many would be usual in each step."""
+
+    @classmethod
+    def of(cls, alert: Alert, region: str) -> Self:
+        return cls(
+            alert_id=alert.id,
+            region=region,
+            revision=alert.revision,
+            status=alert.status,
+            raised_time=_moment(alert.raised_time_s),
+            first_time=_moment(alert.first_time_s),
+            last_time=_moment(alert.last_time_s),
+            lat=alert.lat,
+            lon=alert.lon,
+            radius_m=alert.radius_m,
+            words=alert.words,
+            posts=alert.posts,
+            authors=alert.authors,
+            expected=round(alert.expected, 3),
+            surprise=round(alert.surprise, 2),
+            pattern_ids=alert.pattern_ids,
+            post_ids=alert.post_ids,
+            kind=alert.kind,
+            history_start=_moment(alert.history.start_s),
+            history_step_s=alert.history.step_s,
+            history_seen=alert.history.seen,
+            history_usual=tuple(round(people, 3) for people in alert.history.usual),
         )

@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from sdhp_service.events import AssignmentEvent, PatternEvent
+from sdhp_service.events import AlertEvent, AssignmentEvent, PatternEvent
 from sdhp_service.posts.post import Post
 
 _DIALECT = "https://json-schema.org/draft/2020-12/schema"
@@ -16,12 +16,20 @@ def schema_files() -> dict[str, str]:
     schemas = {
         "post": _post_schema(),
         "assignment": AssignmentEvent.model_json_schema(mode="serialization"),
-        "pattern": PatternEvent.model_json_schema(mode="serialization"),
+        "pattern": _pattern_schema(),
+        "alert": AlertEvent.model_json_schema(mode="serialization"),
     }
     return {
         f"{name}.schema.json": json.dumps({"$schema": _DIALECT, **schema}, indent=2) + "\n"
         for name, schema in schemas.items()
     }
+
+
+def _pattern_schema() -> dict[str, Any]:
+    # The topic is compacted, so it may still hold summaries from before these fields.
+    schema = PatternEvent.model_json_schema(mode="serialization")
+    later = ("merged_into", "surprise")
+    return schema | {"required": [name for name in schema["required"] if name not in later]}
 
 
 def _post_schema() -> dict[str, Any]:

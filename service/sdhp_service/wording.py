@@ -13,14 +13,14 @@ def assignment_line(event: AssignmentEvent) -> str:
     notes = [f"{event.probability:.0%}"]
     notes += ["correction"] * event.revision + ["late"] * event.late
     line = f"{event.time:%Y-%m-%d %H:%M:%S}  post {event.post_id} {outcome} ({', '.join(notes)})"
-    return _harmless(line)
+    return harmless(line)
 
 
 def pattern_line(news: str, event: PatternEvent) -> str:
     """A row under `PATTERN_HEADING`. `news` is a word of up to five letters."""
     sizes = f"{event.count:>6,} {event.authors or '-':>6} {distance(event.sigma_m):>7}"
     words = " ".join(event.words[:_WORDS_SHOWN])
-    return _harmless(f"{news:5}  {event.last_time:%Y-%m-%d %H:%M} {sizes}  {words}")
+    return harmless(f"{news:5}  {event.last_time:%Y-%m-%d %H:%M} {sizes}  {words}")
 
 
 def distance(metres: float | None) -> str:
@@ -32,6 +32,6 @@ def distance(metres: float | None) -> str:
     return f"{metres / 1000:,.{1 if metres < 9950 else 0}f} km"
 
 
-def _harmless(line: str) -> str:
+def harmless(line: str) -> str:
     """Ids and words come from strangers: a terminal must show their control codes, not obey."""
     return "".join(c if c.isprintable() or c == "\u200d" else repr(c)[1:-1] for c in line)

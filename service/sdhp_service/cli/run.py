@@ -6,10 +6,10 @@ from collections import Counter
 from contextlib import ExitStack
 from itertools import combinations
 
-from sdhp_core import ModelSettings
+from sdhp_core import AlertSettings, ModelSettings
 from sdhp_service.cli.settings import Settings
 from sdhp_service.errors import UserError
-from sdhp_service.events import AssignmentEvent, PatternEvent
+from sdhp_service.events import AlertEvent, AssignmentEvent, Event, PatternEvent
 from sdhp_service.outputs.destination import open_destination
 from sdhp_service.outputs.summary import Summary
 from sdhp_service.outputs.writers import FORMATS, Writer, format_of, make_writer
@@ -21,7 +21,7 @@ from sdhp_service.posts.rejects import is_same_file
 from sdhp_service.posts.settings import InputSettings
 from sdhp_service.progress import counted, say, track
 
-SETTINGS = (InputSettings, ModelSettings, RegionSettings)
+SETTINGS = (InputSettings, ModelSettings, AlertSettings, RegionSettings)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -44,6 +44,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="also write the collective patterns: as GeoJSON, or as a .csv or .jsonl file",
     )
     parser.add_argument(
+        "--alerts",
+        metavar="FILE",
+        help="also write the alerts: as JSON lines, or as a .csv or .geojson file",
+    )
+    parser.add_argument(
         "--all-patterns",
         action="store_true",
         help="write the patterns that are not collective too; one author's is usually their home",
@@ -52,7 +57,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace, settings: Settings) -> int:
     _check_paths(args, settings.input)
-    pipeline = Pipeline(settings.model, settings.regions)
+    pipeline = Pipeline(settings.model, settings.regions, settings.alerts)
     summary = Summary()
     refused: Counter[str] = Counter()
     with ExitStack() as stack:
@@ -63,8 +68,12 @@ def run(args: argparse.Namespace, settings: Settings) -> int:
             refused[str(error)] += 1
             posts.reject(post, error)
 
+        def alert(event: AlertEvent) -> None:
+            for writer in writers[AlertEvent]:
+                writer.write(event)
+
         started = time.monotonic()
-        for event in pipeline.last_words(track(posts, "Assigning"), on_refused=refuse):
+        for event in pipeline.last_words(track(posts, "Assigning"), refuse, on_alert=alert):
             summary.add(event)
             if isinstance(event, AssignmentEvent) or event.collective or args.all_patterns:
                 for writer in writers[type(event)]:
@@ -72,7 +81,7 @@ def run(args: argparse.Namespace, settings: Settings) -> int:
         causes = [f"{counted(count, 'post')}: {cause}" for cause, count in refused.most_common(5)]
         if not summary.posts:
             raise UserError(f"no usable row is left, as the model refused {'; '.join(causes)}")
-        for writer in (*writers[AssignmentEvent], *writers[PatternEvent]):
+        for writer in (*writers[AssignmentEvent], *writers[PatternEvent], *writers[AlertEvent]):
             writer.finish()
 
     for line in summary.lines(time.monotonic() - started):
@@ -92,10 +101,13 @@ def run(args: argparse.Namespace, settings: Settings) -> int:
 def _open_writers(args: argparse.Namespace, stack: ExitStack) -> dict[type, list[Writer]]:
     """The files are opened first, so that a path that cannot be written fails at once."""
     chosen = args.format or format_of(args.output, "jsonl")
+    outputs: list[tuple[str, str, type[Event]]]
     outputs = [(args.output, chosen, PatternEvent if chosen == "geojson" else AssignmentEvent)]
     if args.patterns is not None:
         outputs.append((args.patterns, format_of(args.patterns, "geojson"), PatternEvent))
-    writers: dict[type, list[Writer]] = {AssignmentEvent: [], PatternEvent: []}
+    if args.alerts is not None:
+        outputs.append((args.alerts, format_of(args.alerts, "jsonl"), AlertEvent))
+    writers: dict[type, list[Writer]] = {AssignmentEvent: [], PatternEvent: [], AlertEvent: []}
     for path, file_format, kind in outputs:
         file = stack.enter_context(open_destination(path))
         writers[kind].append(make_writer(file_format, file, kind))
@@ -107,6 +119,7 @@ def _check_paths(args: argparse.Namespace, settings: InputSettings) -> None:
         "the input": None if args.file == "-" else args.file,
         "--output": args.output,
         "--patterns": args.patterns,
+        "--alerts": args.alerts,
         "--rejects": settings.rejects,
     }
     given = [(name, path) for name, path in paths.items() if path is not None]

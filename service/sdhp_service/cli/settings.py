@@ -16,7 +16,7 @@ from typing import Any, NamedTuple, get_type_hints
 
 from pydantic import TypeAdapter, ValidationError
 
-from sdhp_core import ModelSettings
+from sdhp_core import AlertSettings, ModelSettings
 from sdhp_service.errors import UserError
 from sdhp_service.pipeline.settings import RegionSettings
 from sdhp_service.posts.settings import InputSettings
@@ -33,6 +33,7 @@ class Settings:
     """Every group of settings."""
 
     model: ModelSettings
+    alerts: AlertSettings
     input: InputSettings
     regions: RegionSettings
     kafka: KafkaSettings

@@ -6,8 +6,8 @@ from pathlib import PurePath
 from typing import IO, Protocol
 
 from sdhp_service.errors import UserError
-from sdhp_service.events import Event, Location, PatternEvent
-from sdhp_service.outputs.geojson import pattern_feature
+from sdhp_service.events import AlertEvent, Event, Location, PatternEvent
+from sdhp_service.outputs.geojson import alert_feature, pattern_feature
 
 FORMATS = ("jsonl", "csv", "geojson")
 
@@ -55,8 +55,9 @@ class _GeoJson:
         self._opening = b'{"type": "FeatureCollection", "features": ['
 
     def write(self, event: Event) -> None:
-        assert isinstance(event, PatternEvent)
-        feature = json.dumps(pattern_feature(event), ensure_ascii=False)
+        assert isinstance(event, PatternEvent | AlertEvent)
+        shape = alert_feature(event) if isinstance(event, AlertEvent) else pattern_feature(event)
+        feature = json.dumps(shape, ensure_ascii=False)
         self._file.write((self._opening or b",") + b"\n" + feature.encode())
         self._opening = b""
 
@@ -90,7 +91,7 @@ class _Csv:
 def _cell(value: object) -> str:
     """Text is always quoted, and an apostrophe keeps a spreadsheet from running it as a formula."""
     if isinstance(value, list):
-        value = " ".join(value)
+        value = " ".join(map(str, value))
     if not isinstance(value, str):
         return "" if value is None else json.dumps(value)
     return '"' + _FORMULA.sub("'", value).replace('"', '""') + '"'

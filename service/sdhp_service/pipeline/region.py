@@ -1,42 +1,65 @@
-"""One region: an independent model, and the ids that it has seen lately.
+"""One region: an independent model, its detector of alerts, and the ids that it has seen lately.
 
 Its stored form, with little-endian numbers:
 
-    "SDRG" | format (uint32) | length of the ids (uint64) | the ids | the model
+    "SDRG" | format (uint32) | length of the ids (uint64) | the ids
+           | length of the detector (uint64) | the detector | the model
+
+Format 1 has no detector, nor its length.
 """
 
 import struct
 from typing import Self
 
-from sdhp_core import SDHP, ModelSettings, NewerStateError, StateError, Step, observe
-from sdhp_service.events import AssignmentEvent, PatternEvent
+from sdhp_core import (
+    SDHP,
+    Alert,
+    AlertSettings,
+    Detector,
+    ModelSettings,
+    NewerStateError,
+    StateError,
+    Step,
+    observe,
+)
+from sdhp_service.events import AlertEvent, AssignmentEvent, PatternEvent
 from sdhp_service.pipeline.seen import SeenIds
 from sdhp_service.posts.post import Post
 
-FORMAT = 1
+FORMAT = 2
 
 _MAGIC = b"SDRG"
 _PREFIX = struct.Struct("<4sIQ")
+_LENGTH = struct.Struct("<Q")
 
 
 class Region:
     """What it gives is a function of its settings and its posts alone."""
 
-    def __init__(self, name: str, model: SDHP, seen: SeenIds) -> None:
-        self.name, self.model, self._seen = name, model, seen
+    def __init__(self, name: str, model: SDHP, seen: SeenIds, detector: Detector) -> None:
+        self.name, self.model, self._seen, self.detector = name, model, seen, detector
+        self._alerts: tuple[Alert, ...] = ()
 
     @classmethod
-    def new(cls, name: str, settings: ModelSettings, duplicate_window: int) -> Self:
-        return cls(name, SDHP(settings), SeenIds(duplicate_window))
+    def new(
+        cls,
+        name: str,
+        settings: ModelSettings,
+        duplicate_window: int,
+        alerts: AlertSettings | None = None,
+    ) -> Self:
+        return cls(name, SDHP(settings), SeenIds(duplicate_window), Detector(alerts))
 
     def learn(self, post: Post) -> Step | None:
         """Answer a post and learn from it. A duplicate gives None and changes nothing."""
+        self._alerts = ()
         # A pattern can outlive the window, and its founder's id must not found another.
         if self.model.pattern(post.id) is not None or not self._seen.add(post.id):
             return None
-        return self.model.learn_one(
-            observe(post.time, post.lat, post.lon, post.text, author=post.author, id=post.id)
-        )
+        seen = observe(post.time, post.lat, post.lon, post.text, author=post.author, id=post.id)
+        step = self.model.learn_one(seen)
+        self._alerts = self.detector.learn_one(seen, step)
+        return step
 
     def answers(self, step: Step) -> list[AssignmentEvent]:
         """The first answer and the corrections of a step."""
@@ -46,13 +69,23 @@ class Region:
         """The last summaries of the patterns that a step ended."""
         return [PatternEvent.of(pattern, self.name) for pattern in step.ended]
 
+    def alerts(self) -> list[AlertEvent]:
+        """The alerts that the latest post raised, made markedly larger, or showed to be over."""
+        return [AlertEvent.of(alert, self.name) for alert in self._alerts]
+
     def to_bytes(self) -> bytes:
-        ids = self._seen.to_bytes()
-        return b"".join((_PREFIX.pack(_MAGIC, FORMAT, len(ids)), ids, self.model.to_bytes()))
+        ids, detector = self._seen.to_bytes(), self.detector.to_bytes()
+        prefix, length = _PREFIX.pack(_MAGIC, FORMAT, len(ids)), _LENGTH.pack(len(detector))
+        return b"".join((prefix, ids, length, detector, self.model.to_bytes()))
 
     @classmethod
-    def from_bytes(cls, name: str, data: bytes, duplicate_window: int) -> Self:
-        """A region that goes on exactly as the saved one would have. Raises `StateError`."""
+    def from_bytes(
+        cls, name: str, data: bytes, duplicate_window: int, alerts: AlertSettings | None = None
+    ) -> Self:
+        """A region that goes on exactly as the saved one would have. Raises `StateError`.
+
+        `alerts`, if given, replaces the stored settings of the detector.
+        """
         if len(data) < _PREFIX.size or not data.startswith(_MAGIC):
             raise StateError("these bytes are not a saved region")
         _, version, id_bytes = _PREFIX.unpack_from(data)
@@ -61,6 +94,12 @@ class Region:
                 f"a region was saved in format {version}, and this release reads up to {FORMAT}: "
                 "upgrade sdhp"
             )
-        end = _PREFIX.size + id_bytes
+        end = ids_end = _PREFIX.size + id_bytes
+        if version == 1:
+            detector = Detector(alerts)
+        else:
+            start = ids_end + _LENGTH.size
+            end = start + int.from_bytes(data[ids_end:start], "little")
+            detector = Detector.from_bytes(data[start:end], alerts)
         model = SDHP.from_bytes(data[end:])
-        return cls(name, model, SeenIds(duplicate_window, data[_PREFIX.size : end]))
+        return cls(name, model, SeenIds(duplicate_window, data[_PREFIX.size : ids_end]), detector)
