@@ -20,19 +20,20 @@ from sdhp_service.stream.topics import (
 
 
 class Topics:
-    """The four public topics under names that no other test uses. None exists yet."""
+    """The public topics under names that no other test uses. None exists yet."""
 
     def __init__(self, address, prefix=None):
         self.prefix = f"t{uuid.uuid4().hex[:10]}-" if prefix is None else prefix
         names = {
             key: self.prefix + field.default
             for key, field in KafkaSettings.model_fields.items()
-            if key.endswith("_topic")
+            if key.endswith("_topic") and not field.default_factory
         }
         self.settings = KafkaSettings(broker=address, **names)
         self.posts = self.settings.posts_topic
         self.assignments = self.settings.assignments_topic
         self.patterns = self.settings.patterns_topic
+        self.alerts = self.settings.alerts_topic
         self.dead_letters = self.settings.dead_letter_topic
         self.env = {f"SDHP_{k.upper()}": v for k, v in {"broker": address, **names}.items()}
 

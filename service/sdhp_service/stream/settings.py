@@ -41,6 +41,10 @@ class KafkaSettings(BaseModel):
     """The topic of assignments."""
     patterns_topic: TopicName = "patterns"
     """The compacted topic of pattern summaries."""
+    alerts_topic: TopicName = Field(
+        default_factory=lambda given: f"{given.get('patterns_topic', '')[:242]}-alerts"
+    )
+    """The topic of alerts. Unset: PATTERNS_TOPIC-alerts."""
     dead_letter_topic: TopicName = "posts-dead-letter"
     """The topic of records that are not usable posts."""
     replication_factor: int | None = Field(default=None, ge=1, le=32_767)
@@ -93,9 +97,17 @@ class KafkaSettings(BaseModel):
 
     @model_validator(mode="after")
     def _topics_differ(self) -> Self:
-        names = self.posts_topic, self.assignments_topic, self.patterns_topic
-        if len({*names, self.dead_letter_topic}) < 4:
+        names = {
+            self.posts_topic,
+            self.assignments_topic,
+            self.patterns_topic,
+            self.dead_letter_topic,
+        }
+        if len(names) < 4:
             raise ValueError("the four topics need four different names")
+        # A clash of the default name must not stop a deployment that is older than alerts.
+        if "alerts_topic" in self.model_fields_set and self.alerts_topic in names:
+            raise ValueError("alerts_topic needs a name that no other topic has")
         return self
 
     @model_validator(mode="after")
