@@ -16,9 +16,9 @@ from faust.transport.drivers import aiokafka as driver
 
 from sdhp_service.cli.main import main
 from sdhp_service.stream.worker import session
-from sdhp_service.stream.worker.checkpoint import Checkpointer
-from sdhp_service.stream.worker.faust_private import Consumer, RocksCopy
-from sdhp_service.stream.worker.modeller import Modeller
+from sdhp_service.stream.worker.faust_adapter.faust_private import Consumer, RocksCopy
+from sdhp_service.stream.worker.model.agent import Modeller
+from sdhp_service.stream.worker.state.checkpoint import Checkpointer
 from tests.faults.steps import STEPS
 
 

@@ -10,12 +10,12 @@ from sdhp_service.pipeline.settings import RegionSettings
 from sdhp_service.posts.records import decode_record
 from sdhp_service.posts.settings import InputSettings
 from sdhp_service.stream.settings import KafkaSettings
-from sdhp_service.stream.worker.checkpoint import Checkpointer
-from sdhp_service.stream.worker.group import Group, Setup
-from sdhp_service.stream.worker.restore import newest_manifest
-from sdhp_service.stream.worker.routed import Tenure
-from sdhp_service.stream.worker.shard import Shard
-from sdhp_service.stream.worker.terms import Terms
+from sdhp_service.stream.worker.group.bound_settings import Terms
+from sdhp_service.stream.worker.group.founding import Group, Setup
+from sdhp_service.stream.worker.intake.routed_posts import Tenure
+from sdhp_service.stream.worker.model.shard import Shard
+from sdhp_service.stream.worker.state.checkpoint import Checkpointer
+from sdhp_service.stream.worker.state.restore import newest_manifest
 from sdhp_service.stream.worker_settings import WorkerSettings
 
 TENURE = Tenure(generation=3, since_ms=1000)

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from sdhp_service.posts.records import encode_post
 from sdhp_service.stream.embedded import embedded_broker
-from sdhp_service.stream.worker import stored
+from sdhp_service.stream.worker.state import manifests
 from tests.support.topics import Topics
 from tests.support.workers import Group, Worker
 from tests.worker.parts import city_posts
@@ -66,5 +66,5 @@ def record(topics, folder):
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name, embedded_broker(0, Path(name)) as (address, _):
         text = json.dumps(record(Topics(address), Path(name, "worker")))
-    with (RELEASED / f"format-{stored.FORMAT}.json.gz").open("xb") as file:
+    with (RELEASED / f"format-{manifests.FORMAT}.json.gz").open("xb") as file:
         file.write(gzip.compress(text.encode(), mtime=0))

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 from sdhp_core import ModelSettings, StateError
 from sdhp_service.errors import UserError
-from sdhp_service.stream.worker import stored
-from sdhp_service.stream.worker.restore import newest_manifest
-from sdhp_service.stream.worker.routed import Tenure
+from sdhp_service.stream.worker.intake.routed_posts import Tenure
+from sdhp_service.stream.worker.state import manifests
+from sdhp_service.stream.worker.state.restore import newest_manifest
 from tests.worker.parts import TENURE, Copy, Partition, city_posts, make_group, make_setup
 
 POSTS = list(city_posts(120, regions=6))
@@ -114,12 +114,12 @@ def test_a_checkpoint_made_with_other_settings_is_refused():
 
 def test_large_values_are_cut_into_chunks():
     data = Random(0).randbytes(1_200_000)
-    keys, chunks = stored.pack("region", 7, data)
+    keys, chunks = manifests.pack("region", 7, data)
     assert [len(chunks[key]) for key in keys][:2] == [512 * 1024] * 2
-    assert stored.unpack(keys, chunks.get) == data
+    assert manifests.unpack(keys, chunks.get) == data
     del chunks[keys[1]]
     with pytest.raises(StateError, match="missing"):
-        stored.unpack(keys, chunks.get)
+        manifests.unpack(keys, chunks.get)
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@
 
 import stat
 
-from sdhp_service.stream.worker.data_dir import claim_folder
+from sdhp_service.stream.worker.state.data_dir import claim_folder
 
 
 def test_running_workers_get_a_private_folder_each(tmp_path):

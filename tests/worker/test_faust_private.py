@@ -14,10 +14,10 @@ from faust.stores.rocksdb import Store
 from faust.tables.recovery import Recovery
 from faust.transport.drivers import aiokafka as driver
 
-from sdhp_service.stream.worker import faust_private
-from sdhp_service.stream.worker.app import Application
-from sdhp_service.stream.worker.faust_private import RocksCopy
-from sdhp_service.stream.worker.metrics import Metrics
+from sdhp_service.stream.worker.faust_adapter import faust_private
+from sdhp_service.stream.worker.faust_adapter.app import Application
+from sdhp_service.stream.worker.faust_adapter.faust_private import RocksCopy
+from sdhp_service.stream.worker.health.metrics import Metrics
 from tests.worker.parts import make_group, make_setup
 
 MODULE = Path(faust_private.__file__)
@@ -78,7 +78,7 @@ def test_the_lists_here_are_whole():
 
 
 def test_no_other_module_reaches_into_an_object():
-    for path in set(MODULE.parent.glob("*.py")) - {MODULE}:
+    for path in set(MODULE.parents[1].rglob("*.py")) - {MODULE}:
         tree = ast.parse(path.read_text())
         own = {node.name for node in ast.walk(tree) if isinstance(node, ast.FunctionDef)}
         for node in ast.walk(tree):

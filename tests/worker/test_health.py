@@ -2,9 +2,9 @@
 
 from contextlib import contextmanager
 
-from sdhp_service.stream.worker.health import Health
-from sdhp_service.stream.worker.metrics import Metrics
-from sdhp_service.stream.worker.web import WebServer
+from sdhp_service.stream.worker.health.metrics import Metrics
+from sdhp_service.stream.worker.health.stalls import Health
+from sdhp_service.stream.worker.health.web import WebServer
 from sdhp_service.stream.worker_settings import WorkerSettings
 from tests.support.waiting import http_get
 

@@ -9,7 +9,7 @@ from aiokafka import AIOKafkaProducer, TopicPartition
 from aiokafka.admin import RecordsToDelete
 
 from sdhp_service.stream.connection import client_options
-from sdhp_service.stream.worker.bookmarks import Bookmark
+from sdhp_service.stream.worker.intake.bookmarks import Bookmark
 from tests.support.waiting import wait_until
 from tests.support.workers import Group
 

@@ -4,11 +4,12 @@ import pytest
 
 from sdhp_service.events import PatternEvent
 from sdhp_service.pipeline.region import Region
-from sdhp_service.stream.worker import routed, stored
+from sdhp_service.stream.worker.intake import routed_posts
+from sdhp_service.stream.worker.state import manifests
 from tests.support.workers import Group
 from tests.worker.record_state import RELEASED, load
 
-FORMATS = range(1, stored.FORMAT + 1)
+FORMATS = range(1, manifests.FORMAT + 1)
 
 
 @pytest.fixture(params=FORMATS)
@@ -18,10 +19,13 @@ def recording(request):
 
 def test_every_post_and_pattern_is_there(recording):
     table = {key.decode(): value for key, value in recording["topics"]["changelog"]}
-    newest, *_ = stored.manifest_keys(key for key, value in table.items() if value)
-    manifest, terms = stored.read_manifest(newest, table.get)
+    newest, *_ = manifests.manifest_keys(key for key, value in table.items() if value)
+    manifest, terms = manifests.read_manifest(newest, table.get)
+    window = terms.duplicate_window
     regions = {
-        name: Region.from_bytes(name, stored.unpack(saved.keys, table.get), terms.duplicate_window)
+        name: Region.from_bytes(
+            name, manifests.unpack(saved.keys, table.get), terms.duplicate_window
+        )
         for name, saved in manifest.regions.items()
     }
     assert len(regions) == 3
@@ -40,7 +44,7 @@ def test_every_post_and_pattern_is_there(recording):
         assert {key: found[summary["pattern_id"]][key] for key in keys} == pytest.approx(expected)
 
     steps = [
-        regions[key.decode()].learn(routed.decode(value)[0])
+        regions[key.decode()].learn(routed_posts.decode(value)[0])
         for key, value in recording["topics"]["routed"]
     ]
     assert not any(steps[:saved_posts]), "it remembers their ids"

@@ -19,7 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace, settings: Settings) -> NoReturn:
     # Faust takes a while to load, and --help does not need it.
-    from sdhp_service.stream.worker.group import Setup
+    from sdhp_service.stream.worker.group.founding import Setup
     from sdhp_service.stream.worker.process import run_worker
 
     run_worker(

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 from aiokafka import TopicPartition
 
-from sdhp_service.stream.worker.group import Group, Setup
-from sdhp_service.stream.worker.metrics import Metrics
+from sdhp_service.stream.worker.group.founding import Group, Setup
+from sdhp_service.stream.worker.health.metrics import Metrics
+from sdhp_service.stream.worker.intake.routed_posts import Tenure
 from sdhp_service.stream.worker.outbox import Outbox
-from sdhp_service.stream.worker.routed import Tenure
 from sdhp_service.stream.worker.tasks import Tasks
 
 

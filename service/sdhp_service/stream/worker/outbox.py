@@ -9,7 +9,7 @@ from aiokafka.errors import KafkaError
 from aiokafka.partitioner import murmur2
 
 from sdhp_service.errors import UserError
-from sdhp_service.stream.worker.group import Group
+from sdhp_service.stream.worker.group.founding import Group
 from sdhp_service.stream.worker.tasks import Tasks
 
 Headers = Sequence[tuple[str, bytes]]

@@ -14,14 +14,14 @@ from sdhp_service.errors import UserError
 from sdhp_service.logs import configure_logging, silence_libraries
 from sdhp_service.stream.connection import check_broker
 from sdhp_service.stream.worker import exits
-from sdhp_service.stream.worker.app import Application
-from sdhp_service.stream.worker.data_dir import claim_folder
-from sdhp_service.stream.worker.group import Setup, prepare_group
-from sdhp_service.stream.worker.health import Health
-from sdhp_service.stream.worker.metrics import Metrics
+from sdhp_service.stream.worker.faust_adapter.app import Application
+from sdhp_service.stream.worker.group.founding import Setup, prepare_group
+from sdhp_service.stream.worker.health.metrics import Metrics
+from sdhp_service.stream.worker.health.stalls import Health
+from sdhp_service.stream.worker.health.watch import watch_lag, watch_state
+from sdhp_service.stream.worker.health.web import WebServer
+from sdhp_service.stream.worker.state.data_dir import claim_folder
 from sdhp_service.stream.worker.tasks import Tasks
-from sdhp_service.stream.worker.watch import watch_lag, watch_state
-from sdhp_service.stream.worker.web import WebServer
 
 log = logging.getLogger(__name__)
 

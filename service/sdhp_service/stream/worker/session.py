@@ -10,18 +10,19 @@ from itertools import islice
 
 from aiokafka import AIOKafkaProducer, TopicPartition
 
-from sdhp_service.stream.worker import exits, offsets
-from sdhp_service.stream.worker.batch import Batch
+from sdhp_service.stream.worker import exits
 from sdhp_service.stream.worker.context import Context
-from sdhp_service.stream.worker.faust_private import Consumer, RocksCopy, StateTable
-from sdhp_service.stream.worker.group import Group, Setup
-from sdhp_service.stream.worker.intake import Intake
-from sdhp_service.stream.worker.metrics import Metrics
-from sdhp_service.stream.worker.modeller import Modeller
+from sdhp_service.stream.worker.faust_adapter.batch import Batch
+from sdhp_service.stream.worker.faust_adapter.faust_private import Consumer, RocksCopy, StateTable
+from sdhp_service.stream.worker.group import offsets
+from sdhp_service.stream.worker.group.founding import Group, Setup
+from sdhp_service.stream.worker.health.metrics import Metrics
+from sdhp_service.stream.worker.intake.agent import Intake
+from sdhp_service.stream.worker.intake.routed_posts import Tenure
+from sdhp_service.stream.worker.intake.start_offsets import input_starts
+from sdhp_service.stream.worker.model.agent import Modeller
 from sdhp_service.stream.worker.outbox import Outbox
-from sdhp_service.stream.worker.restore import restore
-from sdhp_service.stream.worker.routed import Tenure
-from sdhp_service.stream.worker.starts import input_starts
+from sdhp_service.stream.worker.state.restore import restore
 from sdhp_service.stream.worker.tasks import Tasks
 
 log = logging.getLogger(__name__)

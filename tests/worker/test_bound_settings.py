@@ -5,7 +5,7 @@ import pytest
 from sdhp_core import ModelSettings, NewerStateError
 from sdhp_service.errors import UserError
 from sdhp_service.pipeline.settings import RegionSettings
-from sdhp_service.stream.worker.terms import Terms
+from sdhp_service.stream.worker.group.bound_settings import Terms
 
 
 def terms(partitions=8, regions=None, **model):

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 
 from aiokafka import TopicPartition
 
-from sdhp_service.stream.worker.bookmarks import key_of, read_bookmarks
 from sdhp_service.stream.worker.context import Context
-from sdhp_service.stream.worker.metrics import Metrics
-from sdhp_service.stream.worker.restore import Offsets
+from sdhp_service.stream.worker.health.metrics import Metrics
+from sdhp_service.stream.worker.intake.bookmarks import key_of, read_bookmarks
+from sdhp_service.stream.worker.state.restore import Offsets
 
 log = logging.getLogger(__name__)
 

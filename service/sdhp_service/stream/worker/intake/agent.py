@@ -7,14 +7,17 @@ from aiokafka import ConsumerRecord, TopicPartition
 
 from sdhp_service.posts.post import BadPost, Post
 from sdhp_service.posts.records import decode_posts
-from sdhp_service.stream.worker import routed
-from sdhp_service.stream.worker.batch import Batch, gap
-from sdhp_service.stream.worker.bookmarks import Bookmark, key_of
 from sdhp_service.stream.worker.context import Context
-from sdhp_service.stream.worker.dead_letters import dead_letter
-from sdhp_service.stream.worker.expansion import MAX_EXPANDED_BYTES, Unopened
-from sdhp_service.stream.worker.group import Setup
-from sdhp_service.stream.worker.starts import report_jump
+from sdhp_service.stream.worker.faust_adapter.batch import Batch, gap
+from sdhp_service.stream.worker.faust_adapter.decompression_limit import (
+    MAX_EXPANDED_BYTES,
+    Unopened,
+)
+from sdhp_service.stream.worker.group.founding import Setup
+from sdhp_service.stream.worker.intake import routed_posts
+from sdhp_service.stream.worker.intake.bookmarks import Bookmark, key_of
+from sdhp_service.stream.worker.intake.dead_letters import dead_letter
+from sdhp_service.stream.worker.intake.start_offsets import report_jump
 
 log = logging.getLogger(__name__)
 
@@ -79,8 +82,8 @@ class Intake:
             context.outbox.add(
                 group.routed_topic,
                 region.encode(),
-                routed.encode(post, context.tenure),
-                routed.partition_of(region, group.terms.partitions),
+                routed_posts.encode(post, context.tenure),
+                routed_posts.partition_of(region, group.terms.partitions),
             )
         if faults:
             topic, rows = context.setup.kafka.dead_letter_topic, len(posts) + len(faults)

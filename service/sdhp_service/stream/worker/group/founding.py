@@ -25,8 +25,8 @@ from sdhp_service.stream.topics import (
     public_topics,
     topic_config,
 )
-from sdhp_service.stream.worker.reading import first_record
-from sdhp_service.stream.worker.terms import AFRESH, Terms
+from sdhp_service.stream.worker.group.bound_settings import AFRESH, Terms
+from sdhp_service.stream.worker.group.partition_reader import first_record
 from sdhp_service.stream.worker_settings import WorkerSettings
 
 FORMAT = 1

@@ -19,8 +19,8 @@ from typing import NamedTuple
 import cramjam
 
 from sdhp_core import NewerStateError, StateError
-from sdhp_service.stream.worker.routed import Tenure
-from sdhp_service.stream.worker.terms import Terms
+from sdhp_service.stream.worker.group.bound_settings import Terms
+from sdhp_service.stream.worker.intake.routed_posts import Tenure
 
 FORMAT = 1
 CHUNK_BYTES = 512 * 2**10

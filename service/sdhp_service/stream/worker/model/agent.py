@@ -8,13 +8,13 @@ from aiokafka import ConsumerRecord
 
 from sdhp_core import NewerStateError, StateError
 from sdhp_service.events import PatternEvent
-from sdhp_service.stream.worker import routed
-from sdhp_service.stream.worker.batch import Batch, gap
-from sdhp_service.stream.worker.checkpoint import Checkpointer, LocalCopy
 from sdhp_service.stream.worker.context import Context
-from sdhp_service.stream.worker.news import News
-from sdhp_service.stream.worker.shard import Shard, Snapshot
-from sdhp_service.stream.worker.stored import Manifest
+from sdhp_service.stream.worker.faust_adapter.batch import Batch, gap
+from sdhp_service.stream.worker.intake import routed_posts
+from sdhp_service.stream.worker.model.shard import Shard, Snapshot
+from sdhp_service.stream.worker.model.summaries import News
+from sdhp_service.stream.worker.state.checkpoint import Checkpointer, LocalCopy
+from sdhp_service.stream.worker.state.manifests import Manifest
 
 log = logging.getLogger(__name__)
 
@@ -84,7 +84,7 @@ class Modeller:
         context, started = self._context, time.monotonic()
         self._first_post_at, self._last_post_at = self._first_post_at or started, started
         try:
-            post, tenure = routed.decode(record.value)
+            post, tenure = routed_posts.decode(record.value)
         except NewerStateError:
             raise
         except StateError:

@@ -11,8 +11,8 @@ from typing import Any
 from prometheus_client import disable_created_metrics, generate_latest
 
 from sdhp_service.errors import UserError
-from sdhp_service.stream.worker.health import Health
-from sdhp_service.stream.worker.metrics import Metrics
+from sdhp_service.stream.worker.health.metrics import Metrics
+from sdhp_service.stream.worker.health.stalls import Health
 
 log = logging.getLogger(__name__)
 

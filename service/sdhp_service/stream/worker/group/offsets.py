@@ -10,8 +10,8 @@ from aiokafka.errors import IllegalStateError, KafkaError, KafkaTimeoutError
 
 from sdhp_service.stream.settings import KafkaSettings
 from sdhp_service.stream.topics import admin_client
-from sdhp_service.stream.worker.faust_private import Consumer
-from sdhp_service.stream.worker.restore import Offsets
+from sdhp_service.stream.worker.faust_adapter.faust_private import Consumer
+from sdhp_service.stream.worker.state.restore import Offsets
 
 log = logging.getLogger(__name__)
 

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from sdhp_service.pipeline.region import Region
-from sdhp_service.stream.worker import stored
-from sdhp_service.stream.worker.group import Setup
-from sdhp_service.stream.worker.routed import Tenure
-from sdhp_service.stream.worker.stored import Manifest
+from sdhp_service.stream.worker.group.founding import Setup
+from sdhp_service.stream.worker.intake.routed_posts import Tenure
+from sdhp_service.stream.worker.state import manifests
+from sdhp_service.stream.worker.state.manifests import Manifest
 
 
 class FrozenRegion(NamedTuple):
@@ -29,7 +29,7 @@ class Snapshot(NamedTuple):
 class Shard:
     """Its state is a function of the partition's records up to `offset`."""
 
-    def __init__(self, setup: Setup, manifest: Manifest, get: stored.Getter) -> None:
+    def __init__(self, setup: Setup, manifest: Manifest, get: manifests.Getter) -> None:
         self._setup, self._get = setup, get
         self.manifest = manifest
         """The last checkpoint."""
@@ -92,7 +92,7 @@ class Shard:
     def _load(self, name: str) -> Region:
         window = self._setup.regions.duplicate_window
         if saved := self.manifest.regions.get(name):
-            return Region.from_bytes(name, stored.unpack(saved.keys, self._get), window)
+            return Region.from_bytes(name, manifests.unpack(saved.keys, self._get), window)
         return Region.new(name, self._setup.model, window)
 
     def _unload(self) -> None:

@@ -22,10 +22,10 @@ from faust.types import TP, ConsumerMessage
 from sdhp_core import StateError
 from sdhp_service.errors import UserError
 from sdhp_service.stream.worker import exits
-from sdhp_service.stream.worker.batch import Batch
-from sdhp_service.stream.worker.expansion import BoundedRecords
-from sdhp_service.stream.worker.resets import ResetWatch
-from sdhp_service.stream.worker.rocks_checks import check_blocks, check_logs
+from sdhp_service.stream.worker.faust_adapter.batch import Batch
+from sdhp_service.stream.worker.faust_adapter.decompression_limit import BoundedRecords
+from sdhp_service.stream.worker.faust_adapter.offset_jumps import ResetWatch
+from sdhp_service.stream.worker.state.rocksdb_damage import check_blocks, check_logs
 
 T = TypeVar("T")
 

@@ -4,10 +4,10 @@ import asyncio
 import itertools
 import logging
 
-from sdhp_service.stream.worker import offsets
-from sdhp_service.stream.worker.app import Application
-from sdhp_service.stream.worker.health import Health
-from sdhp_service.stream.worker.metrics import Metrics
+from sdhp_service.stream.worker.faust_adapter.app import Application
+from sdhp_service.stream.worker.group import offsets
+from sdhp_service.stream.worker.health.metrics import Metrics
+from sdhp_service.stream.worker.health.stalls import Health
 
 log = logging.getLogger(__name__)
 

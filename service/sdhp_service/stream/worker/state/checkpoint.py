@@ -5,10 +5,10 @@ from typing import Protocol
 
 from aiokafka import TopicPartition
 
-from sdhp_service.stream.worker import stored
 from sdhp_service.stream.worker.context import Context
-from sdhp_service.stream.worker.shard import Snapshot
-from sdhp_service.stream.worker.stored import Manifest, Records, SavedRegion
+from sdhp_service.stream.worker.model.shard import Snapshot
+from sdhp_service.stream.worker.state import manifests
+from sdhp_service.stream.worker.state.manifests import Manifest, Records, SavedRegion
 
 
 class LocalCopy(Protocol):
@@ -75,10 +75,10 @@ class Checkpointer:
     def _pack(self, previous: Manifest, snapshot: Snapshot) -> tuple[Manifest, Records, Records]:
         regions, chunks = dict(previous.regions), {}
         for name, (offset, data, live_patterns) in snapshot.regions.items():
-            keys, packed = stored.pack("region", offset, data)
+            keys, packed = manifests.pack("region", offset, data)
             regions[name] = SavedRegion(keys, sum(map(len, packed.values())), live_patterns)
             chunks.update(packed)
-        manifest, index, head = stored.write_manifest(
+        manifest, index, head = manifests.write_manifest(
             snapshot.offset, snapshot.fence, regions, self._context.group.terms
         )
         return manifest, chunks | index, head

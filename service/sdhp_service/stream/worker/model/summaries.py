@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from sdhp_core import Diagnostics, Step
 from sdhp_service.events import PatternEvent
 from sdhp_service.pipeline.region import Region
-from sdhp_service.stream.worker.metrics import Metrics
+from sdhp_service.stream.worker.health.metrics import Metrics
 
 
 class News:

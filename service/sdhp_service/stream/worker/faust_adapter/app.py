@@ -10,11 +10,11 @@ from faust.types import EventT, Message
 
 from sdhp_service.stream.connection import client_options, faust_options
 from sdhp_service.stream.topics import DEAD_LETTER_MAX_BYTES
-from sdhp_service.stream.worker import faust_private
-from sdhp_service.stream.worker.batch import Batch
-from sdhp_service.stream.worker.faust_private import Consumer, StateTable, Transport
-from sdhp_service.stream.worker.group import Group, Setup
-from sdhp_service.stream.worker.metrics import Metrics
+from sdhp_service.stream.worker.faust_adapter import faust_private
+from sdhp_service.stream.worker.faust_adapter.batch import Batch
+from sdhp_service.stream.worker.faust_adapter.faust_private import Consumer, StateTable, Transport
+from sdhp_service.stream.worker.group.founding import Group, Setup
+from sdhp_service.stream.worker.health.metrics import Metrics
 from sdhp_service.stream.worker.session import Session
 
 _REBALANCE_TIMEOUT_S = 30

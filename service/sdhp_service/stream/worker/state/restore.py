@@ -8,12 +8,12 @@ from aiokafka import TopicPartition
 from sdhp_core import NewerStateError, StateError
 from sdhp_service.errors import UserError
 from sdhp_service.stream.settings import KafkaSettings
-from sdhp_service.stream.worker import stored
-from sdhp_service.stream.worker.checkpoint import LocalCopy
-from sdhp_service.stream.worker.group import Group
-from sdhp_service.stream.worker.reading import read_partition
-from sdhp_service.stream.worker.stored import Manifest
-from sdhp_service.stream.worker.terms import AFRESH
+from sdhp_service.stream.worker.group.bound_settings import AFRESH
+from sdhp_service.stream.worker.group.founding import Group
+from sdhp_service.stream.worker.group.partition_reader import read_partition
+from sdhp_service.stream.worker.state import manifests
+from sdhp_service.stream.worker.state.checkpoint import LocalCopy
+from sdhp_service.stream.worker.state.manifests import Manifest
 
 log = logging.getLogger(__name__)
 
@@ -40,8 +40,8 @@ async def restore(
     if not manifest or manifest.offset < committed or local.changelog_offset >= changelog.end:
         log.warning("rebuilding the local state from Kafka", extra={"partition": partition})
         await _rebuild(kafka, TopicPartition(group.changelog_topic, partition), local)
-        manifest = newest_manifest(local, group) or stored.EMPTY
-    if manifest.offset < posts.first or (manifest is stored.EMPTY and committed):
+        manifest = newest_manifest(local, group) or manifests.EMPTY
+    if manifest.offset < posts.first or (manifest is manifests.EMPTY and committed):
         raise UserError(
             f"the state of partition {partition} is lost: {group.changelog_topic} has no whole "
             f"checkpoint to go on from. Restore that topic; or {AFRESH}"
@@ -57,19 +57,19 @@ async def restore(
 def newest_manifest(local: LocalCopy, group: Group) -> Manifest | None:
     """`EMPTY` if there is no manifest. None if there are some and none verifies."""
     try:
-        keys = stored.manifest_keys(local.keys())
+        keys = manifests.manifest_keys(local.keys())
     except StateError:
         return None
     for key in keys:
         try:
-            manifest, terms = stored.read_manifest(key, local.get)
+            manifest, terms = manifests.read_manifest(key, local.get)
         except NewerStateError:
             raise
         except StateError:
             continue
         group.terms.check(terms, group.name)
         return manifest
-    return None if keys else stored.EMPTY
+    return None if keys else manifests.EMPTY
 
 
 async def _rebuild(kafka: KafkaSettings, changelog: TopicPartition, local: LocalCopy) -> None:

@@ -10,7 +10,7 @@ from aiokafka import TopicPartition
 from pydantic import BaseModel, ValidationError
 
 from sdhp_service.stream.settings import KafkaSettings
-from sdhp_service.stream.worker.reading import first_record, read_partition
+from sdhp_service.stream.worker.group.partition_reader import first_record, read_partition
 
 
 class Bookmark(BaseModel, frozen=True):

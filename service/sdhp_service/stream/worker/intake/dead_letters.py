@@ -6,7 +6,7 @@ from typing import NamedTuple
 from aiokafka import ConsumerRecord
 
 from sdhp_service.posts.post import BadPost
-from sdhp_service.stream.worker.expansion import Unopened
+from sdhp_service.stream.worker.faust_adapter.decompression_limit import Unopened
 
 _HEADROOM_BYTES = 1024
 

@@ -4,8 +4,8 @@ import cramjam
 import pytest
 from aiokafka.record.default_records import DefaultRecordBatchBuilder
 
-from sdhp_service.stream.worker import expansion
-from sdhp_service.stream.worker.expansion import BoundedRecords, Unopened
+from sdhp_service.stream.worker.faust_adapter import decompression_limit
+from sdhp_service.stream.worker.faust_adapter.decompression_limit import BoundedRecords, Unopened
 
 CODECS = {"gzip": 1, "snappy": 2, "lz4": 3, "zstd": 4}
 HEADER_BYTES, LIMIT = 61, 100_000
@@ -13,7 +13,7 @@ HEADER_BYTES, LIMIT = 61, 100_000
 
 @pytest.fixture(autouse=True)
 def small_limit(monkeypatch):
-    monkeypatch.setattr(expansion, "MAX_EXPANDED_BYTES", LIMIT)
+    monkeypatch.setattr(decompression_limit, "MAX_EXPANDED_BYTES", LIMIT)
 
 
 def batch(values, codec, base_offset=0):

@@ -1,0 +1,1 @@
+"""Faust and aiokafka, adapted so that they lose no record."""

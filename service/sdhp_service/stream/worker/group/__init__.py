@@ -1,0 +1,1 @@
+"""What a group of workers has in Kafka: its topics, its settings and its offsets."""

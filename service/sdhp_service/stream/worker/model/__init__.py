@@ -1,0 +1,1 @@
+"""The second stage: from a region's posts to answers and summaries."""

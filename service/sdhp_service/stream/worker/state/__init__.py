@@ -1,0 +1,1 @@
+"""Stored state: checkpoints in Kafka's changelog, and their copy in RocksDB."""
