@@ -12,6 +12,7 @@ from sdhp_service.posts.fields.pages import Page, by_row, is_by_column, rows_pat
 from sdhp_service.posts.fields.shapes import dig
 from sdhp_service.posts.post import BadPost, Notice, Post
 from sdhp_service.posts.reader import MARK, RowReader, make_post
+from sdhp_service.posts.registry import SchemaRegistry, framed_json, is_framed
 from sdhp_service.posts.settings import InputSettings
 
 _MARKED_END = f',"{MARK}":1}}'.encode()
@@ -30,15 +31,20 @@ def decode_record(value: bytes | None, settings: InputSettings, *, fallback_id: 
 
 
 def decode_posts(
-    value: bytes | None, settings: InputSettings, *, fallback_id: str
+    value: bytes | None,
+    settings: InputSettings,
+    *,
+    fallback_id: str,
+    registry: SchemaRegistry | None = None,
 ) -> list[Post | BadPost]:
     """Everything in a record: usually one post, but an array or a page of an API has several.
 
     The posts come in time order, then why each other row is not one. The list is never empty.
+    An Avro record needs a `registry` that has fetched its schema.
     """
     reader = _reader(settings)
     try:
-        document, may_have_rows = _parse(value)
+        document, may_have_rows = _parse(value, registry)
         if not may_have_rows:
             return [make_post(reader.read_record(document), fallback_id)]
         rows = list(islice(_rows(document, settings, Page()), limits.MAX_RECORD_ROWS + 1))
@@ -72,7 +78,7 @@ def _reader(settings: InputSettings) -> RowReader:
     return _latest[1]
 
 
-def _parse(value: bytes | None) -> tuple[Any, bool]:
+def _parse(value: bytes | None, registry: SchemaRegistry | None) -> tuple[Any, bool]:
     """The JSON value, and whether anything is nested in it."""
     value = value or b""
     if len(value) > limits.MAX_RECORD_BYTES:
@@ -80,6 +86,10 @@ def _parse(value: bytes | None) -> tuple[Any, bool]:
     try:
         document = from_json(value, cache_strings="keys")
     except ValueError:
+        if is_framed(value):
+            if (body := framed_json(value)) is not None:
+                return _parse(body, None)
+            return (registry or SchemaRegistry(InputSettings())).decode(value), True
         document = _parse_slowly(value)
     is_nested = _OPEN_LIST in value or value.rfind(_OPEN_OBJECT) > 0
     if is_nested:

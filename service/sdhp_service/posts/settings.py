@@ -3,8 +3,9 @@
 import io
 from datetime import UTC, datetime
 from typing import Literal
+from urllib.parse import urlsplit
 
-from pydantic import BaseModel, ConfigDict, field_validator
+from pydantic import BaseModel, ConfigDict, SecretStr, field_validator
 
 from sdhp_service.posts.fields.times import NUMBER_FORMATS
 from sdhp_service.posts.fields.zones import find_zone
@@ -53,6 +54,10 @@ class InputSettings(BaseModel):
     """The sheet of a workbook."""
     rejects: str | None = None
     """A file for every bad row of a file, with its line and cause, as JSON lines."""
+    schema_registry_url: str | None = None
+    """The Schema Registry that has the schemas of Avro records on the input topic."""
+    schema_registry_login: SecretStr | None = None
+    """USER:PASSWORD, or KEY:SECRET, for that registry."""
 
     @field_validator("time_field", "text_field", mode="before")
     @classmethod
@@ -85,6 +90,18 @@ class InputSettings(BaseModel):
         except Exception:  # A repeated directive raises the error of `re`, not ValueError.
             pass
         raise ValueError(f"give {', '.join(NUMBER_FORMATS)}, or a strptime pattern with a year")
+
+    @field_validator("schema_registry_url")
+    @classmethod
+    def _is_a_plain_url(cls, url: str | None) -> str | None:
+        if not url:
+            return None
+        parts = urlsplit(url)
+        if parts.scheme not in ("http", "https") or not parts.hostname or parts.port == 0:
+            raise ValueError("give a URL such as http://localhost:8081")
+        if parts.username is not None:
+            raise ValueError("give the user and the password as schema_registry_login")
+        return url
 
     @field_validator("encoding")
     @classmethod
