@@ -5,6 +5,7 @@ from sdhp_service.stream.embedded import embedded_broker
 from tests.support.commands import Running, refusal, run_sdhp
 from tests.support.topics import Topics
 from tests.support.waiting import free_port
+from tests.views.made_up import absorbed, alert
 
 
 def assignment(post_id, **changes):
@@ -52,6 +53,41 @@ def test_lines_for_people_skip_junk_and_carry_no_control_codes(topics):
         "2024-06-03 19:20:05  post \\x1b[2J joins pattern 17 (93%, correction, late)",
     ]
     assert done.stderr.count("Skipped offset") == 2
+
+
+def test_lines_for_people_follow_merges(topics):
+    merges = [absorbed("17", "18"), absorbed("16", "17"), absorbed("18", "9", region="other")]
+    topics.write(topics.patterns, [b"junk", *(each.to_json() for each in merges)])
+    topics.write(topics.assignments, [assignment(1, pattern_id="16", new_pattern=True)])
+
+    with Running("tail", "--no-json", env=topics.env) as tail:
+        tail.wait_for("post 1")
+        topics.write(topics.patterns, [absorbed(n, "19").to_json() for n in ("unseen", "18")])
+        tail.wait_for("merges")
+
+        assert [line[21:] for line in tail.stdout.splitlines()] == [
+            "post 1 joins pattern 18 (93%)",
+            "pattern 18 merges into pattern 19",
+        ]
+
+
+def test_alerts_come_as_sentences_or_as_json(topics):
+    nowhere = {"lat": None, "lon": None, "radius_m": None}
+    alerts = [
+        alert(words=("fire", "\x1b[2J"), **nowhere),
+        alert(revision=1, status="ended", authors=0, expected=12.4, words=(), **nowhere),
+    ]
+    topics.write(topics.alerts, [assignment(1), *(each.to_json() for each in alerts)])
+
+    done = run_sdhp("tail", "--alerts", "--no-json", "--count", 2, env=topics.env)
+
+    assert done.stdout.splitlines() == [
+        "2024-06-01 18:10:00  raised  fire \\x1b[2J: 14 people in 20 minutes, where 0.3 is usual",
+        "2024-06-01 18:20:00  over    16 posts in 20 minutes, where 12 are usual",
+    ]
+    assert "Skipped offset 0: it is not an alert" in done.stderr
+    done = run_sdhp("tail", "--alerts", "--last", 1, "--count", 1, env=topics.env)
+    assert done.stdout.encode() == alerts[1].to_json() + b"\n"
 
 
 def test_a_count_of_none_ends_at_once(topics):

@@ -1,5 +1,6 @@
 from sdhp_service.demo.news import Newsdesk
 from sdhp_service.events import PatternEvent
+from tests.views.made_up import absorbed, alert
 
 
 def pattern(name, count, collective=True):
@@ -35,3 +36,21 @@ def test_one_persons_pattern_is_never_shown():
     desk.add(pattern("home", 500, collective=False))
 
     assert (headlines(desk), desk.largest(10), len(desk)) == ([], [], 0)
+
+
+def test_an_absorbed_pattern_goes_and_its_heir_is_not_new():
+    desk = Newsdesk()
+    desk.add(pattern("piece", 15))
+    assert headlines(desk) == [("new", "piece", 15)]
+    for each in (absorbed("piece", "whole"), pattern("piece", 15), pattern("whole", 50)):
+        desk.add(each)
+
+    assert (headlines(desk), len(desk)) == ([("grows", "whole", 50)], 1)
+
+
+def test_an_alert_is_news_once():
+    desk = Newsdesk()
+    alerts = [alert(), alert(region="other"), alert(revision=1, surprise=9), alert()]
+
+    assert [desk.add_alert(each) for each in alerts] == [True, True, False, False]
+    assert [each.surprise for each in desk.alerts()] == [9, 6.5]

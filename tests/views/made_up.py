@@ -5,7 +5,7 @@ import random
 import re
 from datetime import UTC, datetime, timedelta
 
-from sdhp_service.events import AssignmentEvent, PatternEvent
+from sdhp_service.events import AlertEvent, AssignmentEvent, PatternEvent
 
 START = datetime(2024, 6, 1, 18, tzinfo=UTC)
 HOSTILE = "</script><img src=x onerror=window.hacked=1><!--<script>\"'&amp;$title"
@@ -33,6 +33,36 @@ def summary(pattern_id="a", **changes):
         "status": "active",
     }
     return PatternEvent(pattern_id=pattern_id, **fields | changes)
+
+
+def absorbed(pattern_id, into, **changes):
+    return summary(pattern_id, merged_into=into, status="ended", collective=False, **changes)
+
+
+def alert(alert_id="x", **changes):
+    fields = {
+        "region": "world",
+        "revision": 0,
+        "status": "active",
+        "raised_time": at(600),
+        "first_time": at(0),
+        "last_time": at(1200),
+        "lat": 45.76,
+        "lon": 4.83,
+        "radius_m": 200.0,
+        "words": ("fire", "smoke"),
+        "posts": 16,
+        "authors": 14,
+        "expected": 0.3,
+        "surprise": 6.5,
+        "pattern_ids": (),
+        "post_ids": (),
+        "history_start": at(-900),
+        "history_step_s": 300.0,
+        "history_seen": (0, 1, 0, 2, 3, 8, 1),
+        "history_usual": (0.1, 0.1, 0.1, 0.1, 0.1, 0.05, 0.05),
+    }
+    return AlertEvent(alert_id=alert_id, **fields | changes)
 
 
 def answer(post_id, pattern_id="a", seconds=0, **changes):

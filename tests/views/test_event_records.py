@@ -5,11 +5,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from sdhp_service.views.filters import select
+from sdhp_service.views.filters import select_patterns
 from sdhp_service.views.payload import to_json
-from sdhp_service.views.records import read_assignment, read_pattern
+from sdhp_service.views.records import read_alert, read_assignment, read_pattern
 from sdhp_service.views.store import Store
-from tests.views.made_up import answer, summary
+from tests.views.made_up import alert, answer, summary
 
 
 def edited(event, **changes):
@@ -70,4 +70,29 @@ def test_whatever_is_read_can_be_served(field, value):
     with suppress(ValueError):
         store.add_answer(read_assignment(edited(answer("1"), **{field: value})))
     assert json.loads(to_json(store.changes("", everything=True)))["posts"] <= 1
-    assert len(select(store.summaries(), [("since", "2000-01-01"), ("bbox", "0,0,9,90")])) <= 1
+    assert (
+        len(select_patterns(store.summaries(), [("since", "2000-01-01"), ("bbox", "0,0,9,90")]))
+        <= 1
+    )
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"lat": 91},
+        {"lon": None},
+        {"radius_m": -1},
+        {"posts": 10**400},
+        {"expected": float("nan")},
+        {"surprise": float("inf")},
+        {"raised_time": "2024-06-01T18:00:00"},
+        {"history_start": "2024-06-01T18:00:00"},
+        {"history_usual": [1]},
+        {"history_seen": [-1], "history_usual": [1]},
+    ],
+)
+def test_an_impossible_alert_is_refused(changes):
+    fields = json.loads(alert().to_json())
+    assert read_alert(json.dumps(fields).encode()) == alert()
+    with pytest.raises(ValueError):
+        read_alert(json.dumps(fields | changes).encode())

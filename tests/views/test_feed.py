@@ -7,7 +7,7 @@ import socket
 from sdhp_service.stream.topics import admin_client, partition_counts
 from tests.support.commands import Running, refusal, run_sdhp
 from tests.support.waiting import free_port, http_get
-from tests.views.made_up import answer, summary, with_posts
+from tests.views.made_up import absorbed, alert, answer, summary, with_posts
 
 
 def address_of(server):
@@ -41,9 +41,19 @@ def test_it_waits_for_the_topics_and_reads_every_partition_past_garbage(topics):
         server.wait_until(lambda: changes(address)["posts"] == 20, "the posts")
 
         keyed = [(name.encode(), summary(name).to_json()) for name in ("a", "gone", "b")]
+        regional = b'["north","a"]'
+        keyed += [(regional, summary("a", region="north").to_json()), (regional, None)]
         topics.write(topics.patterns, [(b"x", b"{"), *keyed, (b"gone", None)])
         server.wait_until(lambda: sizes(address) == {"a": 19, "b": 1}, "the patterns")
         server.wait_until(lambda: changes(address)["unreadable"] == 3, "the count of garbage")
+
+        assert changes(address)["hasAlertsTopic"] is False
+        assert json.loads(http_get(f"{address}alerts.geojson")[1])["features"] == []
+        topics.write(topics.alerts, [b"{}", alert(pattern_ids=("b",)).to_json()])
+        topics.write(topics.patterns, [(b"b", absorbed("b", "a").to_json())])
+        server.wait_until(lambda: sizes(address) == {"a": 20}, "the merge")
+        (raised,) = server.wait_until(lambda: changes(address)["alerts"], "the alert")
+        assert raised["patterns"] == [changes(address)["patterns"][0]["key"]]
         assert server.stop() == 0
         assert server.stderr == ""
 

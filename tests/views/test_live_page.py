@@ -9,7 +9,7 @@ from sdhp_service.stream.embedded import embedded_broker
 from tests.support.commands import Running
 from tests.support.topics import Topics
 from tests.support.waiting import free_port, wait_until
-from tests.views.made_up import HOSTILE, answer, at, evening, summary, with_posts
+from tests.views.made_up import HOSTILE, absorbed, alert, answer, at, evening, summary, with_posts
 
 pytestmark = pytest.mark.xdist_group("browser")
 
@@ -43,6 +43,7 @@ def test_published_posts_become_a_pattern_that_can_be_read(page, topics, tmp_pat
 
         write(topics, topics.posts, evening(id_prefix=HOSTILE))
         expect(page.locator("#totals")).to_contain_text(f"{len(evening())} posts")
+        page.get_by_role("tab", name="Patterns").click()
         page.get_by_role("searchbox").fill("saxophone")
         expect(page.locator("#list button")).to_have_count(1)
         page.locator("#list button").click()
@@ -58,6 +59,24 @@ def test_published_posts_become_a_pattern_that_can_be_read(page, topics, tmp_pat
         page.get_by_role("checkbox").check()
         expect(page.locator("#list button").first).to_contain_text("individual")
         assert all(url.startswith(address) for url in page.requested)
+
+
+def test_an_alert_arrives_follows_a_merge_and_ends(page, topics):
+    publish_events(topics, summary("piece", words=("smoke",)), summary("whole", words=("fire",)))
+    with Running("map", "--map-port", 0, env=topics.env) as server:
+        page.goto(server.wait_for(r"Map at (\S+)")[1])
+        expect(page.locator("#calm")).to_contain_text("no alerts topic")
+
+        write(topics, topics.alerts, [alert(pattern_ids=("piece",)).to_json()])
+        expect(page.locator("#alerts .when")).to_have_text(["Raised 1.3 hours ago"])
+        its_patterns = page.locator("#detail .patterns .words")
+        expect(its_patterns).to_have_text(["smoke"])
+        write(topics, topics.patterns, [(b"piece", absorbed("piece", "whole").to_json())])
+        expect(its_patterns).to_have_text(["fire"])
+        expect(page.get_by_role("tab", name="Patterns")).to_have_text("Patterns 1")
+
+        write(topics, topics.alerts, [alert(revision=1, status="ended").to_json()])
+        expect(page.locator("#alerts .when")).to_contain_text("Over")
 
 
 def test_it_ranks_by_now_and_outlives_its_broker_and_its_server(page, tmp_path):

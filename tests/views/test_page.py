@@ -9,12 +9,14 @@ import pytest
 from playwright.sync_api import expect
 
 from sdhp_service.cli.main import main
+from sdhp_service.pipeline.settings import RegionSettings
 from sdhp_service.posts.post import Post
 from sdhp_service.views.assembly import build_page
+from sdhp_service.views.keys import key_of
 from sdhp_service.views.report import Report
 from sdhp_service.views.settings import PageSettings
 from tests.support.waiting import wait_until
-from tests.views.made_up import HOSTILE, at, evening, summary, with_posts, write_posts
+from tests.views.made_up import HOSTILE, alert, at, evening, summary, with_posts, write_posts
 
 pytestmark = pytest.mark.xdist_group("browser")
 
@@ -30,6 +32,7 @@ CITY = [
         first_time=at(10 * DAY),
         last_time=at(12 * DAY),
         words=("flood",),
+        surprise=80,
     ),
     summary("online", count=10, authors=0, lat=None, lon=None, sigma_m=None, words=("洪水警報",)),
     summary("home", count=50, collective=False, words=("sourdough",)),
@@ -38,16 +41,20 @@ CITY = [
 
 @pytest.fixture
 def show(page, tmp_path):
-    def open_report(patterns, everything=False, **settings):
+    def open_report(patterns, everything=False, alerts=(), address="", **settings):
         events = [event for pattern in patterns for event in with_posts(pattern)]
         answers = sorted((e for e in events if e not in patterns), key=lambda answer: answer.time)
         posts = [Post(id=a.post_id, time=a.time, lat=a.lat, lon=a.lon) for a in answers]
-        report = Report(posts, PageSettings(**settings), examples=3, everything=everything)
+        report = Report(
+            posts, PageSettings(**settings), RegionSettings(), examples=3, everything=everything
+        )
+        for each in alerts:
+            report.add_alert(each)
         for event in [*answers, *patterns]:
             report.add(event)
         path = tmp_path / "page.html"
         path.write_bytes(build_page("City", PageSettings(**settings), report.data()).html.encode())
-        page.goto(path.as_uri())
+        page.goto(path.as_uri() + address)
         expect(page.get_by_role("status")).to_have_text("Report")
 
     return open_report
@@ -62,6 +69,7 @@ def test_a_report_needs_no_network_and_markup_stays_text(page, tmp_path):
     output = tmp_path / "page.html"
     assert main(["report", source, "--output", str(output), "--title", HOSTILE]) == 0
     page.goto(output.as_uri())
+    page.get_by_role("tab", name="Patterns").click()
     page.locator("#list button").first.click()
     expect(page.locator("h1")).to_have_text(HOSTILE)
     expect(page.locator("blockquote")).to_contain_text(3 * [HOSTILE])
@@ -154,7 +162,64 @@ def test_search_slider_and_overview(page, show):
     page.get_by_role("slider").fill("67")
     expect(page.locator("#list .when").last).to_have_text("Quiet at this time")
     page.get_by_role("button", name="Show all time").click()
-    expect(page.locator("#found")).to_have_text("4 patterns")
+    expect(page.get_by_role("tab", selected=True)).to_have_text("Patterns 4")
+
+
+def test_patterns_rank_by_surprise_and_landmarks_stand_apart(page, show):
+    show(CITY)
+    expect(page.locator("#calm")).to_contain_text("Nothing unusual")
+    page.get_by_label("Order", exact=True).select_option("Most surprising")
+    expect_list(page, "flood", "concert", "museum", "洪水警報")
+    page.get_by_label("Events or landmarks").select_option("Landmarks")
+    expect(page.locator("#list .about")).to_have_text([re.compile("^30 posts · landmark")])
+    page.get_by_label("Events or landmarks").select_option("Events")
+    expect_list(page, "flood", "concert", "洪水警報")
+
+
+ALERTS = [
+    alert("weak", surprise=5, words=(HOSTILE,), region=HOSTILE, lat=45.75, radius_m=30),
+    alert("strong", words=("encore", "crowd"), pattern_ids=("gig", "home", "expired")),
+    alert("rush", surprise=4, kind="stream", words=(), lat=None, lon=None, history_seen=()),
+]
+
+
+def test_it_opens_on_what_is_happening(page, show):
+    show(CITY, alerts=ALERTS)
+    expect(page.get_by_role("tab", selected=True)).to_have_text("What is happening 3")
+    expect(page.locator("#alerts .words")).to_have_text(
+        ["encore · crowd", HOSTILE, "A rush of posts"]
+    )
+    detail = page.locator("#detail")
+    expect(detail.locator(".lead")).to_have_text(
+        re.compile(r"^14 people in 20 minutes near Lyon.*, where 0\.3 is usual\.$")
+    )
+    expect(detail).to_contain_text("once in 3.2 million posts")
+    plot = detail.get_by_role("img", name="up to 8 people in each 5 minutes, and usually up to 0.1")
+    bars = [plot.locator(f".{name}").get_attribute("d").count("M") for name in ("before", "seen")]
+    assert bars == [1, 4]
+
+    expect(detail.locator(".patterns .words")).to_have_text(["concert · encore · Fête"])
+    detail.locator(".patterns button").click()
+    expect(detail).to_contain_text("Pattern gig")
+    page.keyboard.press("Escape")
+    expect(detail).to_contain_text("Alert strong")
+
+    page.locator("#alerts button").nth(1).click()
+    expect(detail).to_contain_text(f"Alert weak in region {HOSTILE}")
+    page.locator("#map").hover()
+    expect(page.locator("#tip")).to_contain_text(f"{HOSTILE}14 people")
+    assert page.locator("img").count() == 0 and page.evaluate("window.hacked") is None
+
+    page.get_by_role("searchbox").fill("crowd")
+    expect(page.locator("#alerts button")).to_have_count(1)
+    page.get_by_role("slider").fill("66")
+    expect(page.locator("#no-alert")).to_be_visible()
+
+
+def test_a_link_opens_its_alert_even_with_no_patterns(page, show):
+    show(CITY[-1:], alerts=ALERTS, address=f"#alert={key_of('world', 'rush')}")
+    expect(page.locator(".lead")).to_contain_text("across the whole stream")
+    expect(page.locator("#detail")).to_contain_text("no usable position")
 
 
 def test_individual_patterns_can_be_switched_off_again(page, show):
@@ -188,6 +253,9 @@ def test_it_fits_a_phone(page, show):
     page.get_by_role("button", name="xxx").first.click()
     expect(page.locator("#detail h2")).to_be_in_viewport()
     expect(page.locator("#map")).to_be_in_viewport(ratio=0.5)
+    assert page.evaluate("document.documentElement.scrollWidth") == 360
+    show(CITY, alerts=[alert(words=("x" * 90, "y" * 90))])
+    expect(page.locator(".lead")).to_be_visible()
     assert page.evaluate("document.documentElement.scrollWidth") == 360
 
 

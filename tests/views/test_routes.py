@@ -9,15 +9,22 @@ from sdhp_service.views.guard import is_allowed_host
 from sdhp_service.views.routes import build_app
 from sdhp_service.views.settings import MapSettings
 from sdhp_service.views.store import Store
-from tests.views.made_up import HOSTILE, at, summary
+from tests.views.made_up import HOSTILE, absorbed, alert, at, summary
 
 DAY = 86_400
 PATTERNS = [
     summary("gig", count=50, words=("#concert", "strasse", HOSTILE)),
     summary("flood", count=40, lat=-17, lon=179.9, words=("flood", "river"), status="ended"),
-    summary("ferry", count=30, lat=-17, lon=-179.9, first_time=at(DAY), last_time=at(3 * DAY)),
+    summary("ferry", count=30, lat=-17, lon=-179.9, first_time=at(DAY), last_time=at(5 * DAY)),
     summary("online", count=20, lat=None, lon=None, sigma_m=None, words=("river",)),
     summary("home", count=99, collective=False),
+    absorbed("piece", "gig"),
+]
+ALERTS = [
+    alert("fire", pattern_ids=("piece",)),
+    alert("cold", surprise=9, radius_m=30_000, words=("气温骤降",), status="ended"),
+    alert("rush", surprise=5, lat=None, lon=None, radius_m=None, last_time=at(DAY)),
+    alert("wave", surprise=4, lat=-17, lon=179.999, words=("wave",)),
 ]
 
 
@@ -25,6 +32,9 @@ def ask(path, method="GET", headers=None, **feed_state):
     store = Store(100, 100)
     for pattern in PATTERNS:
         store.add_summary(pattern)
+    for each in ALERTS:
+        store.add_alert(each)
+    feed_state = {"has_alerts_topic": True} | feed_state
     feed = SimpleNamespace(**{"store": store, "connected": True, "caught_up": True} | feed_state)
 
     async def request():
@@ -56,12 +66,40 @@ def ask(path, method="GET", headers=None, **feed_state):
         ("word=river&word=flood", "flood"),
         ("word=riv", ""),
         ("status=ended", "flood"),
+        ("landmark=true", "ferry"),
+        ("landmark=false", "gig flood online"),
         ("status=active&word=river", "online"),
     ],
 )
 def test_geojson_filters(query, expected):
     features = json.loads(ask(f"/patterns.geojson?{query}").text)["features"]
     assert [feature["properties"]["pattern_id"] for feature in features] == expected.split()
+
+
+@pytest.mark.parametrize(
+    ("query", "expected"),
+    [
+        ("", "cold fire rush wave"),
+        ("min_surprise=6.5", "cold fire"),
+        ("status=active&limit=2", "fire rush"),
+        ("since=2024-06-02", "rush"),
+        ("word=FIRE", "fire rush"),
+        ("word=气温", "cold"),
+        ("bbox=5.2,45,6,46", "cold"),
+        ("bbox=5.23,45,6,46", ""),
+        ("bbox=-180,-20,-179,0", "wave"),
+    ],
+)
+def test_alerts_are_geojson_too(query, expected):
+    features = json.loads(ask(f"/alerts.geojson?{query}").text)["features"]
+    assert [feature["properties"]["alert_id"] for feature in features] == expected.split()
+
+
+def test_an_alert_names_final_patterns():
+    (fire,) = json.loads(ask("/alerts.geojson?word=fire&limit=1").text)["features"]
+    assert fire["geometry"] == {"type": "Point", "coordinates": [4.83, 45.76]}
+    assert fire["properties"]["pattern_ids"] == ["gig"]
+    assert ask("/alerts.geojson?collective=any").status == 400
 
 
 def test_geojson_is_geojson():
@@ -87,6 +125,7 @@ def test_geojson_is_geojson():
         ("status=over", "status: expected one of active, ended, any"),
         ("status=any&status=ended", "status: given twice"),
         ("collective=1", "collective: expected one of"),
+        ("min_surprise=nan", "min_surprise: expected a number"),
         ("limit=0", "limit: expected a whole number"),
         ("box=1,2,3,4", "unknown parameter 'box'; there are bbox"),
     ],
@@ -122,7 +161,7 @@ def test_readiness_follows_the_feed_and_health_does_not():
     assert ask("/healthz", connected=False).status == 200
 
 
-@pytest.mark.parametrize("path", ["/", "/patterns.geojson", "/page/changes"])
+@pytest.mark.parametrize("path", ["/", "/patterns.geojson", "/alerts.geojson", "/page/changes"])
 def test_a_foreign_host_header_is_refused(path):
     response = ask(path, headers={"Host": "rebound.example:8050"})
     assert response.status == 403

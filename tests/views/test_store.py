@@ -4,15 +4,22 @@ import sys
 from hypothesis import given
 from hypothesis import strategies as st
 
+from sdhp_service.events import AlertEvent, AssignmentEvent, PatternEvent
+from sdhp_service.views.alert_board import MAX_ALERTS
 from sdhp_service.views.clock import StreamClock
 from sdhp_service.views.store import Store
-from tests.views.made_up import START, answer, summary
+from tests.views.made_up import START, absorbed, alert, answer, at, summary
 
 
 def filled(events, store=None, max_patterns=100, max_posts=1000):
     store = store or Store(max_patterns, max_posts)
+    take = {
+        AssignmentEvent: store.add_answer,
+        PatternEvent: store.add_summary,
+        AlertEvent: store.add_alert,
+    }
     for event in events:
-        (store.add_summary if hasattr(event, "words") else store.add_answer)(event)
+        take[type(event)](event)
     return store
 
 
@@ -45,10 +52,66 @@ def test_neither_order_nor_repeats_matter(events):
     }
 
 
+@given(
+    st.permutations(
+        2
+        * [
+            *(summary(name, count=2) for name in "abcd"),
+            absorbed("a", "b", count=2),
+            absorbed("b", "c", count=4),
+            summary("c", count=6),
+            summary("a", region="other"),
+            *(answer(f"{name}1", name) for name in "abcd"),
+            answer("moved", "d"),
+            answer("moved", "a", revision=1),
+            answer("left", "a"),
+            answer("left", "d", revision=1),
+            answer("a1", "a", region="other"),
+            alert(pattern_ids=("d",)),
+            alert(revision=1, pattern_ids=("a", "d", "b")),
+            alert(region="other", pattern_ids=("a",)),
+        ]
+    )
+)
+def test_merges_are_followed_through_chains_in_any_order(events):
+    store = filled(events)
+    assert sizes(store, everything=True) == {"c": 4, "d": 2, "a": 1}
+    assert {(s.region, s.pattern_id) for s in store.summaries()} == {
+        ("world", "c"),
+        ("world", "d"),
+        ("other", "a"),
+    }
+    assert {a.region: a.pattern_ids for a in store.alerts()} == {
+        "world": ("c", "d"),
+        "other": ("a",),
+    }
+
+
+def test_a_loop_of_merges_ends():
+    store = filled([absorbed("a", "b"), absorbed("b", "a"), absorbed("c", "c"), answer("1", "a")])
+    assert sizes(store, everything=True) == {"b": 1, "c": 0}
+
+
+def test_posts_and_alerts_outlast_a_summary_that_is_gone():
+    store = filled([answer("1", "a"), absorbed("a", "b"), alert(pattern_ids=("a", "expired"))])
+    assert sizes(store, everything=True) == {}
+    assert [each.pattern_ids for each in store.alerts()] == [("b", "expired")]
+    assert sizes(filled([summary("b")], store)) == {"b": 1}
+
+
+def test_a_later_alert_may_reuse_an_id_and_the_oldest_alerts_go():
+    store = filled([alert(revision=3), alert(raised_time=at(9000), posts=5)])
+    assert [each.posts for each in store.alerts()] == [5]
+    filled((alert(str(n)) for n in range(MAX_ALERTS)), store)
+    assert [each.alert_id for each in store.alerts()] == [str(n) for n in range(MAX_ALERTS)]
+
+
 def test_regions_may_use_the_same_ids():
     store = filled([summary(region="x"), summary(region="y"), answer("1", region="x")])
     patterns = store.changes("", everything=False)["patterns"]
     assert {p["region"]: len(p["gaps"]) for p in patterns} == {"x": 1, "y": 0}
+    store.delete_pattern("a", "x")
+    assert [each.region for each in store.summaries()] == ["y"]
     store.delete_pattern("a")
     assert not list(store.summaries())
 
@@ -79,6 +142,8 @@ NAMES = st.sampled_from("abcde")
 STEPS = st.one_of(
     st.builds(summary, NAMES, count=st.integers(1, 9), collective=st.booleans()),
     st.builds(answer, st.sampled_from("123456"), NAMES, revision=st.integers(0, 1)),
+    st.builds(absorbed, NAMES, NAMES),
+    st.builds(alert, NAMES, revision=st.integers(0, 2), pattern_ids=st.tuples(NAMES)),
     NAMES,
     st.booleans(),
     st.none(),
@@ -88,19 +153,21 @@ STEPS = st.one_of(
 @given(st.lists(STEPS, max_size=50))
 def test_a_reader_of_any_speed_ends_with_what_a_new_one_gets(steps):
     """A name is a tombstone, a boolean a read, and None a restart of the server."""
-    store, held, cursor = Store(2, 4), {}, ""
+    store, held, cursor = Store(2, 4), {"patterns": {}, "alerts": {}}, ""
     for step in [*steps, False]:
         if step is None:
             store = Store(2, 4)
         elif isinstance(step, str):
             store.delete_pattern(step)
+            store.delete_alert(step)
         elif isinstance(step, bool):
             news = store.changes(cursor, everything=step)
-            if news["keep"] is not None:
-                held = {key: held[key] for key in news["keep"] if key in held}
-            held |= {pattern["key"]: pattern for pattern in news["patterns"]}
-            cursor = news["cursor"]
-            assert held == {p["key"]: p for p in store.changes("", everything=step)["patterns"]}
+            cursor, afresh = news["cursor"], store.changes("", everything=step)
+            for kind, keep in (("patterns", news["keep"]), ("alerts", news["keepAlerts"])):
+                if keep is not None:
+                    held[kind] = {key: held[kind][key] for key in keep if key in held[kind]}
+                held[kind] |= {item["key"]: item for item in news[kind]}
+                assert held[kind] == {item["key"]: item for item in afresh[kind]}
         else:
             filled([step], store)
 
@@ -118,6 +185,8 @@ def test_it_stops_growing_on_an_endless_stream():
         for n in numbers:
             yield answer(f"post{n}", f"p{n // 2}", n)
             yield summary(f"p{n // 2}", collective=n % 3 == 0, count=1 + n % 2)
+            yield answer(f"lone{n}", f"lone{n}", n)
+            yield absorbed(f"lone{n}", f"p{n // 2}")
 
     store = filled(stream(range(1000)), max_patterns=20, max_posts=100)
     early = weight(store)

@@ -4,7 +4,7 @@ import argparse
 from collections import Counter
 from pathlib import Path
 
-from sdhp_core import ModelSettings
+from sdhp_core import AlertSettings, ModelSettings
 from sdhp_service.cli.settings import Settings
 from sdhp_service.errors import UserError
 from sdhp_service.outputs.destination import open_destination
@@ -19,7 +19,7 @@ from sdhp_service.views.examples import MAX_EXAMPLES
 from sdhp_service.views.report import Report
 from sdhp_service.views.settings import PageSettings
 
-SETTINGS = (PageSettings, InputSettings, ModelSettings, RegionSettings)
+SETTINGS = (PageSettings, InputSettings, ModelSettings, AlertSettings, RegionSettings)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -37,7 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         type=int,
         default=3,
-        help="example posts for each pattern; with 0 the page holds no post's text (default: 3)",
+        help="example posts for each alert and pattern; 0 leaves out all text (default: 3)",
     )
     parser.add_argument(
         "--all-patterns",
@@ -49,16 +49,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace, settings: Settings) -> int:
     _check(args)
     title = args.title or ("Standard input" if args.file == "-" else Path(args.file).name)
-    pipeline = Pipeline(settings.model, settings.regions)
+    pipeline = Pipeline(settings.model, settings.regions, settings.alerts)
     refused: Counter[str] = Counter()
     with open_destination(args.output) as output, open_posts(args.file, settings.input) as posts:
-        report = Report(posts, settings.map, examples=args.examples, everything=args.all_patterns)
+        report = Report(
+            posts,
+            settings.map,
+            settings.regions,
+            examples=args.examples,
+            everything=args.all_patterns,
+        )
 
         def refuse(post: Post, error: BadPost) -> None:
             refused[str(error)] += 1
             posts.reject(post, error)
 
-        for event in pipeline.last_words(track(posts, "Assigning"), on_refused=refuse):
+        assigning = track(posts, "Assigning")
+        for event in pipeline.last_words(assigning, on_refused=refuse, on_alert=report.add_alert):
             report.add(event)
         data = report.data()
         if not data["posts"]:
@@ -70,7 +77,9 @@ def run(args: argparse.Namespace, settings: Settings) -> int:
     if pipeline.duplicates:
         say(f"Left out {counted(pipeline.duplicates, 'duplicate')}.")
     collective = sum(pattern["collective"] for pattern in data["patterns"])
-    contents = counted(collective, "collective pattern")
+    contents = (
+        f"{counted(len(data['alerts']), 'alert')}, {counted(collective, 'collective pattern')}"
+    )
     if args.all_patterns:
         contents += f" and {counted(len(data['patterns']) - collective, 'individual one')}"
     say(f"Wrote {args.output}: {contents}, from {counted(data['posts'], 'post')}.")

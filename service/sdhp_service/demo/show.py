@@ -10,17 +10,19 @@ from itertools import islice
 
 import aiohttp
 from prometheus_client.parser import text_string_to_metric_families
-from pydantic import ValidationError
 
 from sdhp_service.demo.news import Newsdesk
 from sdhp_service.demo.screen import Screen
 from sdhp_service.demo.stack import Stack
 from sdhp_service.errors import UserError
-from sdhp_service.events import PatternEvent
+from sdhp_service.events import AlertEvent
 from sdhp_service.posts.post import Post
 from sdhp_service.progress import counted
 from sdhp_service.stream.follower import follow
 from sdhp_service.stream.publisher import publish
+from sdhp_service.views.records import read_alert, read_pattern
+from sdhp_service.views.sentence import alert_summary
+from sdhp_service.views.towns import load_towns
 from sdhp_service.wording import PATTERN_HEADING, pattern_line
 
 _START_TIMEOUT_S = 120.0
@@ -28,6 +30,7 @@ _TICK_S = 0.4
 _QUIET_TICKS = 6
 """Summaries follow their posts by a second or so. The closing table waits for them."""
 _LARGEST = 10
+_STRONGEST = 5
 
 
 @dataclass(frozen=True)
@@ -62,10 +65,12 @@ class Show:
         try:
             async with aiohttp.ClientSession() as http, asyncio.TaskGroup() as tasks:
                 tasks.create_task(self._stack.watch())
+                await asyncio.to_thread(load_towns)
                 await self._wait_until_ready(http)
                 self._welcome()
                 tasks.create_task(self._publish())
                 tasks.create_task(self._read_patterns())
+                tasks.create_task(self._read_alerts())
                 await self._comment(http)
         except ExceptionGroup as failures:
             await self._stack.check()  # A client's failure may be only a symptom.
@@ -88,7 +93,8 @@ class Show:
             f"  Metrics  {stack.worker_url}metrics",
             "",
             f"Publishing {self._programme.title}. Ctrl-C stops everything.",
-            "Each row is something that several people are doing together:",
+            "Each row is something that several people are doing together.",
+            "An ALERT is something far above what is usual.",
             "",
         )
         show(PATTERN_HEADING, bold=True)
@@ -106,8 +112,17 @@ class Show:
             async for batch in batches:
                 self._last_summary_tick = self._tick
                 for record in batch:
-                    with suppress(ValidationError):
-                        self._desk.add(PatternEvent.model_validate_json(record.value or b""))
+                    with suppress(ValueError):
+                        self._desk.add(read_pattern(record.value))
+
+    async def _read_alerts(self) -> None:
+        kafka = self._stack.kafka
+        async with follow(kafka, kafka.alerts_topic) as batches:
+            async for batch in batches:
+                for record in batch:
+                    with suppress(ValueError):
+                        if self._desk.add_alert(alert := read_alert(record.value)):
+                            self._screen.show(_alert_row("ALERT", alert), bold=True)
 
     async def _comment(self, http: aiohttp.ClientSession) -> None:
         finished_tick, is_closed = None, False
@@ -122,7 +137,8 @@ class Show:
             done, total = tally.assigned + tally.duplicate + tally.dead, self._programme.count
             posts = f"{done:,} of {total:,} posts" if done < total else counted(done, "post")
             found = counted(len(self._desk), "collective pattern")
-            self._screen.status(f"{posts}, {found}. Map: {self._stack.map_url}")
+            raised = counted(len(self._desk.alerts()), "alert")
+            self._screen.status(f"{posts}, {found}, {raised}. Map: {self._stack.map_url}")
             if done >= total and not is_closed:
                 finished_tick = finished_tick or self._tick
                 if self._tick >= max(finished_tick, self._last_summary_tick) + _QUIET_TICKS:
@@ -143,12 +159,19 @@ class Show:
             show(*(pattern_line(f"{rank}.", each) for rank, each in enumerate(largest, 1)))
         else:
             show("Found no collective pattern: one takes several settled posts by several people.")
+        if alerts := self._desk.alerts():
+            show("", f"Raised {counted(len(alerts), 'alert')}. The most surprising:", "")
+            show(*(_alert_row(f"{n}.", each) for n, each in enumerate(alerts[:_STRONGEST], 1)))
         show(
             "",
             f"The map stays at {self._stack.map_url} until Ctrl-C. To add posts:",
             f"  {_own_command()} publish FILE --broker {kafka.broker}",
             "",
         )
+
+
+def _alert_row(news: str, alert: AlertEvent) -> str:
+    return f"{news:5}  {alert.raised_time:%Y-%m-%d %H:%M}  {alert_summary(alert)}"
 
 
 def _own_command() -> str:

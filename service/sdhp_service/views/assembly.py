@@ -14,7 +14,7 @@ from typing import NamedTuple
 from sdhp_service.views.payload import to_json
 from sdhp_service.views.settings import PageSettings
 
-_STYLES = ("theme", "layout", "list", "inspector", "map")
+_STYLES = ("theme", "layout", "list", "inspector", "map", "alerts")
 # Joined in this order into one scope. Only the last one runs anything.
 _SCRIPTS = (
     "dom",
@@ -23,15 +23,20 @@ _SCRIPTS = (
     "patterns",
     "state",
     "ranking",
+    "alerts",
     "source",
     "labels",
     "basemap",
     "specks",
     "marks",
+    "areas",
     "map",
+    "rows",
     "list",
+    "happening",
     "timeline",
     "intensity",
+    "excess",
     "detail",
     "overview",
     "status",

@@ -1,9 +1,12 @@
 """A box of longitudes and latitudes, which may cross the antimeridian."""
 
+import math
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+_METRES_PER_DEGREE = 111_195
 
 
 class Box(NamedTuple):
@@ -31,6 +34,14 @@ class Box(NamedTuple):
         lats: NDArray[Any] = np.asarray(lat)
         across = (np.asarray(lon) - self.west) % 360 <= self.east - self.west
         return (self.south <= lats) & (lats <= self.north) & across
+
+    def touches(self, lat: float, lon: float, radius_m: float) -> bool:
+        """Whether any of a disc lies inside, on a map that is flat round the disc's centre."""
+        middle, half_width = (self.west + self.east) / 2, (self.east - self.west) / 2
+        across = max(0, abs((lon - middle + 180) % 360 - 180) - half_width)
+        along = max(0, self.south - lat, lat - self.north)
+        gap = math.hypot(along, across * math.cos(math.radians(lat)))
+        return gap * _METRES_PER_DEGREE <= radius_m
 
 
 WORLD = Box(-180, -90, 180, 90)

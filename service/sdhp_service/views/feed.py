@@ -10,12 +10,14 @@ from typing import NoReturn
 
 from aiokafka import AIOKafkaConsumer, ConsumerRecord, TopicPartition
 from aiokafka.admin import AIOKafkaAdminClient
+from aiokafka.errors import TopicAuthorizationFailedError
 
 from sdhp_service.progress import say
 from sdhp_service.stream.connection import client_options, stop_consumer
+from sdhp_service.stream.keys import parse_key
 from sdhp_service.stream.settings import KafkaSettings
 from sdhp_service.stream.topics import admin_client, partition_counts
-from sdhp_service.views.records import read_assignment, read_pattern
+from sdhp_service.views.records import read_alert, read_assignment, read_pattern
 from sdhp_service.views.settings import MapSettings
 from sdhp_service.views.store import Store
 
@@ -37,6 +39,8 @@ class Feed:
         self.store = self._new_store()
         self.connected = True
         self.caught_up = False
+        self.has_alerts_topic = False
+        self._may_read_alerts = True
 
     async def follow(self) -> NoReturn:
         """Read until cancelled."""
@@ -47,6 +51,10 @@ class Feed:
                         await self._read_until_topics_change(admin)
             # A broker that is going or coming makes aiokafka fail in many ways.
             except Exception as error:
+                if self._is_barred_from_alerts(error):
+                    say(f"The map may not read {self._kafka.alerts_topic}, so it shows no alerts.")
+                    self._may_read_alerts = False
+                    continue
                 if self.connected:
                     say(f"The map lost the broker ({type(error).__name__}). Trying again.")
                 self.connected = self.caught_up = False
@@ -54,6 +62,7 @@ class Feed:
 
     async def _read_until_topics_change(self, admin: AIOKafkaAdminClient) -> None:
         partitions = await self._partitions(admin)
+        self.has_alerts_topic = any(p.topic == self._kafka.alerts_topic for p in partitions)
         store = self._new_store()
         if not partitions:
             self._note_connected()
@@ -87,13 +96,14 @@ class Feed:
 
     async def _partitions(self, admin: AIOKafkaAdminClient) -> list[TopicPartition]:
         counts = await asyncio.wait_for(partition_counts(admin), _PATIENCE_S)
-        topics = (self._kafka.assignments_topic, self._kafka.patterns_topic)
+        topics = [self._kafka.assignments_topic, self._kafka.patterns_topic]
+        topics += [self._kafka.alerts_topic] * self._may_read_alerts
         return [TopicPartition(name, n) for name in topics for n in range(counts.get(name, 0))]
 
     async def _seek(
         self, consumer: AIOKafkaConsumer, partitions: list[TopicPartition]
     ) -> dict[TopicPartition, int]:
-        """Go to the first summary, and to the oldest post that would fit. Give the end offsets."""
+        """Go to each topic's start, or to the oldest post that would fit. Give the end offsets."""
         starts = await consumer.beginning_offsets(partitions)
         ends: dict[TopicPartition, int] = await consumer.end_offsets(partitions)
         of_posts = [p for p in partitions if p.topic == self._kafka.assignments_topic]
@@ -122,15 +132,27 @@ class Feed:
             await asyncio.sleep(0)
 
     def _take(self, record: ConsumerRecord, store: Store) -> None:
+        is_alert = record.topic == self._kafka.alerts_topic
         try:
             if record.topic == self._kafka.assignments_topic:
                 store.add_answer(read_assignment(record.value))
             elif record.value is None and record.key is not None:
-                store.delete_pattern(record.key.decode())
+                if is_alert:
+                    store.delete_alert(record.key.decode())
+                else:
+                    region, pattern_id = parse_key(record.key)
+                    store.delete_pattern(pattern_id, region)
+            elif is_alert:
+                store.add_alert(read_alert(record.value))
             else:
                 store.add_summary(read_pattern(record.value))
         except ValueError:
             store.unreadable += 1
+
+    def _is_barred_from_alerts(self, error: Exception) -> bool:
+        """A login made before there were alerts may see their topic and yet not read it."""
+        is_refusal = isinstance(error, TopicAuthorizationFailedError)
+        return is_refusal and self._may_read_alerts and self._kafka.alerts_topic in str(error)
 
     def _note_connected(self) -> None:
         if not self.connected:

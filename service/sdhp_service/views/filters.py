@@ -1,4 +1,4 @@
-"""The query of `/patterns.geojson`."""
+"""Choose patterns and alerts by place, time and word, as the GeoJSON routes are asked to."""
 
 import re
 import unicodedata
@@ -6,76 +6,111 @@ from collections.abc import Callable, Iterable
 from datetime import UTC, date, datetime, time
 from typing import TypeVar
 
-from sdhp_service.events import PatternEvent
+from sdhp_service.events import AlertEvent, PatternEvent
 from sdhp_service.views.box import Box
+from sdhp_service.views.landmarks import is_landmark
 
 _Value = TypeVar("_Value")
-_Test = Callable[[PatternEvent], bool]
+_Event = PatternEvent | AlertEvent
+_Query = Iterable[tuple[str, str]]
 
-_NAMES = ("bbox", "since", "until", "word", "status", "collective", "limit")
+_SHARED = ("bbox", "since", "until", "word", "status", "min_surprise", "limit")
 
 
 class BadQuery(ValueError):
     """A query that cannot be answered. The message names the parameter and the cause."""
 
 
-def select(
-    patterns: Iterable[PatternEvent], query: Iterable[tuple[str, str]]
-) -> list[PatternEvent]:
+def select_patterns(patterns: Iterable[PatternEvent], query: _Query) -> list[PatternEvent]:
     """The patterns that meet every parameter, the largest first."""
-    given: dict[str, str] = {}
-    tests: list[_Test] = []
-    for name, value in query:
-        if name not in _NAMES:
-            raise BadQuery(f"unknown parameter {name[:40]!r}; there are {', '.join(_NAMES)}")
-        if name == "word":
-            tests.append(_has_word(value))
-        elif name in given:
-            raise BadQuery(f"{name}: given twice")
-        given[name] = value
-
-    def parsed(name: str, parse: Callable[[str], _Value]) -> _Value | None:
-        try:
-            return parse(given[name]) if name in given else None
-        except ValueError as error:
-            raise BadQuery(f"{name}: {error}") from None
-
-    since = parsed("since", lambda text: _moment(text, time.min))
-    until = parsed("until", lambda text: _moment(text, time.max))
-    if since and until and since > until:
-        raise BadQuery("since: later than until")
-    if since:
-        tests.append(lambda pattern: pattern.last_time >= since)
-    if until:
-        tests.append(lambda pattern: pattern.first_time <= until)
-    if box := parsed("bbox", Box.parse):
-        tests.append(lambda pattern: _is_inside(pattern, box))
-    if (status := parsed("status", _one_of("active", "ended", "any")) or "any") != "any":
-        tests.append(lambda pattern: pattern.status == status)
-    if (kind := parsed("collective", _one_of("true", "false", "any")) or "true") != "any":
-        tests.append(lambda pattern: pattern.collective == (kind == "true"))
-    limit = parsed("limit", _positive)
-
-    chosen = [pattern for pattern in patterns if all(test(pattern) for test in tests)]
+    given = _Parameters(query, "collective", "landmark")
+    collective = given.choice("collective", "true", "false", default="true")
+    landmark = given.choice("landmark", "true", "false")
+    chosen = [
+        pattern
+        for pattern in patterns
+        if collective in ("any", str(pattern.collective).lower())
+        and landmark in ("any", str(is_landmark(pattern)).lower())
+        and given.are_met_by(pattern)
+    ]
     chosen.sort(key=lambda pattern: (-pattern.count, pattern.pattern_id, pattern.region))
-    return chosen[:limit]
+    return chosen[: given.limit]
 
 
-def _has_word(text: str) -> _Test:
-    word = _folded(text)
-    if not word:
-        raise BadQuery("word: empty")
-    return lambda pattern: any(_folded(own) == word for own in pattern.words)
+def select_alerts(alerts: Iterable[AlertEvent], query: _Query) -> list[AlertEvent]:
+    """The alerts that meet every parameter, the most surprising first."""
+    given = _Parameters(query)
+    chosen = list(filter(given.are_met_by, alerts))
+    chosen.sort(key=lambda alert: (-alert.surprise, alert.alert_id, alert.region))
+    return chosen[: given.limit]
 
 
-def _folded(word: str) -> str:
+def has_word(event: _Event, word: str) -> bool:
+    """A whole word, ignoring case and `#`. In scripts that have no spaces, part of a phrase."""
+    word = folded(word)
+    is_unspaced = all(unicodedata.east_asian_width(letter) == "W" for letter in word)
+    return any(word in own if is_unspaced else word == own for own in map(folded, event.words))
+
+
+def is_in_box(event: _Event, box: Box) -> bool:
+    """A pattern's centre, or any of an alert's area. What has no position is in no box."""
+    if event.lat is None or event.lon is None:
+        return False
+    if isinstance(event, AlertEvent) and event.radius_m:
+        return box.touches(event.lat, event.lon, event.radius_m)
+    return bool(box.contains(event.lat, event.lon))
+
+
+def folded(word: str) -> str:
     return unicodedata.normalize("NFKC", word).strip().removeprefix("#").casefold()
 
 
-def _is_inside(pattern: PatternEvent, box: Box) -> bool:
-    if pattern.lat is None or pattern.lon is None:
-        return False
-    return bool(box.contains(pattern.lat, pattern.lon))
+class _Parameters:
+    """Those that patterns and alerts share, and the text of any `others`."""
+
+    def __init__(self, query: _Query, *others: str) -> None:
+        names = (*_SHARED, *others)
+        self._given: dict[str, str] = {}
+        self._words: list[str] = []
+        for name, value in query:
+            if name not in names:
+                raise BadQuery(f"unknown parameter {name[:40]!r}; there are {', '.join(names)}")
+            if name == "word":
+                self._words.append(value)
+            elif name in self._given:
+                raise BadQuery(f"{name}: given twice")
+            self._given[name] = value
+        if not all(map(folded, self._words)):
+            raise BadQuery("word: empty")
+        self._since = self._parsed("since", lambda text: _moment(text, time.min))
+        self._until = self._parsed("until", lambda text: _moment(text, time.max))
+        if self._since and self._until and self._since > self._until:
+            raise BadQuery("since: later than until")
+        self._box = self._parsed("bbox", Box.parse)
+        self._status = self.choice("status", "active", "ended")
+        self._surprise = self._parsed("min_surprise", _number)
+        self.limit = self._parsed("limit", _positive)
+
+    def are_met_by(self, event: _Event) -> bool:
+        return (
+            self._status in ("any", event.status)
+            and (self._since is None or event.last_time >= self._since)
+            and (self._until is None or event.first_time <= self._until)
+            and (self._surprise is None or event.surprise >= self._surprise)
+            and (self._box is None or is_in_box(event, self._box))
+            and all(has_word(event, word) for word in self._words)
+        )
+
+    def choice(self, name: str, *choices: str, default: str = "any") -> str:
+        if (text := self._given.get(name, default)) not in (*choices, "any"):
+            raise BadQuery(f"{name}: expected one of {', '.join(choices)}, any")
+        return text
+
+    def _parsed(self, name: str, parse: Callable[[str], _Value]) -> _Value | None:
+        try:
+            return parse(self._given[name]) if name in self._given else None
+        except ValueError as error:
+            raise BadQuery(f"{name}: {error}") from None
 
 
 def _moment(text: str, time_of_bare_date: time) -> datetime:
@@ -90,13 +125,10 @@ def _moment(text: str, time_of_bare_date: time) -> datetime:
     return moment if moment.tzinfo else moment.replace(tzinfo=UTC)
 
 
-def _one_of(*choices: str) -> Callable[[str], str]:
-    def parse(text: str) -> str:
-        if text not in choices:
-            raise ValueError(f"expected one of {', '.join(choices)}")
-        return text
-
-    return parse
+def _number(text: str) -> float:
+    if not re.fullmatch(r"-?[0-9]{1,12}(\.[0-9]+)?", text):
+        raise ValueError("expected a number")
+    return float(text)
 
 
 def _positive(text: str) -> int:

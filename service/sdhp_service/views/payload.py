@@ -1,6 +1,5 @@
-"""A pattern and its posts, as the page reads them (see `page/patterns.js`)."""
+"""Patterns and alerts as the page reads them (see `page/patterns.js` and `page/alerts.js`)."""
 
-import hashlib
 import json
 import math
 from collections.abc import Sequence
@@ -9,7 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sdhp_service.events import AssignmentEvent, PatternEvent
+from sdhp_service.events import AlertEvent, AssignmentEvent, PatternEvent
+from sdhp_service.views.keys import key_of
+from sdhp_service.views.landmarks import is_landmark
+from sdhp_service.views.sentence import alert_sentence, town_of
 from sdhp_service.views.towns import town_near
 
 _STEPS_PER_DEGREE = 100_000
@@ -27,12 +29,6 @@ class Spot(NamedTuple):
         if answer.lat is None or answer.lon is None:
             return cls(answer.time.timestamp(), math.nan, math.nan)
         return cls(answer.time.timestamp(), answer.lat, answer.lon)
-
-
-def key_of(region: str, identifier: str) -> str:
-    """A name of fixed size for a post or a pattern, whose id is unique only in its region."""
-    name = f"{len(region)}:{region}{identifier}".encode(errors="surrogatepass")
-    return hashlib.blake2b(name, digest_size=10).hexdigest()
 
 
 def page_pattern(
@@ -62,10 +58,47 @@ def page_pattern(
         "intensity": pattern.intensity_per_s,
         "words": pattern.words,
         "collective": pattern.collective,
+        "landmark": is_landmark(pattern),
+        "surprise": pattern.surprise,
         "status": pattern.status,
         "gaps": np.diff(np.floor(times).astype(int), prepend=0).tolist(),
         "north": _steps(lats - (lat or 0)),
         "east": _steps((lons - (lon or 0) + 180) % 360 - 180),
+        "examples": list(examples),
+    }
+
+
+def page_alert(alert: AlertEvent, examples: Sequence[tuple[float, str]] = ()) -> dict[str, Any]:
+    """The alert with its sentence. It names its patterns by key, and none of its posts."""
+    history = None
+    if alert.history_start and alert.history_step_s and alert.history_seen:
+        history = {
+            "start": alert.history_start.timestamp(),
+            "step": alert.history_step_s,
+            "seen": alert.history_seen,
+            "usual": alert.history_usual,
+        }
+    return {
+        "key": key_of(alert.region, alert.alert_id),
+        "id": alert.alert_id,
+        "region": alert.region,
+        "status": alert.status,
+        "cause": alert.kind,
+        "sentence": alert_sentence(alert),
+        "raised": alert.raised_time.timestamp(),
+        "first": alert.first_time.timestamp(),
+        "last": alert.last_time.timestamp(),
+        "lat": alert.lat,
+        "lon": alert.lon,
+        "reach": alert.radius_m,
+        "near": town_of(alert),
+        "words": alert.words,
+        "posts": alert.posts,
+        "authors": alert.authors,
+        "expected": alert.expected,
+        "surprise": alert.surprise,
+        "patterns": [key_of(alert.region, pattern_id) for pattern_id in alert.pattern_ids],
+        "history": history,
         "examples": list(examples),
     }
 

@@ -3,10 +3,14 @@
 import math
 from datetime import datetime
 
-from sdhp_service.events import AssignmentEvent, PatternEvent
+from sdhp_service.events import AlertEvent, AssignmentEvent, PatternEvent
+from sdhp_service.posts.limits import MAX_NAME_CHARACTERS
 
 MAX_EVENT_BYTES = 32_768
+MAX_ALERT_BYTES = 8 * MAX_EVENT_BYTES
+"""An alert names up to 41 posts and patterns."""
 _MAX_WORDS = 50
+_MAX_STEPS = 1_000
 _MAX_COUNT = 2**53
 
 
@@ -29,14 +33,32 @@ def read_pattern(value: bytes | None) -> PatternEvent:
         and event.tau_s > 0
         and 0 < event.count < _MAX_COUNT
         and 0 <= event.authors < _MAX_COUNT
+        and math.isfinite(event.surprise)
+        and len(event.merged_into or "") <= MAX_NAME_CHARACTERS
     )
     if len(event.words) > _MAX_WORDS:
         return event.model_copy(update={"words": event.words[:_MAX_WORDS]})
     return event
 
 
-def _bounded(value: bytes | None) -> bytes:
-    if value is None or len(value) > MAX_EVENT_BYTES:
+def read_alert(value: bytes | None) -> AlertEvent:
+    """Raises `ValueError` for a record that no worker could have written."""
+    event = AlertEvent.model_validate_json(_bounded(value, MAX_ALERT_BYTES))
+    times = (event.raised_time, event.first_time, event.last_time)
+    sizes = (event.posts, event.authors, event.expected, event.radius_m or 0)
+    history = (event.history_step_s or 0, *event.history_seen, *event.history_usual)
+    _require(
+        all(map(_is_moment, (*times, event.history_start or event.first_time)))
+        and _is_position(event.lat, event.lon)
+        and all(0 <= size < _MAX_COUNT for size in (*sizes, *history))
+        and math.isfinite(event.surprise)
+        and len(event.history_seen) == len(event.history_usual) <= _MAX_STEPS
+    )
+    return event.model_copy(update={"words": event.words[:_MAX_WORDS]})
+
+
+def _bounded(value: bytes | None, most_bytes: int = MAX_EVENT_BYTES) -> bytes:
+    if value is None or len(value) > most_bytes:
         raise ValueError("not the size of an event")
     return value
 

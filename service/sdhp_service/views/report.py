@@ -1,20 +1,25 @@
-"""Gather a run's patterns, with their posts, into the data of a report."""
+"""Gather a run's alerts and patterns, with their posts, into the data of a report."""
 
 import random
 from array import array
 from collections import defaultdict
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
-from sdhp_service.events import AssignmentEvent, PatternEvent
-from sdhp_service.posts.post import Post
+from sdhp_service.events import AlertEvent, AssignmentEvent, PatternEvent
+from sdhp_service.pipeline.routing import Router
+from sdhp_service.pipeline.settings import RegionSettings
+from sdhp_service.posts.post import BadPost, Post
+from sdhp_service.views.alert_board import MAX_ALERTS
 from sdhp_service.views.basemap import sheet
 from sdhp_service.views.box import WORLD, Box
 from sdhp_service.views.clock import StreamClock
 from sdhp_service.views.examples import Examples
-from sdhp_service.views.payload import Spot, key_of, page_pattern
+from sdhp_service.views.keys import key_of
+from sdhp_service.views.payload import Spot, page_alert, page_pattern
 from sdhp_service.views.settings import PageSettings
 
 # A sheet of the base map is cut round each of these central shares of the posts.
@@ -23,17 +28,26 @@ _SMALLEST_SHEET_DEG = 3.0
 
 
 class Report:
-    """Takes each post's final answer, in the order of `posts`, and each pattern's final summary.
+    """Takes the last words of a run: its answers, in the order of `posts`, patterns and alerts.
 
     A report is sent to others. Unless `everything` is asked for, it holds nothing of the patterns
-    that are not collective, nor of their posts, but how many there were.
+    that are not collective, nor of their posts, but how many there were, and the texts that an
+    alert gives as examples.
     """
 
     def __init__(
-        self, posts: Iterable[Post], settings: PageSettings, *, examples: int, everything: bool
+        self,
+        posts: Iterable[Post],
+        settings: PageSettings,
+        regions: RegionSettings,
+        *,
+        examples: int,
+        everything: bool,
     ) -> None:
+        self._router = Router(regions)
         self._settings, self._example_count, self._everything = settings, examples, everything
-        self._unanswered = iter(posts)
+        self._source, self._unanswered = posts, iter(posts)
+        self._alerts: list[AlertEvent] = []
         self._summaries: dict[str, PatternEvent] = {}
         self._withheld: set[str] = set()
         self._spots: dict[str, array[float]] = defaultdict(lambda: array("d"))
@@ -41,6 +55,9 @@ class Report:
         self._chance = random.Random(0)
         self._clock = StreamClock()
         self._posts = 0
+
+    def add_alert(self, alert: AlertEvent) -> None:
+        self._alerts.append(alert)
 
     def add(self, event: AssignmentEvent | PatternEvent) -> None:
         key = key_of(event.region, event.pattern_id)
@@ -68,6 +85,7 @@ class Report:
             examples = self._examples[key].best(summary.words, self._example_count)
             patterns.append(page_pattern(summary, posts[kept], examples))
         boxes = _sheet_boxes([self._summaries[key] for key in keys])
+        alerts = sorted(self._alerts, key=lambda alert: -alert.surprise)[:MAX_ALERTS]
         return {
             "now": self._clock.now_s,
             "posts": self._posts,
@@ -75,8 +93,23 @@ class Report:
             "omitted": len(by_size) - len(keys),
             "everything": self._everything,
             "patterns": patterns,
+            "alerts": list(map(page_alert, alerts, self._examples_of(alerts))),
+            "omittedAlerts": len(self._alerts) - len(alerts),
             "sheets": [] if self._settings.map_tiles else [sheet(box) for box in boxes],
         }
+
+    def _examples_of(self, alerts: list[AlertEvent]) -> list[list[tuple[float, str]]]:
+        """An alert names its posts only once they have gone by, so they are read again."""
+        pools = [Examples() for _ in alerts]
+        wanted = defaultdict(list)
+        for alert, pool in zip(alerts, pools, strict=True):
+            for post_id in alert.post_ids:
+                wanted[alert.region, post_id].append(pool)
+        for post in self._source if wanted and self._example_count else ():
+            with suppress(BadPost):
+                for pool in wanted.pop((self._router.region_of(post), post.id), ()):
+                    pool.offer(post, self._chance)
+        return [p.best(a.words, self._example_count) for a, p in zip(alerts, pools, strict=True)]
 
     def _add_answer(self, key: str, answer: AssignmentEvent) -> None:
         # Duplicates and posts in no region get no answer, and are passed over here.

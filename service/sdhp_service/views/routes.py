@@ -1,16 +1,17 @@
 """The map's HTTP routes. All of them only read."""
 
 import asyncio
+from collections.abc import Iterable
 
 from aiohttp import web
 from aiohttp.typedefs import Handler
 
-from sdhp_service.outputs.geojson import pattern_feature
+from sdhp_service.outputs.geojson import alert_feature, pattern_feature
 from sdhp_service.views.assembly import build_page
 from sdhp_service.views.basemap import sheet
 from sdhp_service.views.box import Box
 from sdhp_service.views.feed import Feed
-from sdhp_service.views.filters import BadQuery, select
+from sdhp_service.views.filters import BadQuery, select_alerts, select_patterns
 from sdhp_service.views.guard import is_allowed_host
 from sdhp_service.views.payload import to_json
 from sdhp_service.views.settings import MapSettings
@@ -25,14 +26,14 @@ def build_app(feed: Feed, settings: MapSettings) -> web.Application:
         return web.Response(text=page.html, content_type="text/html")
 
     @routes.get("/patterns.geojson")
-    async def geojson(request: web.Request) -> web.Response:
-        try:
-            patterns = select(feed.store.summaries(), request.query.items())
-        except BadQuery as error:
-            return _refusal(400, str(error))
-        features = [pattern_feature(pattern) for pattern in patterns]
-        collection = {"type": "FeatureCollection", "features": features}
-        return web.Response(body=to_json(collection).encode(), content_type="application/geo+json")
+    async def patterns(request: web.Request) -> web.Response:
+        chosen = select_patterns(feed.store.summaries(), request.query.items())
+        return _collection(map(pattern_feature, chosen))
+
+    @routes.get("/alerts.geojson")
+    async def alerts(request: web.Request) -> web.Response:
+        chosen = select_alerts(feed.store.alerts(), request.query.items())
+        return _collection(map(alert_feature, chosen))
 
     @routes.get("/healthz")
     async def health(request: web.Request) -> web.Response:
@@ -51,7 +52,8 @@ def build_app(feed: Feed, settings: MapSettings) -> web.Application:
         everything = request.query.get("collective") == "any"
         news = feed.store.changes(request.query.get("cursor", ""), everything=everything)
         link = "no-broker" if not feed.connected else "live" if feed.caught_up else "catching-up"
-        return web.json_response({**news, "link": link}, dumps=to_json)
+        news |= {"link": link, "hasAlertsTopic": feed.has_alerts_topic}
+        return web.json_response(news, dumps=to_json)
 
     @routes.get("/page/basemap")
     async def basemap(request: web.Request) -> web.Response:
@@ -62,10 +64,13 @@ def build_app(feed: Feed, settings: MapSettings) -> web.Application:
         return web.json_response(await asyncio.to_thread(sheet, box), dumps=to_json)
 
     @web.middleware
-    async def check_host(request: web.Request, handler: Handler) -> web.StreamResponse:
+    async def check_request(request: web.Request, handler: Handler) -> web.StreamResponse:
         if not is_allowed_host(request.headers.get("Host", "localhost"), settings):
             return _refusal(403, "unknown host name; to allow it, add it to map_allowed_hosts")
-        return await handler(request)
+        try:
+            return await handler(request)
+        except BadQuery as error:
+            return _refusal(400, str(error))
 
     async def add_headers(request: web.Request, response: web.StreamResponse) -> None:
         response.headers.update(
@@ -79,10 +84,15 @@ def build_app(feed: Feed, settings: MapSettings) -> web.Application:
             }
         )
 
-    app = web.Application(middlewares=[check_host])
+    app = web.Application(middlewares=[check_request])
     app.add_routes(routes)
     app.on_response_prepare.append(add_headers)
     return app
+
+
+def _collection(features: Iterable[object]) -> web.Response:
+    collection = {"type": "FeatureCollection", "features": list(features)}
+    return web.Response(body=to_json(collection).encode(), content_type="application/geo+json")
 
 
 def _refusal(status: int, cause: str) -> web.Response:

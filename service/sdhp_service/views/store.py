@@ -1,4 +1,4 @@
-"""What the live map knows: the latest patterns and posts, in bounded memory."""
+"""What the live map knows: the latest alerts, patterns and posts, in bounded memory."""
 
 import secrets
 from collections import OrderedDict, defaultdict, deque
@@ -6,9 +6,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from sdhp_service.events import AssignmentEvent, PatternEvent
+from sdhp_service.events import AlertEvent, AssignmentEvent, PatternEvent
+from sdhp_service.views.alert_board import AlertBoard
 from sdhp_service.views.clock import StreamClock
-from sdhp_service.views.payload import Spot, key_of, page_pattern
+from sdhp_service.views.keys import key_of
+from sdhp_service.views.merges import Merges
+from sdhp_service.views.payload import Spot, page_alert, page_pattern
 
 
 class _Answer(NamedTuple):
@@ -26,7 +29,8 @@ class Store:
     """Takes events in any order, any number of times, and says what has changed.
 
     Collective patterns and the others have a cap each, so that chatter never pushes out an event.
-    At a cap, the pattern or post that was heard of longest ago goes.
+    At a cap, the pattern or post that was heard of longest ago goes. An absorbed pattern goes at
+    once, and its posts pass to its final pattern, whether or not that one's summary is here.
     """
 
     def __init__(self, max_patterns: int, max_posts: int) -> None:
@@ -38,6 +42,8 @@ class Store:
         # One large table, rebuilt again and again as posts come and go, would fragment the heap.
         self._answer_tables: dict[str, dict[str, _Answer]] = defaultdict(dict)
         self._spots: dict[str, dict[str, Spot]] = {}
+        self._merges = Merges(max_posts + max_patterns)
+        self._alerts = AlertBoard(self._merges, self._next_version)
         self._clock = StreamClock()
         self._run = secrets.token_hex(4)
         self._version = 0
@@ -47,7 +53,7 @@ class Store:
 
     @property
     def is_empty(self) -> bool:
-        return not (self._posts or self._keys_by_id)
+        return not (self._posts or self._keys_by_id or self._alerts)
 
     def add_answer(self, answer: AssignmentEvent) -> None:
         """Put a post in its pattern, unless this revision or a higher one is already known."""
@@ -55,7 +61,7 @@ class Store:
         earlier = self._answers_like(post).get(post)
         if earlier and earlier.revision >= answer.revision:
             return
-        spot, pattern = Spot.of(answer), key_of(answer.region, answer.pattern_id)
+        spot, pattern = Spot.of(answer), self._final_key(answer.region, answer.pattern_id)
         if earlier:
             self._detach(post, earlier.pattern)
         else:
@@ -71,6 +77,10 @@ class Store:
     def add_summary(self, summary: PatternEvent) -> None:
         """Replace a pattern's summary, unless this is an older one, repeated after a crash."""
         key = key_of(summary.region, summary.pattern_id)
+        if self._merges.add(summary):
+            self._hand_over(key, self._final_key(summary.region, summary.pattern_id))
+        if self._merges.is_absorbed(summary):
+            return
         if held := self._entry(key):
             if _progress(summary) < _progress(held.summary) or summary == held.summary:
                 return
@@ -83,20 +93,32 @@ class Store:
         if len(pool) > self._max_patterns:
             self._drop(next(iter(pool)))
 
-    def delete_pattern(self, pattern_id: str) -> None:
+    def add_alert(self, alert: AlertEvent) -> None:
+        self._alerts.add(alert)
+
+    def delete_alert(self, alert_id: str) -> None:
         """Obey a tombstone. Like the topic's key, it names no region."""
+        self._alerts.delete(alert_id)
+
+    def delete_pattern(self, pattern_id: str, region: str | None = None) -> None:
+        """Obey a tombstone. One whose key names no region is meant for all of them."""
         for key in list(self._keys_by_id.get(pattern_id, ())):
-            self._drop(key)
+            if region is None or key == key_of(region, pattern_id):
+                self._drop(key)
 
     def summaries(self) -> Iterator[PatternEvent]:
         for pool in (self._collective, self._individual):
             yield from (entry.summary for entry in pool.values())
 
-    def changes(self, cursor: str, *, everything: bool) -> dict[str, Any]:
-        """The patterns that changed after `cursor`, which an earlier call gave.
+    def alerts(self) -> Iterator[AlertEvent]:
+        return self._alerts.changed_after(-1)
 
-        `keep` lists every pattern, if some have gone. The store remembers nothing of its readers,
-        so a slow one costs nothing. An unknown cursor, as from before a restart, gets all there is.
+    def changes(self, cursor: str, *, everything: bool) -> dict[str, Any]:
+        """The patterns and alerts that changed after `cursor`, which an earlier call gave.
+
+        `keep` lists every pattern, if some have gone, and `keepAlerts` every alert. The store
+        remembers nothing of its readers, so a slow one costs nothing. An unknown cursor, as from
+        before a restart, gets all there is.
         """
         scope = f"{self._run}.{everything:d}"
         its_scope, _, version = cursor.rpartition(".")
@@ -105,6 +127,7 @@ class Store:
         kinds = (True, False) if everything else (True,)
         entries = [item for kind in kinds for item in self._pool(kind).items()]
         some_gone = any(self._dropped_at[kind] > since for kind in kinds)
+        alerts = [page_alert(alert) for alert in self._alerts.changed_after(since)]
         return {
             "cursor": f"{scope}.{self._version}",
             "now": self._clock.now_s,
@@ -112,12 +135,27 @@ class Store:
             "hidden": 0 if everything else len(self._individual),
             "unreadable": self.unreadable,
             "keep": [key for key, _ in entries] if some_gone else None,
+            "keepAlerts": self._alerts.keys() if self._alerts.dropped_at > since else None,
+            "alerts": alerts,
             "patterns": [
                 page_pattern(entry.summary, list(self._spots.get(key, {}).values()))
                 for key, entry in entries
                 if entry.changed_at > since
             ],
         }
+
+    def _final_key(self, region: str, pattern_id: str) -> str:
+        return key_of(region, self._merges.final(region, pattern_id))
+
+    def _hand_over(self, absorbed: str, absorber: str) -> None:
+        if self._entry(absorbed):
+            self._drop(absorbed)
+        for post, spot in self._spots.pop(absorbed, {}).items():
+            answers = self._answers_like(post)
+            answers[post] = answers[post]._replace(pattern=absorber)
+            self._spots.setdefault(absorber, {})[post] = spot
+        self._touch(absorber)
+        self._alerts.note_merge()
 
     def _answers_like(self, post: str) -> dict[str, _Answer]:
         return self._answer_tables[post[:2]]

@@ -1,58 +1,100 @@
-// The chosen pattern: its words, its intensity, its figures and, in a report, some of its posts.
+// The chosen alert or pattern: its words, its plot, its figures and, in a report, some of its posts.
+
+const ALERT_PATTERNS = 6;
 
 function fact(name, value, meaning) {
   return el("div", {}, el("dt", {}, name), el("dd", {}, value, meaning && note(meaning)));
 }
 
-function placeText({ located, lat, lon, near }) {
-  if (!located) return "None of its posts has a position";
+function placeText({ located, lat, lon, near, isAlert }) {
+  if (!located) return isAlert ? "Its posts give no usable position" : "None of its posts has a position";
   const position = `${degreesText(lat, "NS", 4)} ${degreesText(lon, "EW", 4)}`;
   return near ? `Near ${near} · ${position}` : position;
 }
 
 function factsOf(pattern) {
-  const { count, authors, located, sigma, first, last, alpha, tau } = pattern;
+  const { count, authors, located, sigma, first, last, alpha, tau, surprise } = pattern;
   return el("dl", {},
     fact("Posts", figure(count)),
     fact("Authors", authors ? figure(authors) : "not given"),
     fact("Spread, σ", located ? lengthText(sigma) : "unknown"),
     fact("Duration", last > first ? durationText(last - first) : "an instant"),
     fact("Excitation, α", rateText(alpha), "added by each post"),
-    fact("Time constant, τ", durationText(tau), "to fade to 37%"));
+    fact("Time constant, τ", durationText(tau), "to fade to 37%"),
+    surprise !== 0 && fact("Surprise", `${surprise < 0 ? "−" : ""}${figure(Math.abs(surprise))}`, "log odds against routine"));
 }
 
-function drawDetail() {
-  const pattern = chosenPattern();
-  const detail = byId("detail");
-  detail.hidden = !pattern;
-  if (!pattern) return;
+const wordChips = (heading, words) => words.length > 0 &&
+  el("section", {}, el("h3", {}, heading), el("div", { class: "chips" }, words.map((word) => wordButton(word))));
+
+const examplePosts = (examples) => examples.length > 0 && el("section", {}, el("h3", {}, "Example posts"),
+  examples.map(([time, text]) => el("blockquote", {},
+    el("p", { dir: "auto" }, text), el("p", { class: "note" }, momentText(time)))));
+
+const identity = (name, { id, region }) =>
+  el("section", { class: "note" }, `${name} `, el("bdi", {}, id), " in region ", el("bdi", {}, region));
+
+function patternFacts(pattern) {
   const { words, examples, times, count } = pattern;
-  const traits = [KINDS[pattern.kind]?.name ?? "No position", !pattern.collective && "individual",
-    !report && pattern.status];
-  detail.dataset.kind = pattern.kind;
-  refill(byId("facts"),
+  const traits = [pattern.collective ? (pattern.landmark ? "Landmark" : "Event") : "Individual",
+    KINDS[pattern.kind]?.name ?? "No position", !report && pattern.status];
+  return [
     el("div", {},
-      el("p", { class: "kind note" }, el("i", { class: "dot" }), traits.filter(Boolean).join(" · ")),
+      el("p", { class: "kind note" }, patternDot(pattern), traits.filter(Boolean).join(" · ")),
       el("h2", {}, wordRow(titleWords(pattern, 3))),
       el("p", { class: "note" }, placeText(pattern)),
       el("p", { class: "note" }, `${periodText(pattern.first, pattern.last)} UTC`)),
-    words.length > 0 && el("section", {}, el("h3", {}, "Distinctive words"),
-      el("div", { class: "chips" }, words.map((word) => wordButton(word)))),
+    wordChips("Distinctive words", words),
     times.length > 0 && intensityChart(pattern),
     times.length < count && el("p", { class: "note" },
       `This page holds ${figure(times.length)} of its ${counted(count, "post")}.`),
     el("section", {}, factsOf(pattern)),
-    examples.length > 0 && el("section", {}, el("h3", {}, "Example posts"),
-      examples.map(([time, text]) => el("blockquote", {},
-        el("p", { dir: "auto" }, text), el("p", { class: "note" }, momentText(time))))),
-    el("section", { class: "note" },
-      "Pattern ", el("bdi", {}, pattern.id), " in region ", el("bdi", {}, pattern.region)));
+    examplePosts(examples),
+    identity("Pattern", pattern),
+  ];
 }
 
+function alertFacts(alert) {
+  const { status, located, reach, posts, authors, surprise, first, raised } = alert;
+  const patterns = patternsOf(alert);
+  const traits = ["Alert", !report && (status === "active" ? "going on" : "over"), `raised ${momentText(raised)} UTC`];
+  return [
+    el("div", {},
+      el("p", { class: "kind note" }, el("i", { class: "dot area" }), traits.filter(Boolean).join(" · ")),
+      el("h2", {}, wordRow(alertTitle(alert, 3))),
+      el("p", { class: "lead" }, `${alert.sentence}.`),
+      Object.hasOwn(CAUSES, alert.cause) && el("p", { class: "note" }, `${CAUSES[alert.cause]}.`),
+      el("p", { class: "note" }, placeText(alert))),
+    excessChart(alert),
+    wordChips("Words", alert.words),
+    examplePosts(alert.examples),
+    el("section", {}, el("h3", {}, "Its patterns"),
+      patterns.length ? el("div", { class: "patterns" }, patterns.slice(0, ALERT_PATTERNS).map((pattern) =>
+        el("button", { type: "button", "data-pattern": pattern.key, "data-kind": pattern.kind }, patternRow(pattern))))
+        : note(`Its posts are in no collective pattern that this page holds.`)),
+    el("section", {}, el("dl", {},
+      fact("Posts", figure(posts), authors > 0 && `by ${figure(authors)} ${authors === 1 ? "person" : "people"}`),
+      fact("Raised", raised > first ? durationText(raised - first) : "at once", "after its first post"),
+      fact("Radius", located ? lengthText(reach) : "unknown", located && "holds 9 in 10"),
+      fact("Surprise", figure(surprise), rarityText(surprise)))),
+    identity("Alert", alert),
+  ];
+}
+
+function drawDetail() {
+  const [pattern, alert, detail] = [chosenPattern(), state.featured, byId("detail")];
+  detail.hidden = !pattern && !alert;
+  byId("close").hidden = !pattern && !chosenAlert();
+  if (detail.hidden) return;
+  detail.dataset.kind = pattern?.kind ?? "alert";
+  refill(byId("facts"), ...(pattern ? patternFacts(pattern) : alertFacts(alert)));
+}
+
+/** A pattern that was opened from an alert closes back to the alert. */
 function closeDetail() {
-  const row = rows.get(state.chosen);
-  if (byId("detail").contains(document.activeElement)) (row?.firstChild ?? byId("search")).focus();
-  update({ chosen: null });
+  const row = state.tab === "alerts" ? alertRows.buttonOf(state.featured?.key) : patternRows.buttonOf(state.chosen);
+  if (byId("detail").contains(document.activeElement)) (row ?? byId("search")).focus();
+  update(state.chosen ? { chosen: null } : { chosenAlert: null });
 }
 
 function startDetail() {
@@ -62,11 +104,11 @@ function startDetail() {
     const pattern = chosenPattern();
     if (!pattern || !(pattern.collective || state.everything)) state.chosen = null;
   });
-  watch(["patterns", "chosen", "period", "now"], drawDetail);
-  watch(["chosen"], () => {
+  watch(["patterns", "everything", "chosen", "chosenAlert", "featured", "period", "now"], drawDetail);
+  watch(["chosen", "chosenAlert"], () => {
     byId("detail").scrollTop = 0;
-    if (!state.chosen || !stacked.matches) return;
-    // On a narrow page, show the map with the top of the pattern's panel under it.
+    if (!(state.chosen || state.chosenAlert) || !stacked.matches) return;
+    // On a narrow page, show the map with the top of the panel under it.
     const top = byId("detail").getBoundingClientRect().top + scrollY - 0.62 * innerHeight;
     scrollTo({ top, behavior: calm ? "auto" : "smooth" });
   });

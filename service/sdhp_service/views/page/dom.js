@@ -46,15 +46,16 @@ function setText(node, text) {
   if (node.textContent !== text) node.textContent = text;
 }
 
-/** Replace what is in `parent` if it differs, and keep the keyboard on the same word. */
+/** Replace what is in `parent` if it differs, and keep the keyboard on the same word or pattern. */
 function refill(parent, ...children) {
   const fresh = filled(parent.cloneNode(false), {}, children);
   if (fresh.isEqualNode(parent)) return;
-  const focused = parent.contains(document.activeElement) && document.activeElement.dataset.word;
+  const nameOf = ({ dataset }) => dataset.word ?? dataset.pattern;
+  const focused = parent.contains(document.activeElement) && nameOf(document.activeElement);
   parent.replaceChildren(...fresh.childNodes);
   if (!focused) return;
-  const buttons = [...parent.querySelectorAll("[data-word]")];
-  const same = buttons.find((button) => button.dataset.word === focused);
+  const buttons = [...parent.querySelectorAll("[data-word], [data-pattern]")];
+  const same = buttons.find((button) => nameOf(button) === focused);
   (same ?? buttons[0])?.focus({ preventScroll: true });
 }
 

@@ -1,11 +1,4 @@
-// The ranked list, with its search box and order.
-
-const PAGE_ROWS = 50;
-
-let rowLimit = PAGE_ROWS;
-/** Rows by pattern key. They are reused, so that focus and clicks survive an update. */
-let rows = new Map();
-const drawnIn = new WeakMap();
+// The ranked list of patterns, with its order, and the search box.
 
 function whenText(pattern) {
   if (state.period) {
@@ -18,99 +11,52 @@ function whenText(pattern) {
   return pattern.status === "ended" ? `Ended ${quiet} ago` : `Last post ${quiet} ago`;
 }
 
-function rowOf(pattern) {
-  const row = rows.get(pattern.key) ?? el("li", {}, el("button", { type: "button", "data-key": pattern.key }));
-  filled(row.firstChild, { "data-kind": pattern.kind, "aria-current": pattern.key === state.chosen }, []);
-  if (drawnIn.get(row) === pattern) {
-    setText(row.querySelector(".when"), whenText(pattern));
-    return row;
-  }
-  drawnIn.set(row, pattern);
+const patternDot = ({ landmark }) => el("i", { class: landmark ? "dot landmark" : "dot" });
+
+function patternRow(pattern) {
   const about = [counted(pattern.count, "post"), !pattern.collective && "individual",
-    pattern.located ? pattern.near : "no position"];
-  refill(row.firstChild,
-    el("i", { class: "dot" }),
+    pattern.landmark && "landmark", pattern.located ? pattern.near : "no position"];
+  return [
+    patternDot(pattern),
     el("span", { class: "words" }, wordRow(titleWords(pattern, 3))),
     el("span", { class: "about note" }, about.filter(Boolean).join(" · ")),
-    el("span", { class: "when note" }, whenText(pattern)),
-    sparkline(pattern));
-  return row;
+    sparkline(pattern),
+  ];
 }
 
-function drawList() {
-  const list = byId("list");
-  const focused = list.contains(document.activeElement) && document.activeElement;
-  rows = new Map(state.shown.slice(0, rowLimit).map((pattern) => [pattern.key, rowOf(pattern)]));
-  const ordered = [...rows.values()];
-  if (ordered.length !== list.children.length || ordered.some((row, i) => row !== list.children[i])) {
-    list.replaceChildren(...ordered);
-    if (focused) (focused.isConnected ? focused : list.querySelector("button"))?.focus({ preventScroll: true });
-  }
-  // The list is one stop for the Tab key, and arrow keys move within it.
-  const stop = (focused?.isConnected && focused.parentNode) || rows.get(state.chosen) || ordered[0];
-  for (const row of ordered) row.firstChild.tabIndex = row === stop ? 0 : -1;
-  byId("more").hidden = state.shown.length <= rowLimit;
-  setText(byId("found"), counted(state.shown.length, "pattern"));
-  byId("order").value = state.order;
-}
+const patternRows = new RowList("list", {
+  attributes: (pattern) => ({ "data-kind": pattern.kind, "aria-current": pattern.key === state.chosen }),
+  when: whenText,
+  content: (pattern) => [...patternRow(pattern), el("span", { class: "when note" })],
+});
 
-function moveInList(event) {
-  const buttons = [...byId("list").querySelectorAll("button")];
-  const at = buttons.indexOf(document.activeElement);
-  const to = { ArrowDown: at + 1, ArrowUp: at - 1, Home: 0, End: buttons.length - 1 }[event.key];
-  if (to === undefined) return;
-  event.preventDefault();
-  if (!buttons[to]) return;
-  for (const button of buttons) button.tabIndex = button === buttons[to] ? 0 : -1;
-  buttons[to].focus();
+function choosePattern(key) {
+  if (!state.patterns.has(key)) return;
+  // The first alert must not take away the list that the reader is using.
+  update({ chosen: key, chosenTab: state.tab });
+  showOnMap(state.patterns.get(key));
 }
 
 function searchFor(text) {
   byId("search").value = text;
-  byId("scroller").scrollTop = 0;
-  rowLimit = PAGE_ROWS;
+  for (const rows of [patternRows, alertRows]) rows.rewind();
   update({ search: text });
 }
 
 function startList() {
-  const list = byId("list");
-  const keyOf = (event) => event.target.closest("[data-key]")?.dataset.key ?? null;
-  // While the mouse moves over the list, news waits: a row must not slip from under a click.
-  let stillAt = 0;
-  let timer;
-  list.addEventListener("mousemove", () => (stillAt = performance.now() + 1500));
-  watch(["search", "order", "period", "everything", "chosen"], drawList);
-  watch(["shown"], () => {
-    clearTimeout(timer);
-    const drawWhenStill = () => {
-      const wait = stillAt - performance.now();
-      if (wait > 0) timer = setTimeout(drawWhenStill, wait);
-      else drawList();
-    };
-    drawWhenStill();
+  patternRows.start({
+    items: () => state.shown,
+    atOnce: ["search", "order", "sort", "period", "everything", "chosen"],
+    whenStill: ["shown"],
+    choose: choosePattern,
   });
-
-  list.addEventListener("click", (event) => {
-    const pattern = state.patterns.get(keyOf(event));
-    if (!pattern) return;
-    update({ chosen: pattern.key });
-    showOnMap(pattern);
-  });
-  list.addEventListener("keydown", moveInList);
-  for (const type of ["mouseover", "focusin"]) {
-    list.addEventListener(type, (event) => update({ pointedAt: keyOf(event) }));
-  }
-  for (const type of ["mouseleave", "focusout"]) {
-    list.addEventListener(type, () => update({ pointedAt: null }));
-  }
   byId("search").addEventListener("input", (event) => searchFor(event.target.value));
-  byId("search").addEventListener("keydown", (event) => event.key === "ArrowDown" && moveInList(event));
-  byId("order").addEventListener("change", (event) => update({ order: event.target.value }));
-  byId("everything").addEventListener("change", (event) => update({ everything: event.target.checked }));
-  byId("more").addEventListener("click", () => {
-    const firstNew = rowLimit;
-    rowLimit += PAGE_ROWS;
-    drawList();
-    list.children[firstNew]?.firstChild.focus();
+  byId("search").addEventListener("keydown", (event) => {
+    if (event.key === "ArrowDown") (state.tab === "alerts" ? alertRows : patternRows).move(event);
   });
+  for (const name of ["order", "sort"]) {
+    byId(name).value = state[name];
+    byId(name).addEventListener("change", (event) => update({ [name]: event.target.value }));
+  }
+  byId("everything").addEventListener("change", (event) => update({ everything: event.target.checked }));
 }

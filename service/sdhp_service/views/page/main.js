@@ -1,16 +1,19 @@
-// Start each part. They draw in this order, so the ranking comes first.
+// Start each part. They draw in this order, so the rankings come first.
 
 startRanking();
+startAlerts();
 startDetail();
 startStatus();
 startList();
 startTimeline();
 startOverview();
 startMap();
+startHappening();
 
 document.addEventListener("click", (event) => {
   const word = event.target.closest("[data-word]")?.dataset.word;
   if (word !== undefined) searchFor(word);
+  choosePattern(event.target.closest("[data-pattern]")?.dataset.pattern);
 });
 
 document.addEventListener("keydown", (event) => {

@@ -4,9 +4,9 @@ const CANVAS_MARGIN = 0.3;
 const calm = matchMedia("(prefers-reduced-motion: reduce)").matches;
 
 let map, overlay, view, halo;
-let marks = [];
+let [marks, areas] = [[], []];
 let moved = false;
-/** Until the reader moves the map or chooses a pattern, it keeps the patterns in view. */
+/** Until the reader moves the map or chooses something, it keeps the patterns in view. */
 let following = true;
 const canvas = el("canvas");
 
@@ -34,55 +34,72 @@ function paintMap() {
   }
   paintSpecks(pen, view);
   marks = placeMarks(view);
+  areas = placeAreas(view);
+  paintAreas(pen, areas);
   paintMarks(pen, view, marks);
-  labelMarks(pen, view, marks, labels);
+  if (!chosenPattern()) labelAreas(pen, areas, labels);
+  labelMarks(pen, view, marks, areas, labels);
   if (!tiles) paintTowns(pen, view, labels);
 }
 
 function fitPatterns({ onlyIfNeeded = false } = {}) {
-  const discs = state.matching.filter((pattern) => pattern.located)
-    .map(({ x, y, radius, count }) => ({ x, y, radius, weight: count }));
+  const discs = [...state.matching, ...state.shownAlerts].filter((item) => item.located)
+    .map(({ x, y, radius, count, isAlert }) => ({ x, y, radius, weight: isAlert ? 1 : count }));
   if (!discs.length) return;
-  const bounds = boundsOfBulk(discs).pad(0.06);
+  const bulk = boundsOfBulk(discs);
+  // The alert in the panel is always on the map.
+  if (state.featured?.located) bulk.extend(centreOf(state.featured, xOf(bulk.getCenter().lng)));
+  const bounds = bulk.pad(0.06);
   const zoom = Math.min(map.getBoundsZoom(bounds), 15);
   const isGood = map.getBounds().pad(0.05).contains(bounds) && zoom - map.getZoom() < 0.75;
   if (!(onlyIfNeeded && isGood)) map.fitBounds(bounds, { maxZoom: 15, animate: false });
 }
 
-/** Bring a pattern to the middle, at a zoom that shows both its posts and its surroundings. */
-function showOnMap(pattern) {
-  if (!pattern.located) return;
+const centreOf = ({ x, y }, anchor) => [latOf(y), lonOf(nearestCopy(x, anchor))];
+
+/** Bring a pattern or alert to the middle, at a zoom that shows it and its surroundings. */
+function showOnMap(item) {
+  if (!item.located) return;
   const size = map.getSize();
-  const filling = Math.log2(Math.min(size.x, size.y) / (256 * 7 * pattern.radius));
+  const filling = Math.log2(Math.min(size.x, size.y) / (256 * (item.isAlert ? 3.5 : 7) * item.radius));
   const zoom = clamp(filling, map.getMinZoom(), Math.max(map.getZoom(), 16));
-  const lon = lonOf(nearestCopy(pattern.x, xOf(map.getCenter().lng)));
-  map.setView([latOf(pattern.y), lon], zoom, { animate: !calm });
+  map.setView(centreOf(item, xOf(map.getCenter().lng)), zoom, { animate: !calm });
 }
 
-function patternAt({ latlng }) {
-  return view && markAt(marks, view.column(xOf(latlng.lng)), view.row(yOf(latlng.lat)))?.pattern;
+/** The alert or pattern under the mouse. Within the chosen alert, its patterns can be reached. */
+function itemAt({ latlng }) {
+  if (!view) return undefined;
+  const at = [view.column(xOf(latlng.lng)), view.row(yOf(latlng.lat))];
+  const [alert, pattern] = [areaAt(areas, ...at)?.alert, markAt(marks, ...at)?.pattern];
+  return alert?.key === state.chosenAlert ? (pattern ?? alert) : (alert ?? pattern);
+}
+
+function chooseAt(event) {
+  const item = itemAt(event);
+  if (item?.isAlert) chooseAlert(item.key);
+  else update(item ? { chosen: item.key } : { chosen: null, chosenAlert: null });
 }
 
 function showTip(event) {
-  const pattern = event.type === "mousemove" && patternAt(event);
+  const item = event.type === "mousemove" && itemAt(event);
   const tip = byId("tip");
-  tip.hidden = !pattern;
-  byId("map").classList.toggle("pointing", Boolean(pattern));
-  update({ pointedAt: pattern ? pattern.key : null });
-  if (!pattern) return;
-  refill(tip, wordRow(titleWords(pattern, 3)), el("p", { class: "note" },
-    `${counted(pattern.count, "post")} · ${periodText(pattern.first, pattern.last)}`));
+  tip.hidden = !item;
+  byId("map").classList.toggle("pointing", Boolean(item));
+  update({ pointedAt: item || null });
+  if (!item) return;
+  const [title, about] = item.isAlert ? [alertTitle(item, 3), item.sentence]
+    : [titleWords(item, 3), `${counted(item.count, "post")} · ${periodText(item.first, item.last)}`];
+  refill(tip, wordRow(title), el("p", { class: "note" }, about));
   const { x, y } = event.containerPoint;
   tip.style.left = `${clamp(x + 14, 0, map.getSize().x - 240)}px`;
   tip.style.top = `${clamp(y + 16, 0, map.getSize().y - tip.offsetHeight)}px`;
 }
 
 function showHalo() {
-  const pattern = state.patterns.get(state.pointedAt);
-  if (!pattern?.located) return halo.remove();
-  const lon = lonOf(nearestCopy(pattern.x, view.middle));
-  const radius = clamp(pattern.radius * 256 * 2 ** map.getZoom(), 12, view.width);
-  halo.setLatLng([latOf(pattern.y), lon]).setRadius(radius).setStyle({ color: themeColour("ink") }).addTo(map);
+  const item = state.pointedAt;
+  if (!item?.located) return halo.remove();
+  const radius = clamp(item.radius * 256 * 2 ** map.getZoom(), 12, view.width);
+  halo.setLatLng(centreOf(item, view.middle)).setRadius(radius).setStyle({ color: themeColour("ink") }).addTo(map);
 }
 
 function startMap() {
@@ -101,6 +118,8 @@ function startMap() {
   byId("legend").append(
     ...Object.entries(KINDS).map(([kind, { name, rule }]) =>
       el("li", { "data-kind": kind, title: rule }, el("i", { class: "dot" }), name)),
+    el("li", { "data-kind": "alert" }, el("i", { class: "dot area" }), "Alert"),
+    el("li", { "data-kind": "nowhere" }, el("i", { class: "dot landmark" }), "Landmark"),
     el("li", { class: "note" }, "Dot: size. Ring: spread, σ. Specks: posts."));
 
   map.on("moveend", () => {
@@ -108,7 +127,7 @@ function startMap() {
     requestAnimationFrame(() => moved && paintMap());
   });
   map.on("mousemove mouseout movestart", showTip);
-  map.on("click", (event) => update({ chosen: patternAt(event)?.key ?? null }));
+  map.on("click", chooseAt);
   for (const type of ["pointerdown", "wheel", "keydown"]) {
     byId("map").addEventListener(type, () => (following = false), { capture: true, passive: true });
   }
@@ -117,8 +136,8 @@ function startMap() {
     fitPatterns();
   });
   matchMedia("(prefers-color-scheme: dark)").addEventListener("change", paintMap);
-  watch(["shown", "chosen"], () => {
-    if (following && !state.chosen) fitPatterns({ onlyIfNeeded: true });
+  watch(["shown", "shownAlerts", "chosen"], () => {
+    if (following && !state.chosen && !state.chosenAlert) fitPatterns({ onlyIfNeeded: true });
     paintMap();
   });
   watch(["pointedAt"], showHalo);

@@ -1,4 +1,4 @@
-// Patterns on the canvas: a dot at the centre, and a ring of radius σ.
+// Patterns on the canvas: a dot at the centre, square for a landmark, and a ring of radius σ.
 
 const MAJOR_MARKS = 120;
 const MAX_RINGS = 400;
@@ -13,6 +13,20 @@ function circle(pen, x, y, radius) {
   pen.beginPath();
   pen.arc(x, y, radius, 0, 2 * Math.PI);
 }
+
+function square(pen, x, y, reach) {
+  pen.beginPath();
+  pen.rect(x - reach, y - reach, 2 * reach, 2 * reach);
+}
+
+/** The first two words, or as much of the first as fits. */
+function labelText([first, second]) {
+  const pair = second && first.length + second.length < LABEL_CHARACTERS;
+  return pair ? `${first} · ${second}` : [...first].slice(0, LABEL_CHARACTERS).join("");
+}
+
+/** The patterns whose posts are drawn: the chosen one, or those of the chosen alert. */
+const spotlit = () => (chosenPattern() ? [chosenPattern()] : chosenAlert() ? patternsOf(chosenAlert()) : []);
 
 const kindColours = () => Object.fromEntries(Object.keys(KINDS).map((kind) => [kind, themeColour(kind)]));
 
@@ -54,10 +68,11 @@ function uncrowdedRings(marks) {
 
 function paintMarks(pen, view, marks) {
   const [colours, paper, grey] = [kindColours(), themeColour("paper"), themeColour("nowhere")];
-  const chosen = chosenPattern()?.located && chosenPattern();
+  const lit = spotlit().filter((pattern) => pattern.located);
+  const chosen = lit.length > 0 || chosenAlert()?.located;
   // Beside a chosen pattern the others turn grey, or their dots would pass for its posts.
-  const colourOf = (mark) => (chosen && !mark.chosen ? grey : colours[mark.pattern.kind]);
-  const strength = (mark) => (mark.chosen ? 1 : (mark.strong ? 1 : 0.4) * (chosen ? 0.5 : 1));
+  const colourOf = (mark) => (chosen && !lit.includes(mark.pattern) ? grey : colours[mark.pattern.kind]);
+  const strength = (mark) => (lit.includes(mark.pattern) ? 1 : (mark.strong ? 1 : 0.4) * (chosen ? 0.5 : 1));
   if (state.period && !chosen) paintPosts(pen, placePosts(view, state.shown, state.period), 1.6);
   for (const mark of uncrowdedRings(marks).reverse()) {
     pen.fillStyle = pen.strokeStyle = colourOf(mark);
@@ -72,11 +87,12 @@ function paintMarks(pen, view, marks) {
   for (const mark of marks.filter((other) => !other.chosen).reverse()) {
     const globalAlpha = strength(mark) * (mark.minor ? (chosen ? 0.25 : 0.45) : 0.92);
     Object.assign(pen, { fillStyle: colourOf(mark), globalAlpha });
-    circle(pen, mark.x, mark.y, mark.dot);
+    if (mark.pattern.landmark) square(pen, mark.x, mark.y, 0.9 * mark.dot);
+    else circle(pen, mark.x, mark.y, mark.dot);
     pen.fill();
     if (!mark.minor) pen.stroke();
   }
-  if (chosen) paintPosts(pen, placePosts(view, [chosen], { from: -Infinity, to: state.period?.to ?? Infinity }), 2.6);
+  if (chosen) paintPosts(pen, placePosts(view, lit, { from: -Infinity, to: state.period?.to ?? Infinity }), 2.6);
   pen.globalAlpha = 1;
   if (marks[0]?.chosen) {
     circle(pen, marks[0].x, marks[0].y, 5);
@@ -85,22 +101,21 @@ function paintMarks(pen, view, marks) {
   }
 }
 
-function labelMarks(pen, view, marks, labels) {
+function labelMarks(pen, view, marks, areas, labels) {
   const [ink, soft] = [themeColour("ink"), themeColour("soft")];
   // A pattern of a few posts, though it is going on, says less about a place than a large one.
   const claim = ({ pattern, strong, chosen }) => (chosen ? Number.MAX_VALUE : sizeOf(pattern) * (strong ? 5 : 1));
   const leading = marks.filter(({ x, y }) => labels.isFree(x, y, 0, 0)).slice(0, MAJOR_MARKS)
     .sort((a, b) => claim(b) - claim(a));
-  const room = (view.window.width * view.window.height) / (chosenPattern() ? 70000 : 34000);
+  const room = (view.window.width * view.window.height) / (chosenPattern() || state.tab === "alerts" ? 70000 : 34000);
   for (const { x, y, dot } of leading.slice(0, 20)) labels.reserve(x - dot, y - dot, 2 * dot, 2 * dot);
   const named = [];
   for (const { pattern, x, y, dot, ring, chosen, strong } of leading) {
     // Events at one venue share a dot, and a second label would seem to be a neighbour's.
     if (!pattern.words.length || named.some((other) => Math.hypot(other.x - x, other.y - y) < 5)) continue;
-    const [first, second] = titleWords(pattern, 2);
-    const pair = second && first.length + second.length < LABEL_CHARACTERS;
-    const text = pair ? `${first} · ${second}` : [...first].slice(0, LABEL_CHARACTERS).join("");
-    const bold = chosen || (strong && !chosenPattern());
+    if (!chosen && areas.some((area) => area.ring < WIDE_AREA_PX && area.alert.patterns.includes(pattern.key))) continue;
+    const text = labelText(titleWords(pattern, 2));
+    const bold = chosen || (strong && !chosenPattern() && state.tab === "patterns");
     // No other label may hide the chosen pattern's posts.
     const gap = chosen ? Math.max(7, dot + 1, ring < 45 ? 2.2 * ring : 0) : dot + 1;
     const style = { gap, size: chosen ? 14 : 12, weight: bold ? 600 : 500, colour: bold ? ink : soft };

@@ -9,17 +9,24 @@ const sizeOf = (pattern) => (state.period ? postsInPeriod(pattern, state.period)
 
 function rankOf(pattern) {
   if (state.order === "recency") return pattern.first;
+  if (state.order === "surprise") return pattern.surprise;
   if (state.order === "size" || state.period) return sizeOf(pattern);
   return logIntensity(pattern, state.now ?? pattern.last);
 }
 
+/** A test for the patterns or alerts that have every term of a search. */
+function matcher(search) {
+  const terms = folded(search).split(/[\s#]+/).filter(Boolean);
+  return ({ searchable }) => terms.every((term) => searchable.includes(term));
+}
+
 function rankPatterns() {
-  const terms = folded(state.search).split(/[\s#]+/).filter(Boolean);
-  const { period } = state;
+  const { period, sort } = state;
   const isQuiet = (pattern) =>
     period ? !postsInPeriod(pattern, period) : state.order === "activity" && pattern.status === "ended";
   state.allowed = [...state.patterns.values()].filter((pattern) => pattern.collective || state.everything);
-  state.matching = state.allowed.filter(({ searchable }) => terms.every((term) => searchable.includes(term)));
+  state.matching = state.allowed.filter(matcher(state.search))
+    .filter(({ landmark }) => sort === "any" || landmark === (sort === "landmark"));
   state.shown = state.matching
     .filter((pattern) => !period || (pattern.first < period.to && pattern.last >= period.from))
     .map((pattern) => ({ pattern, quiet: isQuiet(pattern), rank: rankOf(pattern) }))
@@ -34,5 +41,5 @@ function isProminent(pattern) {
 }
 
 function startRanking() {
-  watch(["patterns", "now", "everything", "search", "order", "period"], rankPatterns);
+  watch(["patterns", "now", "everything", "search", "order", "sort", "period"], rankPatterns);
 }

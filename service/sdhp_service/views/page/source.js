@@ -1,4 +1,4 @@
-// Where patterns come from: a report carries them, and the live page asks its server for changes.
+// Where alerts and patterns come from: a report carries them, and the live page asks its server for changes.
 
 const POLL_MS = 1000;
 const PATIENCE_MS = 20000;
@@ -10,14 +10,19 @@ async function fetchJson(path, query) {
   return response.json();
 }
 
-function takeNews({ patterns, keep, now, posts, hidden }) {
-  if (patterns.length || keep) {
-    const kept = keep && new Set(keep);
-    const held = new Map([...state.patterns].filter(([key]) => !kept || kept.has(key)));
-    for (const packed of patterns) held.set(packed.key, unpackPattern(packed));
-    update({ patterns: held });
-  }
-  update({ now, posts, hidden });
+/** `held` with the changed items put in, and only the keys in `keep`, if that is given. */
+function renewed(held, changed, keep) {
+  if (!changed.length && !keep) return held;
+  const kept = keep && new Set(keep);
+  return new Map([...[...held].filter(([key]) => !kept || kept.has(key)), ...changed.map((item) => [item.key, item])]);
+}
+
+function takeNews({ patterns, keep, alerts, keepAlerts, now, posts, hidden }) {
+  update({
+    patterns: renewed(state.patterns, patterns.map(unpackPattern), keep),
+    alerts: renewed(state.alerts, alerts.map(unpackAlert), keepAlerts),
+    now, posts, hidden,
+  });
 }
 
 /** Ask again only once the last answer is drawn, so a slow or hidden page piles nothing up. */
@@ -28,7 +33,7 @@ async function followServer() {
       const collective = state.everything ? "any" : "true";
       const news = await fetchJson("page/changes", { cursor, collective });
       takeNews(news);
-      update({ unreadable: news.unreadable, link: news.link });
+      update({ unreadable: news.unreadable, link: news.link, hasAlertsTopic: news.hasAlertsTopic });
       cursor = news.cursor;
     } catch {
       update({ link: "no-server" });

@@ -5,6 +5,8 @@ const { tiles, report } = JSON.parse(byId("data").textContent);
 const state = {
   /** By key. Replaced, not changed, when news comes. */
   patterns: new Map(),
+  alerts: new Map(),
+  hasAlertsTopic: true,
   /** The stream's own time, in seconds. */
   now: null,
   /** "loading", "catching-up", "live", "no-broker", "no-server" or "report". */
@@ -15,9 +17,18 @@ const state = {
   everything: false,
   search: "",
   order: report ? "size" : "activity",
+  alertOrder: report ? "surprise" : "recency",
+  /** Which patterns: "any", "event" or "landmark". */
+  sort: "any",
+  /** "alerts" or "patterns". Until the reader chooses, it is alerts whenever there are any. */
+  chosenTab: null,
   /** The stretch {from, to} that the slider picks, or null for all time, as seen from now. */
   period: null,
+  /** Keys of a pattern, of an alert, and of an alert that the address names and has yet to come. */
   chosen: null,
+  chosenAlert: null,
+  linked: null,
+  /** A pattern or an alert. */
   pointedAt: null,
 };
 

@@ -1,4 +1,4 @@
-// What the page says about itself: the header, the alert, and why the list is empty.
+// What the page says about itself: the header, a lost connection, and why the list is empty.
 
 const LINKS = {
   loading: { look: "loading", label: "Loading" },
@@ -21,6 +21,9 @@ function whyEmpty() {
     const hint = hidden ? ` Patterns of one person or bot are ${report ? "not in this report" : "hidden"}.` : "";
     return ["No match", `No pattern ${period ? "at this time " : ""}has “${search.trim()}” among its words.${hint}`];
   }
+  if (patterns.size && state.sort !== "any" && !period) {
+    return [`No ${state.sort}s`, "A landmark is posted about day after day. An event passes."];
+  }
   if (patterns.size && period) return ["Nothing at this time", "Move the slider to another moment."];
   if (LINKS[link].look === "loading") return ["Loading", "Reading the patterns."];
   if (LINKS[link].alert) return ["Disconnected", "Patterns will show when the connection is back."];
@@ -39,6 +42,8 @@ function totalsText() {
     counted(state.posts, "post"),
     counted(collective, "collective pattern"),
     report?.omitted > 0 && `${figure(report.omitted)} smaller left out`,
+    state.alerts.size > 0 && counted(state.alerts.size, "alert"),
+    report?.omittedAlerts > 0 && `${figure(report.omittedAlerts)} weaker left out`,
     state.unreadable > 0 && `${counted(state.unreadable, "unreadable record")} skipped`,
   ].filter(Boolean).join(" · ");
 }
@@ -58,5 +63,5 @@ function drawStatus() {
 }
 
 function startStatus() {
-  watch(["shown", "link", "posts", "hidden", "unreadable"], drawStatus);
+  watch(["shown", "alerts", "link", "posts", "hidden", "unreadable"], drawStatus);
 }

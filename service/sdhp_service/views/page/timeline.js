@@ -7,7 +7,7 @@ const PLAY_STEP_MS = 250;
 let span = null;
 let player = null;
 
-/** From the first pattern to now. A sliver of posts long before the rest is left off the axis. */
+/** From the first pattern or alert to now. A sliver of posts long before the rest is left off the axis. */
 function spanOf(patterns) {
   if (!patterns.length) return null;
   const last = patterns.reduce((latest, pattern) => Math.max(latest, pattern.last), -Infinity);
@@ -56,7 +56,7 @@ function timeMarks({ from, to }, most) {
 }
 
 function drawVolume() {
-  span = spanOf(state.allowed);
+  span = spanOf([...state.allowed, ...[...state.alerts.values()].map((alert) => ({ ...alert, count: alert.posts }))]);
   byId("slider").disabled = byId("play").disabled = !span;
   if (!span) return ["volume", "dates"].forEach((id) => refill(byId(id)));
   const counts = volumeOf(state.matching);
@@ -64,9 +64,12 @@ function drawVolume() {
   // Heights go as the square root, so that one burst does not flatten the rest.
   const peak = Math.max(1, ...counts);
   const bars = (values) => values.map((count, step) =>
-    count ? `M${step + 0.1} 100h.8v-${Math.max(3, 96 * Math.sqrt(count / peak)).toFixed(1)}h-.8z` : "").join("");
+    count ? `M${step + 0.1} 100h.8v-${Math.max(3, 84 * Math.sqrt(count / peak)).toFixed(1)}h-.8z` : "").join("");
+  const flags = [...state.alerts.values()].filter(matcher(state.search)).filter(({ raised }) => raised >= span.from)
+    .map(({ raised }) => `M${stepOf(raised) + 0.1} 0h.8v11h-.8z`);
   refill(byId("volume"), drawing(STEPS, 100, {}, svg("path", { d: bars(counts) }),
-    chosen && svg("path", { class: "own", "data-kind": chosen.kind, d: bars(volumeOf([chosen])) })));
+    chosen && svg("path", { class: "own", "data-kind": chosen.kind, d: bars(volumeOf([chosen])) }),
+    svg("path", { class: "raised", d: flags.join("") })));
   refill(byId("dates"), axisLabels(timeMarks(span, Math.max(2, byId("track").clientWidth / 70))));
 }
 
@@ -109,6 +112,6 @@ function startTimeline() {
   });
   play.addEventListener("click", () => setPlaying(play.getAttribute("aria-pressed") !== "true"));
   addEventListener("resize", () => state.matching && drawVolume());
-  watch(["patterns", "now", "everything", "search", "chosen"], drawVolume);
+  watch(["patterns", "alerts", "now", "everything", "search", "sort", "chosen"], drawVolume);
   watch(["shown"], drawMoment);
 }

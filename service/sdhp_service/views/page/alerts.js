@@ -1,0 +1,64 @@
+// An alert as the server packs it (payload.py), and which alerts show. It adds `shownAlerts`, `tab`
+// and `featured` to the state.
+
+/** What was far above the usual, by the event's `kind`. */
+const CAUSES = {
+  word: "Its words are far more common than usual",
+  place: "The place is far busier than usual",
+  word_in_place: "Its words are far more common here than usual",
+  pattern: "A pattern is growing far faster than is usual",
+  stream: "The whole stream is far busier than usual",
+};
+
+function unpackAlert(packed) {
+  const { lat, lon, reach, words, near } = packed;
+  return {
+    ...packed,
+    isAlert: true,
+    located: lat !== null,
+    x: xOf(lon),
+    y: yOf(lat),
+    radius: mapLength(reach, lat),
+    searchable: folded([...words, near ?? ""].join("\n")),
+  };
+}
+
+const alertTitle = (alert, most) =>
+  alert.words.length ? titleWords(alert, most) : [alert.cause === "stream" ? "A rush of posts" : "A crowd"];
+
+/** Those of its patterns that the page holds. A summary may be private, late or long gone. */
+const patternsOf = (alert) => alert.patterns.map((key) => state.patterns.get(key))
+  .filter((pattern) => pattern && (pattern.collective || state.everything));
+
+/** How rare a surprise of this size is. Beyond a point the figure means nothing to a reader. */
+function rarityText(surprise) {
+  if (surprise >= 12) return "far beyond chance";
+  const [power, name] = [[9, " billion"], [6, " million"]].find(([from]) => surprise >= from) ?? [0, ""];
+  return `by chance, once in ${ROUGH.format(10 ** (surprise - power))}${name} posts`;
+}
+
+/** Live, an alert that is over recedes. In a report, or at a chosen time, none does. */
+const isCurrent = (alert) => Boolean(report || state.period) || alert.status === "active";
+
+function rankAlerts() {
+  const { period } = state;
+  const rank = (alert) => (state.alertOrder === "surprise" ? alert.surprise : alert.raised);
+  state.shownAlerts = [...state.alerts.values()].filter(matcher(state.search))
+    .filter((alert) => !period || (alert.first < period.to && alert.last >= period.from))
+    .sort((a, b) => (state.alertOrder === "recency" && isCurrent(b) - isCurrent(a)) || rank(b) - rank(a));
+  state.tab = state.chosenTab ?? (state.alerts.size ? "alerts" : "patterns");
+  // Until the reader chooses one, the panel shows the first.
+  const featured = state.alerts.get(state.chosenAlert) ?? state.shownAlerts[0];
+  state.featured = (state.tab === "alerts" && featured) || null;
+}
+
+/** The alert that the reader has chosen, while no pattern of it is open. */
+const chosenAlert = () => (!state.chosen && state.featured?.key === state.chosenAlert ? state.featured : null);
+
+function chooseAlert(key) {
+  update({ chosenAlert: key, chosenTab: "alerts", chosen: null });
+}
+
+function startAlerts() {
+  watch(["alerts", "search", "period", "alertOrder", "chosenTab", "chosenAlert"], rankAlerts);
+}

@@ -1,0 +1,47 @@
+// Alerts on the canvas: the area that holds most of each one's people, under the patterns' marks.
+
+const LEAST_AREA_PX = 15;
+const OTHER_AREAS = 40;
+const WIDE_AREA_PX = 90;
+const NAMED_AREAS = 8;
+
+/** Where each alert falls on the canvas, the featured one first. */
+function placeAreas(view) {
+  const { featured } = state;
+  const others = state.shownAlerts.filter((alert) => alert !== featured && isCurrent(alert));
+  const alerts = state.tab === "alerts" && featured ? [featured, ...others.slice(0, OTHER_AREAS)] : [];
+  return alerts.filter((alert) => alert.located).map((alert) => ({
+    alert, x: view.column(alert.x), y: view.row(alert.y), featured: alert === featured,
+    ring: Math.max(alert === featured ? 1.6 * LEAST_AREA_PX : LEAST_AREA_PX, alert.radius * view.scale),
+  // Several alerts about a whole city would be only rings round everything.
+  })).filter(({ ring, featured }) => featured || (ring < WIDE_AREA_PX && !chosenAlert() && !chosenPattern()));
+}
+
+function paintAreas(pen, areas) {
+  pen.fillStyle = pen.strokeStyle = themeColour("alarm");
+  for (const { x, y, ring, featured } of [...areas].reverse()) {
+    circle(pen, x, y, ring);
+    Object.assign(pen, { globalAlpha: featured ? clamp(12 / ring, 0.04, 0.14) : 0.05 }).fill();
+    pen.setLineDash(featured ? [] : [4, 3]);
+    Object.assign(pen, { globalAlpha: featured ? 0.95 : 0.7, lineWidth: featured ? 2 : 1.2 }).stroke();
+  }
+  pen.setLineDash([]);
+}
+
+function labelAreas(pen, areas, labels) {
+  const colour = themeColour("alarm");
+  for (const { alert, x, y, ring, featured } of areas.slice(0, NAMED_AREAS)) {
+    const text = labelText(alertTitle(alert, 2));
+    const style = { size: featured ? 15 : 12, weight: featured ? 700 : 600, colour };
+    const isNamed = labels.write(pen, text, x, y, { ...style, gap: ring + 1 });
+    if (!isNamed && featured) labels.write(pen, text, x, y, { ...style, gap: LEAST_AREA_PX });
+  }
+}
+
+/** The alert at a point of the canvas: anywhere in a small area, or at the rim of a wide one. */
+function areaAt(areas, x, y) {
+  return [...areas].sort((a, b) => a.ring - b.ring).find((area) => {
+    const outside = Math.hypot(area.x - x, area.y - y) - area.ring;
+    return area.ring < WIDE_AREA_PX ? outside <= 3 : Math.abs(outside) <= 5;
+  });
+}

@@ -1,0 +1,39 @@
+import pytest
+
+from sdhp_service.views.sentence import alert_sentence
+from tests.views.made_up import alert, at
+
+AT_SEA = {"lat": 0.0, "lon": -30.0}
+
+
+@pytest.mark.parametrize(
+    ("changes", "sentence"),
+    [
+        (
+            {"lat": 48.4047, "lon": 2.7016},
+            "14 people in 20 minutes near Fontainebleau, where 0.3 is",
+        ),
+        ({"radius_m": 20_000}, "14 people in 20 minutes around Lyon, where 0.3 is"),
+        ({"authors": 0, "expected": 1.02, **AT_SEA}, "16 posts in 20 minutes, where 1 is"),
+        (
+            {"last_time": at(0), "expected": 0, **AT_SEA},
+            "14 people in a minute, where almost none is",
+        ),
+        (
+            {"last_time": at(5400), "expected": 2.54, **AT_SEA},
+            "14 people in 90 minutes, where 2.5 are",
+        ),
+        (
+            {
+                "last_time": at(260_000),
+                "authors": 9000,
+                "expected": 1234.4,
+                "kind": "stream",
+                **AT_SEA,
+            },
+            "9,000 people in 3 days across the whole stream, where 1,234 are",
+        ),
+    ],
+)
+def test_sentences(changes, sentence):
+    assert alert_sentence(alert(**changes)) == f"{sentence} usual"
