@@ -18,6 +18,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from sdhp_core import AlertSettings, ModelSettings
 from sdhp_service.errors import UserError
+from sdhp_service.notify.settings import NotifySettings
 from sdhp_service.pipeline.settings import RegionSettings
 from sdhp_service.posts.settings import InputSettings
 from sdhp_service.stream.settings import KafkaSettings
@@ -39,6 +40,7 @@ class Settings:
     kafka: KafkaSettings
     worker: WorkerSettings
     map: MapSettings
+    notify: NotifySettings
 
 
 class _Given(NamedTuple):

@@ -1,0 +1,70 @@
+"""`sdhp notify`: send alerts to a webhook, Slack, Teams or e-mail."""
+
+import argparse
+import asyncio
+import signal
+from contextlib import suppress
+
+from sdhp_service.cli.settings import Settings
+from sdhp_service.logs import silence_libraries
+from sdhp_service.notify.courier import Courier
+from sdhp_service.notify.destination import Destination, NotSent, destinations
+from sdhp_service.notify.message import Message
+from sdhp_service.notify.settings import NotifySettings
+from sdhp_service.progress import say
+from sdhp_service.stream.connection import check_broker
+from sdhp_service.stream.settings import KafkaSettings
+from sdhp_service.views.towns import load_towns
+
+SETTINGS = (NotifySettings, KafkaSettings)
+
+_TRIAL = Message("A test from sdhp", ["Alerts will arrive here."])
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "urls",
+        nargs="*",
+        metavar="URL",
+        help="a webhook's http(s) address, or any URL of Apprise: json://, slack://, workflows://, "
+        "mailto://. Other users of a machine can see arguments: prefer SDHP_NOTIFY_URLS",
+    )
+    parser.add_argument(
+        "--test", action="store_true", help="send each URL a test message, without Kafka, and exit"
+    )
+
+
+def run(args: argparse.Namespace, settings: Settings) -> int:
+    silence_libraries()
+    places = destinations(settings.notify, args.urls)
+    if args.test:
+        failures = sum(not _try(place) for place in places)
+        return 1 if failures else 0
+    with suppress(asyncio.CancelledError):
+        asyncio.run(_notify(settings, places))
+    return 0
+
+
+def _try(place: Destination) -> bool:
+    try:
+        place.send(_TRIAL)
+    except NotSent as error:
+        say(f"{place.name}: not sent ({error}).")
+        return False
+    say(f"{place.name}: sent.")
+    return True
+
+
+async def _notify(settings: Settings, places: list[Destination]) -> None:
+    work = asyncio.current_task()
+    assert work is not None
+    for number in (signal.SIGINT, signal.SIGTERM):
+        asyncio.get_running_loop().add_signal_handler(number, work.cancel)
+    await check_broker(settings.kafka)
+    load_towns()
+    try:
+        async with asyncio.TaskGroup() as couriers:
+            for place in places:
+                couriers.create_task(Courier(settings.kafka, settings.notify, place).run())
+    except ExceptionGroup as failures:
+        raise failures.exceptions[0] from None

@@ -1,0 +1,1 @@
+"""`sdhp notify`: carry alerts from their topic to people."""
