@@ -2,8 +2,9 @@
 
     python -m benchmarks.map_memory [--posts N]
 
-Every tenth post brings a new pattern's summary, half of them collective, so all the default caps
-are reached after 200,000 posts. That is the baseline. A reader asks for changes throughout.
+Every tenth post brings a new pattern's summary, half of them collective, and a merge. Every 200th
+brings an alert. So the caps on posts, patterns and alerts are reached after 200,000 posts, which is
+the baseline, and that on merges after ten times as many. A reader asks for changes throughout.
 """
 
 import argparse
@@ -19,10 +20,11 @@ from sdhp_service.views.settings import MapSettings
 from tests.support.commands import Running
 from tests.support.topics import Topics
 from tests.support.waiting import http_get
-from tests.views.made_up import answer, at, summary
+from tests.views.made_up import absorbed, alert, answer, at, summary
 
 BATCH = 20_000
 PATTERN_POSTS = 10
+ALERT_POSTS = 200
 
 
 def publish(topics: Topics, numbers: range) -> None:
@@ -37,6 +39,8 @@ def publish(topics: Topics, numbers: range) -> None:
         )
         for n in numbers[::PATTERN_POSTS]
     ]
+    summaries += [absorbed(f"lone{each.pattern_id}", each.pattern_id) for each in summaries]
+    topics.write(topics.alerts, [alert(f"{n:018}").to_json() for n in numbers[::ALERT_POSTS]])
     topics.write(topics.patterns, [(s.pattern_id.encode(), s.to_json()) for s in summaries])
     topics.write(topics.assignments, answers)
 
@@ -48,6 +52,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder, embedded_broker(0, Path(folder)) as (broker, _):
         topics = Topics(broker)
         topics.create()
+        topics.create(topics.alerts)
         with Running("map", "--map-port", 0, env=topics.env) as server:
             address = server.wait_for(r"Map at (\S+)")[1]
             process = psutil.Process(server.process.pid)

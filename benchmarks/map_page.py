@@ -50,8 +50,10 @@ def measure(browser: Browser, address: str) -> dict[str, list[float]]:
                 return 1000 * next(m["value"] for m in metrics if m["name"] == "TaskDuration")
 
             page.goto(address)
-            page.locator("#list button").first.wait_for()
-            times["open"].append(before := worked_ms())
+            page.locator("#list button").first.wait_for(state="attached")
+            times["open"].append(worked_ms())
+            page.locator("#patterns-tab").click()
+            before = worked_ms()
             for repeat in range(REPEATS):
                 page.evaluate(action, repeat)
                 after = worked_ms()

@@ -4,9 +4,12 @@ import random
 import pytest
 
 from sdhp_service.cli.main import main
+from sdhp_service.pipeline.settings import RegionSettings
 from sdhp_service.posts.post import Post
 from sdhp_service.views.examples import Examples
-from tests.views.made_up import HOSTILE, at, data_of, evening, write_posts
+from sdhp_service.views.report import Report
+from sdhp_service.views.settings import PageSettings
+from tests.views.made_up import HOSTILE, alert, at, data_of, evening, write_posts
 
 
 @pytest.fixture
@@ -80,6 +83,16 @@ def test_a_file_without_positions_needs_no_map(report):
     posts = [post | {"lat": None, "lon": None} for post in evening()]
     concert = next(p for p in data_of(report(posts))["patterns"] if "saxophone" in p["words"])
     assert concert["lat"] is None and set(concert["north"]) == {None}
+
+
+@pytest.mark.parametrize(("examples", "texts"), [(3, ["smoke", "fire"]), (0, [])])
+def test_an_alerts_examples_are_its_own_posts(examples, texts):
+    rows = [("1", "south", "diary"), ("1", "north", "smoke"), ("2", "north", "fire")]
+    rows += [("2", "north", "a duplicate"), ("3", "north", "lunch")]
+    posts = [Post(id=i, region=r, text=t, time=at(n)) for n, (i, r, t) in enumerate(rows)]
+    report = Report(posts, PageSettings(), RegionSettings(), examples=examples, everything=False)
+    report.add_alert(alert(region="north", post_ids=("1", "2")))
+    assert [text for _, text in report.data()["alerts"][0]["examples"]] == texts
 
 
 def test_examples_are_telling_short_and_by_different_authors():
