@@ -32,6 +32,7 @@ _TOKEN = re.compile(
 )
 _ASCII_TOKEN = re.compile(rf"[#@]?\w+(?:{_JOINER}\w+)*", re.ASCII)
 _CHARACTER = re.compile(f".[{_MARKS}]*")
+_PAIR = re.compile(f"([{_UNSPACED}][{_MARKS}]*+)" * 2)
 _LINK = re.compile(r"(?:https?://|\bwww\.|\bpic\.twitter\.com/)[!-~]*")
 _ENTITY = re.compile(r"&(?:amp;)*(#\d{1,7}|#[xX][0-9a-fA-F]{1,6}|\w{2,31});")
 _INVISIBLE = re.compile("[\u00ad\u200c\ufe0e\ufe0f]")
@@ -57,6 +58,11 @@ def tokenize(text: str) -> tuple[str, ...]:
         for word, unspaced in _TOKEN.findall(_LINK.sub(" ", text.replace("’", "'"))):
             words += [word] if word else _pairs(unspaced)
     return tuple([word[:MAX_WORD_LENGTH] for word in words[:MAX_WORDS]])
+
+
+def halves(word: str) -> tuple[str, ...] | None:
+    """The two characters, each with its marks, of a pair from a script without spaces."""
+    return pair.groups() if not word.isascii() and (pair := _PAIR.fullmatch(word)) else None
 
 
 def _pairs(run: str) -> list[str]:

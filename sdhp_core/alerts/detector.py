@@ -1,93 +1,120 @@
 """The detector as its users hold it."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import asdict
 from typing import Any, Self
 
 from sdhp_core import snapshot
-from sdhp_core.alerts.alert import Alert, History
+from sdhp_core.alerts.alert import Alert
+from sdhp_core.alerts.clock import Clock
 from sdhp_core.alerts.settings import AlertSettings
+from sdhp_core.alerts.sighting import Sighting
+from sdhp_core.alerts.watch import Watch
 from sdhp_core.engine.voices import pseudonym
 from sdhp_core.observation import Observation, as_observation
 from sdhp_core.results import Step
 
-_WINDOW_S, _KEYS, _LEAST_PEOPLE = 3_600.0, 20_000, 5
+FORMAT = 1
+
+_WORDS_A_POST = 100
 
 
 class Detector:
-    """Raises an alert when far more people than usual use a word within an hour."""
+    """Raises an alert when far more people than usual use a word, come to a place, or post at all.
 
-    def __init__(self, settings: AlertSettings | None = None) -> None:
-        self.settings = settings or AlertSettings()
-        self._state: dict[str, Any] = {"hour": 0, "posts": 0, "earlier": 0}
-        self._state |= {"usual": {}, "seen": {}, "active": {}}
+    A post is what `SDHP.learn_one` takes. Keyword arguments are those of `AlertSettings`.
+
+    >>> detector = Detector()
+    >>> for hour in range(6):
+    ...     detector.learn_one({"time": 3_600 * hour, "text": "quiet", "author": "owl"})
+    ()
+    ()
+    ()
+    ()
+    ()
+    ()
+    >>> posts = [{"time": 20_000 + n, "text": "Earthquake!", "author": n} for n in range(10)]
+    >>> [(alert.authors, alert.words) for post in posts for alert in detector.learn_one(post)]
+    [(8, ('earthquake',))]
+    """
+
+    def __init__(self, settings: AlertSettings | None = None, /, **overrides: Any) -> None:
+        self.settings = AlertSettings(**asdict(settings or AlertSettings()) | overrides)
+        self._posts = 0
+        self._clock, self._watch = Clock(), Watch()
 
     def learn_one(
         self, post: Observation | Mapping[str, Any], step: Step | None = None
     ) -> tuple[Alert, ...]:
-        """The alerts that a post raises, makes markedly larger, or shows to be over."""
-        post, state = as_observation(post), self._state
-        news = self._next_hour() if post.time_s // _WINDOW_S > state["hour"] else []
-        state["hour"] = max(state["hour"], post.time_s // _WINDOW_S)
-        state["posts"] += 1
-        post_id = post.id or str(state["earlier"] + state["posts"])
-        row = [post_id, post.time_s, post.lat, post.lon, step and step.assignment.pattern_id]
-        person = pseudonym(post.author) if post.author else post_id
-        for word in dict.fromkeys(post.words):
-            people = state["seen"].setdefault(word, {})
-            people.setdefault(person, row)
-            if len(people) >= _LEAST_PEOPLE and not state["active"] and state["earlier"]:
-                state["active"][word] = row
-                alert = self._alert(word, 0)
-                if alert.surprise >= self.settings.least_surprise:
-                    news.append(alert)
-                else:
-                    del state["active"][word]
+        """The alerts that a post raises, makes markedly larger, or shows to be over.
+
+        `step` is what the model made of the same post. With it, patterns are tested too, and
+        alerts name theirs.
+        """
+        sighting, watch = self._sighting(as_observation(post), step), self._watch
+        least = self.settings.least_surprise * math.log(10)
+        if least == math.inf:
+            return tuple(watch.end_all())
+        news: list[Alert] = []
+        admitted = self._clock.admit(sighting, watch.memory)
+        if self._clock.is_outvoted(sighting.time_s, watch.memory):
+            news += watch.go_back_to(sighting.time_s)
+            self._clock = Clock()
+        for each in admitted:
+            news += watch.learn(each, least)
+        if step and (step.settled or step.ended):
+            watch.follow(step, self._clock.held)
         return tuple(news)
 
-    def _next_hour(self) -> list[Alert]:
-        state = self._state
-        ended = [self._alert(word, 1) for word in state["active"]]
-        for word, people in state["seen"].items():
-            if word in state["usual"] or len(state["usual"]) < _KEYS:
-                state["usual"][word] = state["usual"].get(word, 0) + len(people)
-        state |= {"earlier": state["earlier"] + state["posts"], "posts": 0}
-        state |= {"seen": {}, "active": {}}
-        return ended
-
-    def _alert(self, word: str, revision: int) -> Alert:
-        state = self._state
-        ids, times, lats, lons, patterns = zip(*state["seen"][word].values(), strict=True)
-        count = len(ids)
-        usual = state["posts"] * (state["usual"].get(word, 0) + 1) / state["earlier"]
-        ratio = count * math.log(count / usual) - count + usual if count > usual else 0.0
-        return Alert(
-            id=state["active"][word][0],
-            revision=revision,
-            status="ended" if revision else "active",
-            kind="word",
-            raised_time_s=state["active"][word][1],
-            first_time_s=min(times),
-            last_time_s=max(times),
-            lat=None if None in lats else round(sum(lats) / count, 2),
-            lon=None if None in lons else round(sum(lons) / count, 2),
-            radius_m=None if None in lats else 5_000.0,
-            words=(word,),
-            posts=count,
-            authors=count,
-            expected=usual,
-            surprise=ratio / math.log(10),
-            pattern_ids=tuple(filter(None, dict.fromkeys(patterns)))[:20],
-            post_ids=ids[:20],
-            history=History(state["hour"] * _WINDOW_S, _WINDOW_S, (count,), (usual,)),
-        )
+    def alerts(self) -> list[Alert]:
+        """The active alerts as they now stand, each under the number of its latest revision."""
+        return self._watch.active()
 
     def to_bytes(self) -> bytes:
-        return snapshot.encode(self._state)
+        """The whole detector, with its settings."""
+        parts = {"clock": self._clock.state(), "watch": self._watch.state()}
+        head = {"detector": FORMAT, "settings": asdict(self.settings), "posts": self._posts}
+        return snapshot.encode(head | parts)
 
     @classmethod
     def from_bytes(cls, data: bytes, settings: AlertSettings | None = None) -> Self:
-        """A detector that goes on exactly as the saved one would have. Raises `StateError`."""
-        detector = cls(settings)
-        detector._state = snapshot.decode(data)
+        """A detector that goes on exactly as the saved one would have. Raises `StateError`.
+
+        `settings`, if given, replace the saved ones.
+        """
+        try:
+            state = snapshot.decode(data)
+            if state["detector"] > FORMAT:
+                raise snapshot.NewerStateError(
+                    f"a detector was saved in format {state['detector']}, and this release reads "
+                    f"up to {FORMAT}: upgrade sdhp"
+                )
+            detector = cls(settings or AlertSettings(**state["settings"]))
+            detector._posts = state["posts"]
+            detector._clock.restore(state["clock"])
+            detector._watch.restore(state["watch"])
+        except snapshot.StateError:
+            raise
+        except (LookupError, TypeError, ValueError) as error:
+            raise snapshot.StateError(f"the saved detector is malformed: {error!r}") from error
         return detector
+
+    def __reduce__(self) -> tuple[Callable[[bytes], Self], tuple[bytes]]:
+        return self.from_bytes, (self.to_bytes(),)
+
+    def __repr__(self) -> str:
+        return f"<Detector: {self._posts:,} posts, {len(self._watch.episodes)} active alerts>"
+
+    def _sighting(self, post: Observation, step: Step | None) -> Sighting:
+        number = str(self._posts)
+        self._posts += 1
+        return Sighting(
+            number if post.id is None else post.id,
+            post.time_s,
+            post.point,
+            tuple(dict.fromkeys(post.words))[:_WORDS_A_POST],
+            number if post.author is None else pseudonym(post.author),
+            post.author is not None,
+            step.assignment.pattern_id if step else None,
+        )

@@ -3,9 +3,10 @@
 import math
 
 from sdhp_core.engine.voices import AUTHOR_MARK
+from sdhp_core.function_words import is_telling
 from sdhp_core.parts.vocabulary import Vocabulary
+from sdhp_core.phrases import Chains, readable
 
-_SHOWN = 10
 _LEAST_EXCESS = 2.5
 _NOTABLE_EXCESS = 8
 """A word ranks by its count only once a pattern uses it this many times more than the stream."""
@@ -19,10 +20,9 @@ def distinctive_words(
     """What a pattern says more often than chance explains, the most telling first.
 
     A pattern of one or two posts is too small for that test, and gives its rarest words.
-    Mentions name people, and are left out.
     """
     least = 1 if posts < _FEW_POSTS else 2
-    said = [w for w, n in counts.items() if n >= least and w[0] not in ("@", AUTHOR_MARK)]
+    said = [w for w, n in counts.items() if n >= least and w[0] != AUTHOR_MARK and is_telling(w)]
     # Among this many words, chance alone would make one about this surprising.
     chance = math.log(words + 1) + 1
     merits = {}
@@ -34,4 +34,5 @@ def distinctive_words(
         usual = count >= max(_USUAL_POSTS, 0.6 * posts)
         if least == 1 or usual or (excess > _LEAST_EXCESS and surprise > chance):
             merits[word] = count * math.log1p((max(excess, _LEAST_EXCESS) / _NOTABLE_EXCESS) ** 2)
-    return tuple(sorted(merits, key=merits.__getitem__, reverse=True)[:_SHOWN])
+    ranked = sorted(merits, key=merits.__getitem__, reverse=True)
+    return readable(ranked, Chains(counts).phrase_of)

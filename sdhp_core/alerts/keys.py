@@ -1,0 +1,43 @@
+"""What can be far above the usual: words, a place, or words in a place."""
+
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from sdhp_core.alerts.memory import Memory
+from sdhp_core.alerts.places import Disc
+from sdhp_core.alerts.postings import Rows
+
+_BROAD_M = 500.0
+
+
+class Key(NamedTuple):
+    """A post fits if it has any of the words and lies in the disc. Either may be absent."""
+
+    words: tuple[str, ...]
+    disc: Disc | None = None
+
+    @property
+    def is_broad(self) -> bool:
+        """Whether it is a wide place or the whole stream, within which other things can happen."""
+        return not self.words and (self.disc is None or self.disc.radius_m > _BROAD_M)
+
+    def fits(self, words: tuple[str, ...], position: tuple[float, ...]) -> bool:
+        if self.words and not any(word in words for word in self.words):
+            return False
+        return self.disc is None or self.disc.holds_one(position)
+
+    def rows(self, memory: Memory) -> Rows:
+        """The remembered posts that fit, in order."""
+        if not self.words:
+            if self.disc is None:
+                return np.arange(len(memory))
+            return np.flatnonzero(self.disc.holds(memory.positions) & memory.arrived)
+        each = [memory.rows_with(word) for word in self.words]
+        rows = each[0] if len(each) == 1 else np.unique(np.concatenate(each))
+        return rows if self.disc is None else rows[self.disc.holds(memory.positions[rows])]
+
+    @classmethod
+    def restored(cls, state: list[Any]) -> Self:
+        words, disc = state
+        return cls(tuple(words), disc and Disc(*disc))

@@ -1,0 +1,265 @@
+"""The posts that the detector remembers, in bounded space.
+
+Each is a row of a few arrays, in the order of arrival. The recent ones are also kept whole. From
+time to time the oldest of those are folded into the archive, a sample of at least the last week that
+has no id, author or text. The window, in which bursts are sought, is the latest of the recent posts.
+"""
+
+import math
+from array import array
+from bisect import bisect_left
+from collections.abc import MutableSequence
+from typing import Any
+
+import numpy as np
+
+from sdhp_core.alerts import places
+from sdhp_core.alerts.places import Floats
+from sdhp_core.alerts.postings import Postings, Rows
+from sdhp_core.alerts.sighting import Sighting
+from sdhp_core.function_words import is_telling
+from sdhp_core.settings import DAY_S, HOUR_S
+
+WINDOW_S = 6 * HOUR_S
+WINDOW_POSTS = 3_000
+"""The window's greatest size."""
+ARCHIVE_POSTS, ARCHIVE_WORDS = 32_000, 400_000
+
+_SLOW_WINDOW_POSTS, _SLOW_WINDOW_S = 100, 7 * DAY_S
+"""In a slow stream the window has this many posts, if they are no older than this."""
+_ARCHIVE_DAYS = 8
+_LEAST_FOLD = 500
+_SURVEY_POSTS = 50
+_SAMPLE = 512
+_TIE_MEMORY = 1_000
+_POSTS_A_PERSON = 12
+_MOVED_M = 100.0
+_GOLDEN = (math.sqrt(5) - 1) / 2
+
+
+class Memory:
+    """A person counts once in the window for each word, and for each place."""
+
+    def __init__(self) -> None:
+        self.times_s = array("d")
+        """Never falling."""
+        self.exposure = array("d")
+        """The voices up to each row. A person's n-th post in the window is 1/n of a voice."""
+        self._positions, self._arrived = np.empty((0, 4)), np.empty(0, np.bool_)
+        self.recent: list[Sighting] = []
+        self.archived = self.start = 0
+        """The rows at which the recent posts, and the window, begin."""
+        self.postings = Postings()
+        self.snapped: frozenset[int] = frozenset()
+        self._tied, self._ties = 0, [0.0, 0.0]
+        self._index()
+
+    def __len__(self) -> int:
+        return len(self.times_s)
+
+    @property
+    def positions(self) -> Floats:
+        return self._positions[: len(self.times_s)]
+
+    @property
+    def arrived(self) -> np.ndarray[Any, np.dtype[np.bool_]]:
+        """Whether each post has a position at which its person had not been lately."""
+        return self._arrived[: len(self.times_s)]
+
+    @property
+    def usual_tie(self) -> float:
+        """How many other posts have a post's very time: many, if times are only a date."""
+        pairs, posts = self._ties
+        return pairs / posts if posts else 0.0
+
+    def post(self, row: int) -> Sighting:
+        return self.recent[row - self.archived]
+
+    def position_of(self, post: Sighting) -> tuple[float, float, float, float]:
+        if post.point is None:
+            return places.NOWHERE
+        return *post.point, places.BLUR_M**2 * (places.spot_of(post.point) in self.snapped)
+
+    def columns(self, end: int) -> tuple[Floats, Floats]:
+        """The times of the rows before `end`, and the voices before each of them and after all."""
+        return np.array(self.times_s[:end]), np.concatenate(((0.0,), self.exposure[:end]))
+
+    def row_at(self, time_s: float) -> int:
+        """The first row that is no earlier."""
+        return bisect_left(self.times_s, time_s)
+
+    def uses_before(self, word: str, row: int) -> int:
+        if row < self.archived:
+            return int(self.postings.rows(word).searchsorted(row))
+        return self.postings.count(word) + bisect_left(self.uses.get(word, ()), row)
+
+    def rows_with(self, word: str) -> Rows:
+        return np.concatenate((self.postings.rows(word), np.array(self.uses.get(word, ()), int)))
+
+    def advance(self, time_s: float, posts_a_day: float) -> None:
+        """Move the window on to a post at `time_s`."""
+        times_s, rows = self.times_s, len(self.times_s)
+        start = bisect_left(times_s, time_s - WINDOW_S, self.start)
+        if start > rows - _SLOW_WINDOW_POSTS:
+            oldest = bisect_left(times_s, time_s - _SLOW_WINDOW_S, self.start)
+            start = max(oldest, rows - _SLOW_WINDOW_POSTS)
+        self.start = max(start, rows - WINDOW_POSTS)
+        if self.start - self.archived >= max(_LEAST_FOLD, (rows - self.start) // 2):
+            self._fold(posts_a_day)
+        elif not self.archived and rows and not rows % _SURVEY_POSTS:
+            self._survey()
+
+    def add(self, post: Sighting) -> float:
+        """Remember a post, and return its share of a voice."""
+        row, said, voice, arrived = len(self.times_s), set[str](), 1.0, post.point is not None
+        if rows := self._by_person.get(post.person):
+            earlier = [self.post(r) for r in rows[-_POSTS_A_PERSON:] if r >= self.start]
+            voice = 1 / (1 + len(rows) - bisect_left(rows, self.start))
+            said.update(*(other.counted for other in earlier))
+            if len(earlier) == _POSTS_A_PERSON:
+                said, arrived = set(post.words), False
+            elif post.point is not None:
+                been = (other.point for other in earlier if other.point)
+                arrived = all(math.dist(post.point, point) > _MOVED_M for point in been)
+        post.counted = tuple([w for w in post.words if w not in said and is_telling(w)])
+        if row == len(self._arrived):
+            room = row + row // 8 + 64
+            self._positions = np.resize(self._positions, (room, 4))
+            self._arrived = np.resize(self._arrived, room)
+        self._positions[row], self._arrived[row] = self.position_of(post), arrived
+        self._count_tie(post.time_s)
+        append_in_order(self.times_s, post.time_s)
+        self.exposure.append(voice + self.exposure[-1] if row else voice)
+        self.recent.append(post)
+        self._enter(post, row)
+        return voice
+
+    def reassign(self, post_id: str, pattern: str) -> None:
+        """Follow the correction of a post's pattern."""
+        if (row := self._by_id.get(post_id)) is not None:
+            post = self.post(row)
+            if post.pattern is not None:
+                self.by_pattern[post.pattern].remove(row)
+            post.pattern = pattern
+            self.by_pattern[pattern] = sorted([*self.by_pattern.get(pattern, ()), row])
+
+    def merge(self, absorbed: str, pattern: str) -> None:
+        if rows := self.by_pattern.pop(absorbed, None):
+            for row in rows:
+                self.post(row).pattern = pattern
+            self.by_pattern[pattern] = sorted([*self.by_pattern.get(pattern, ()), *rows])
+
+    def forget_after(self, time_s: float) -> None:
+        """Keep only the earlier posts, and those as archive."""
+        self.start = len(self)
+        self._keep(np.array(self.times_s) <= time_s)
+
+    def _count_tie(self, time_s: float) -> None:
+        if self.recent and time_s != self.recent[-1].time_s:
+            tied, (pairs, posts) = self._tied, self._ties
+            fade = (1 - 1 / _TIE_MEMORY) ** tied
+            self._ties, self._tied = [fade * pairs + tied * (tied - 1), fade * posts + tied], 0
+        self._tied += 1
+
+    def _enter(self, post: Sighting, row: int) -> None:
+        uses = self.uses
+        for word in post.counted:
+            if word in uses:
+                uses[word].append(row)
+            else:
+                uses[word] = [row]
+        self._by_person.setdefault(post.person, []).append(row)
+        self._by_id[post.id] = row
+        if post.pattern is not None:
+            self.by_pattern.setdefault(post.pattern, []).append(row)
+
+    def _index(self) -> None:
+        self.uses: dict[str, list[int]] = {}
+        self.by_pattern: dict[str, list[int]] = {}
+        self._by_person: dict[str, list[int]] = {}
+        self._by_id: dict[str, int] = {}
+        for row, post in enumerate(self.recent, self.archived):
+            self._enter(post, row)
+        rows = np.flatnonzero(self.arrived[: self.archived])
+        self.sample = self.positions[rows[:: len(rows) // _SAMPLE + 1]]
+        """A few of the archive's positions, from which to guess a place's share."""
+        self.sample_voices = (
+            self.exposure[self.archived - 1] * len(self.sample) / len(rows) if len(rows) else 0.0
+        )
+
+    def _fold(self, posts_a_day: float) -> None:
+        """A fast stream is thinned, so that the archive has every hour of the day and the week."""
+        leaving = self.recent[: self.start - self.archived]
+        words_a_post = sum(len(post.counted) for post in leaving) / len(leaving)
+        room = min(ARCHIVE_POSTS, ARCHIVE_WORDS / max(words_a_post, 1))
+        kept = np.ones(len(self), np.bool_)
+        draws = np.arange(len(leaving)) * _GOLDEN % 1
+        kept[self.archived : self.start] = draws * _ARCHIVE_DAYS * posts_a_day < room
+        words = self.postings.uses_by_row(self.start)
+        words[self.archived :] = [len(post.counted) for post in leaving]
+        old = kept[: self.start]
+        old &= np.cumsum((words * old)[::-1])[::-1] <= ARCHIVE_WORDS
+        old &= np.cumsum(old[::-1])[::-1] <= ARCHIVE_POSTS
+        self._keep(kept)
+
+    def _keep(self, kept: np.ndarray[Any, np.dtype[np.bool_]]) -> None:
+        """Archive the posts before the window, and drop the rows that are not `kept`."""
+        start = self.start
+        leaving = {
+            word: rows[: bisect_left(rows, start)]
+            for word, rows in self.uses.items()
+            if rows[0] < start
+        }
+        self.postings = self.postings.joined(leaving).keeping(kept)
+        self.recent = self.recent[start - self.archived :]
+        self.archived = self.start = int(kept[:start].sum())
+        if not kept.all():
+            self._positions, self._arrived = self.positions[kept], self.arrived[kept]
+            self.exposure = _array(np.diff(self.exposure, prepend=0)[kept].cumsum())
+            self.times_s = _array(np.array(self.times_s)[kept])
+        self._survey()
+        self._index()
+
+    def _survey(self) -> None:
+        """Find the snapped points, and blur the posts on them."""
+        positions = self.positions
+        snapped = places.snapped_spots(places.spots_of(positions[:: len(self) // 8_000 + 1]))
+        if frozenset(snapped) != self.snapped:
+            self.snapped, spots = frozenset(snapped), places.spots_of(positions)
+            blurs_m2 = places.BLUR_M**2 * np.isin(spots, snapped)
+            positions[:, 3] = np.where(spots == 0, places.NOWHERE[3], blurs_m2)
+
+    def state(self) -> dict[str, Any]:
+        return {
+            "times_s": np.array(self.times_s, np.float64),
+            "exposure": np.array(self.exposure, np.float64),
+            "positions": self.positions,
+            "arrived": self.arrived,
+            "postings": self.postings.entries,
+            "recent": [post.state() for post in self.recent],
+            "start": self.start,
+            "snapped": sorted(self.snapped),
+            "ties": [self._tied, *self._ties],
+        }
+
+    def restore(self, state: dict[str, Any]) -> None:
+        self.times_s, self.exposure = _array(state["times_s"]), _array(state["exposure"])
+        self._positions, self._arrived = state["positions"], state["arrived"]
+        self.postings = Postings(state["postings"])
+        self.recent = [Sighting.restored(post) for post in state["recent"]]
+        self.archived, self.start = len(self) - len(self.recent), state["start"]
+        self.snapped = frozenset(state["snapped"])
+        self._tied, *self._ties = state["ties"]
+        self._index()
+
+
+def append_in_order(times_s: MutableSequence[float], time_s: float) -> None:
+    """A lone time that is ahead of the next gives way to it. Otherwise a late one is moved up."""
+    if times_s and time_s < times_s[-1]:
+        time_s = times_s[-1] = max(time_s, times_s[-2]) if len(times_s) > 1 else time_s
+    times_s.append(time_s)
+
+
+def _array(values: Floats) -> "array[float]":
+    """Python reads single items of this faster than those of a NumPy array."""
+    return array("d", values.tobytes())

@@ -1,0 +1,104 @@
+"""The exact test of a key: its strongest burst that ends with the latest post."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from sdhp_core.alerts import chance
+from sdhp_core.alerts.alert import Kind
+from sdhp_core.alerts.keys import Key
+from sdhp_core.alerts.memory import Memory
+from sdhp_core.alerts.places import squared_distances
+from sdhp_core.alerts.sighting import Sighting
+
+LEAST_PEOPLE = 3
+LEAST_RATIO = 3.0
+"""A burst is at least this many times the usual."""
+
+_SIZES = frozenset((*range(LEAST_PEOPLE, 12), *(round(12 * 1.2**i) for i in range(32))))
+_MOST_ROAMING = 3.5
+_ROAMING_USES = 40
+_COPY_WORDS, _COPY_SHARE, _ORIGINALS = 10, 0.6, 8
+
+
+class Burst(NamedTuple):
+    kind: Kind
+    key: Key
+    rows: list[int]
+    """A post of each of its people, in order."""
+    evidence: float
+    """−log of how often a post gives such a burst by chance."""
+
+
+def scan(memory: Memory, kind: Kind, key: Key, least: float, cost: float) -> Burst | None:
+    """None unless its evidence reaches `least`. Posts that have an alert are no evidence."""
+    hits, exposure = key.rows(memory), memory.exposure
+    if not len(hits) or hits[-1] != len(memory) - 1:
+        return None
+    in_window = hits[hits.searchsorted(max(memory.start, 1)) :].tolist()
+    chosen = max(1, len(key.words))  # The latest post chose the key, and another each further word.
+    hope = _MOST_ROAMING * bool(key.words and key.disc)
+    people: dict[str, int] = {}
+    best: tuple[float, list[int], int, float] = (least + cost, [], 0, 0.0)
+    for newer, row in enumerate(reversed(in_window), 1):
+        post = memory.post(row)
+        if post.alert is not None or post.person in people:
+            continue
+        people[post.person] = row
+        if len(people) - chosen + 1 in _SIZES:
+            older = len(hits) - newer
+            odds = (exposure[-1] - exposure[row] + memory.usual_tie) / exposure[row - 1]
+            if len(people) >= LEAST_RATIO * (older + 1) * odds:
+                found = chance.evidence(len(people) - chosen, (older + 1) * odds, older + 1)
+                if (found := found + hope * (not older)) > best[0]:
+                    best = found, [*people.values()][::-1], older, odds
+    _, rows, older, odds = best
+    if not rows:
+        return None
+
+    first = rows[0]
+    usual = chance.usual(memory, hits[:older], first, memory.times_s[first], memory.times_s[-1])
+    lift = usual.doubt * usual.share * exposure[first - 1] / (older + 0.5)
+    mean = (older + 1) * odds * lift
+    count = len(rows) if key.disc else _originals([memory.post(row) for row in rows])
+    if count < max(LEAST_RATIO * mean, LEAST_PEOPLE):
+        return None
+    found = chance.evidence((count - chosen) / usual.clump, mean / usual.clump, older + 1)
+    if hope and not older:
+        found = _as_roaming(memory, key, first, count - chosen, odds * lift, found)
+    return Burst(kind, key, rows, found - cost) if found - cost > least else None
+
+
+def _as_roaming(
+    memory: Memory, key: Key, first: int, people: int, odds: float, as_bound: float
+) -> float:
+    """The evidence for words in a place where they are new, allowing that they may belong nowhere.
+
+    `as_bound` supposes that they belong there, like the name of a café that is seldom visited. If
+    of their c earlier uses t were near another, that has probability (t + ½) / (c + 1). Otherwise
+    they fall in the place as any post does.
+    """
+    assert key.disc is not None
+    uses = Key(key.words).rows(memory)
+    uses = uses[uses < first]
+    positions, radius_m = memory.positions[uses[-_ROAMING_USES:]], key.disc.radius_m
+    near = [(squared_distances(positions, tuple(p)) <= radius_m**2).sum() for p in positions]
+    bound = (sum(count > 1 for count in near) + 0.5) / (len(positions) + 1)
+    share = (np.count_nonzero(key.disc.holds(memory.positions[:first])) + 1) / (first + 1)
+    roaming = chance.evidence(people, (len(uses) + 1) * odds * share, len(uses) + 1)
+    mixed = -float(np.logaddexp(math.log(bound) - as_bound, math.log1p(-bound) - roaming))
+    return min(mixed, as_bound + _MOST_ROAMING)
+
+
+def _originals(posts: list[Sighting]) -> int:
+    """Copies of one long text, from however many accounts, are one voice for its words."""
+    texts: list[frozenset[str]] = []
+    copies = 0
+    for post in posts:
+        if len(words := frozenset(post.words)) >= _COPY_WORDS:
+            if any(len(words & text) >= _COPY_SHARE * max(len(words), len(text)) for text in texts):
+                copies += 1
+            else:
+                texts = [*texts[-_ORIGINALS:], words]
+    return len(posts) - copies

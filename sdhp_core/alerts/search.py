@@ -1,0 +1,106 @@
+"""Which keys to test for the latest post, and which burst to go by."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+
+import numpy as np
+
+from sdhp_core.alerts.alert import Kind
+from sdhp_core.alerts.hurdles import Hurdles
+from sdhp_core.alerts.keys import Key
+from sdhp_core.alerts.memory import Memory
+from sdhp_core.alerts.places import Disc, disc_round, squared_distances
+from sdhp_core.alerts.scan import LEAST_PEOPLE, Burst, scan
+from sdhp_core.alerts.screen import candidates
+
+_GROUP, _GROUP_WORDS = 16, 4
+_RARE_SHARE = 0.01
+_CLUMPED_PEOPLE, _CLUMPED_RATIO = 8, 10
+_INNER = 4
+"""A place this many times smaller than an alert's is a matter of its own."""
+
+
+def strongest_burst(
+    memory: Memory, hurdles: Hurdles, least: float, explained_m: float | None
+) -> Burst | None:
+    """`explained_m` is the radius of the smallest place round the post that has an alert."""
+    words = math.log(max(len(memory.recent[-1].counted), 1))
+    bursts = []
+    for kind, key in _keys(
+        memory, least + words + hurdles.cost("word"), least + hurdles.cost("place")
+    ):
+        if explained_m and key.disc and not key.words and _INNER * key.disc.radius_m > explained_m:
+            continue
+        if burst := scan(memory, kind, key, least, hurdles.cost(kind) + words * bool(key.words)):
+            bursts.append(burst)
+    if not bursts:
+        return None
+    best = max(bursts, key=lambda burst: burst.evidence)
+    # A key with a place leaves the same words free for another event elsewhere.
+    local = [b for b in bursts if b.key.disc and 2 * len(b.rows) >= len(best.rows)]
+    if local:
+        return _centred(max(local, key=lambda burst: burst.evidence), memory)
+    return None if _is_in_clumps(best, memory) else best
+
+
+def _keys(memory: Memory, for_word: float, for_place: float) -> Iterator[tuple[Kind, Key]]:
+    widest: Disc | None = None
+    for key in candidates(memory, for_word, for_place):
+        yield "place" if not key.words else "word_in_place" if key.disc else "word", key
+        if key.disc and (widest is None or key.disc.radius_m > widest.radius_m):
+            widest = key.disc
+    if widest:
+        inside = widest.holds(memory.positions[memory.start :]).nonzero()[0] + memory.start
+        if (group := _group_key(memory, inside[-_GROUP:].tolist())) and len(group.words) > 1:
+            yield "word_in_place", group
+    pattern = memory.recent[-1].pattern
+    if pattern is not None and (group := _group_key(memory, memory.by_pattern[pattern][-_GROUP:])):
+        yield "pattern", group
+
+
+def _group_key(memory: Memory, rows: list[int]) -> Key | None:
+    """The rare words that a group of posts share, in the disc that holds them.
+
+    This finds an event whose people choose among several words, or that lies within a busy word.
+    """
+    if len(rows) < LEAST_PEOPLE:
+        return None
+    posts = {row: memory.post(row) for row in rows if row >= memory.start}
+    posts = {row: post for row, post in posts.items() if post.point and post.counted}
+    if len(posts) < LEAST_PEOPLE or len(memory) - 1 not in posts:
+        return None
+    counts = Counter([word for post in posts.values() for word in post.counted])
+    others = {w: memory.uses_before(w, len(memory)) - n for w, n in counts.items() if n > 1}
+    rare = [word for word, uses in others.items() if uses <= _RARE_SHARE * memory.exposure[-1]]
+    words: list[str] = []
+    inside: list[int] = []
+    for word in sorted(rare, key=lambda word: (others[word] + 1) / counts[word] ** 2):
+        more = [row for row, post in posts.items() if word in post.counted and row not in inside]
+        if len(more) > 1 and len(words) < _GROUP_WORDS:
+            words.append(word)
+            inside += more
+    if len(inside) - len(words) < LEAST_PEOPLE - 1 or len(memory) - 1 not in inside:
+        return None
+    return Key(tuple(words), disc_round(memory.positions[inside], 1.5))
+
+
+def _centred(burst: Burst, memory: Memory) -> Burst:
+    """The tested disc lies round the latest post. Take a roomier one round them all, if as quiet."""
+    first = burst.rows[0]
+    usual = burst.key.rows(memory).searchsorted(first)
+    for room in (2.5, 1.5, 1.1) if burst.key.words else (1.5, 1.1):
+        key = burst.key._replace(disc=disc_round(memory.positions[burst.rows], room))
+        if key.rows(memory).searchsorted(first) <= 1.5 * usual + 3:
+            return burst._replace(key=key)
+    return burst
+
+
+def _is_in_clumps(burst: Burst, memory: Memory) -> bool:
+    """Whether a word's few users are in tight groups far apart: perhaps two events, so wait."""
+    positions = memory.positions[burst.rows]
+    if len(positions) >= _CLUMPED_PEOPLE or positions[:, 3].any():
+        return False
+    apart = np.array([squared_distances(positions, tuple(row)) for row in positions])
+    apart.sort()
+    return bool(np.count_nonzero(_CLUMPED_RATIO**2 * (apart[:, 1] + 1) > apart.max()) <= 1)

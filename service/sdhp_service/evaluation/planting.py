@@ -1,0 +1,105 @@
+"""Streams in which the right alerts are known: none, or those of events that we add."""
+
+import math
+from bisect import bisect_right
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from itertools import product
+from random import Random
+from typing import NamedTuple
+
+from sdhp_core import Observation
+from sdhp_core.function_words import is_telling
+from sdhp_core.settings import HOUR_S
+from sdhp_core.sphere import EARTH_RADIUS_M, to_point
+from sdhp_core.text import halves
+
+SIZES = (8, 16, 32)
+SPREADS_M = (50, 500, 5_000)
+LEAD_S = 36 * HOUR_S
+
+_DELAY_S = 40 * 60
+_ON_TOPIC = 0.8
+_USES = range(3, 11)
+_TAIL_S, _APART_S = 4 * HOUR_S, 8 * HOUR_S
+_MOST_EVENTS = 36
+_POSTS_AN_EVENT = 200
+
+
+class Planted(NamedTuple):
+    spread_m: int
+    words: tuple[str, ...]
+    posts: tuple[Observation, ...]
+
+
+class Raised(NamedTuple):
+    """What is judged of an alert, whichever method raised it."""
+
+    time_s: float
+    words: tuple[str, ...]
+
+
+def retimed(posts: Sequence[Observation], seed: int) -> list[Observation]:
+    """The same times, with whole posts dealt out again. Landmarks remain, but nothing is news."""
+    dealt = Random(seed).sample(posts, len(posts))
+    return [other._replace(time_s=post.time_s) for post, other in zip(posts, dealt, strict=True)]
+
+
+def plant(posts: Sequence[Observation], seed: int) -> tuple[list[Observation], list[Planted]]:
+    """The stream with events added after its first 36 hours, and those events.
+
+    Each starts at a real post's time, round another's position. Its posts are real texts by new
+    authors, of which four in five add one of two words that the stream uses 3 to 10 times.
+    """
+    rng = Random(seed)
+    uses = Counter(word for post in posts for word in set(post.words))
+    rare = sorted(word for word, count in uses.items() if count in _USES and is_telling(word))
+    located = [post for post in posts if post.point]
+    first_s, last_s = posts[0].time_s + LEAD_S, posts[-1].time_s - _TAIL_S
+    times_s = [post.time_s for post in posts if first_s <= post.time_s <= last_s]
+    room = min((last_s - first_s) // _APART_S, len(times_s) // _POSTS_AN_EVENT, len(rare) // 2)
+    count = int(min(room, _MOST_EVENTS)) if located and times_s else 0
+    kinds = rng.sample([*product(SIZES, SPREADS_M)], len(SIZES) * len(SPREADS_M))
+    rng.shuffle(rare)
+    signed = 2 * sum(post.author is not None for post in posts) > len(posts)
+    events = []
+    for number in range(count):
+        size, spread_m = kinds[number % len(kinds)]
+        start_s = times_s[int((number + rng.random()) * len(times_s) / count)]
+        words, centre, made = (rare.pop(), rare.pop()), rng.choice(located), []
+        for at, delay_s in enumerate(sorted(rng.expovariate(1 / _DELAY_S) for _ in range(size))):
+            name, (lat, lon) = f"planted-{number}-{at}", _near(centre, spread_m, rng)
+            said = (rng.choice(words),) * (rng.random() < _ON_TOPIC) + rng.choice(posts).words
+            author = name if signed else None
+            made.append(
+                Observation(name, start_s + delay_s, to_point(lat, lon), said, author, lat, lon)
+            )
+        events.append(Planted(spread_m, words, tuple(made)))
+    added = [post for event in events for post in event.posts]
+    return sorted([*posts, *added], key=lambda post: post.time_s), events
+
+
+def posts_until_raised(event: Planted, alerts: Iterable[Raised]) -> int | None:
+    """How many of its posts had come at the first alert with one of its words, if any did."""
+    times_s = [post.time_s for post in event.posts]
+    raised_s = [
+        alert.time_s
+        for alert in alerts
+        if times_s[0] <= alert.time_s <= times_s[-1] + HOUR_S
+        and any(
+            word == shown or _is_in_phrase(word, shown)
+            for word, shown in product(event.words, alert.words)
+        )
+    ]
+    return bisect_right(times_s, min(raised_s)) if raised_s else None
+
+
+def _is_in_phrase(word: str, shown: str) -> bool:
+    return halves(word) is not None and word in shown
+
+
+def _near(centre: Observation, spread_m: float, rng: Random) -> tuple[float, float]:
+    assert centre.lat is not None and centre.lon is not None
+    north, east = (math.degrees(rng.gauss(0, spread_m) / EARTH_RADIUS_M) for _ in range(2))
+    lon = centre.lon + east / max(math.cos(math.radians(centre.lat)), 1e-6)
+    return max(-90.0, min(centre.lat + north, 90.0)), (lon + 180) % 360 - 180
