@@ -25,12 +25,8 @@ def readable(ranked: Iterable[str], phrase_of: Callable[[str], str]) -> tuple[st
             if word == pair and any(word[0] == p[-1] or word[-1] == p[0] for p in phrases[:-1]):
                 continue  # It is the edge of a phrase, and whatever came next.
             word = _trimmed(word, pair)
-            if parts := [
-                at for at, other in enumerate(shown) if other in word and other in phrases
-            ]:
-                # The longer phrase says no more if it has only grown by a character.
-                if len(word) - len(shown[parts[0]]) < 2:
-                    continue
+            if any(p in word and len(word) - len(p) < 2 for p in shown if p in phrases):
+                continue  # One more character says no more.
         if word not in shown:
             shown.append(word)
         if len(shown) == _SHOWN:

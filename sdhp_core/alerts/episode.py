@@ -23,7 +23,7 @@ _GROWTH = 1.5
 _LEAST_QUIET_S, _MOST_QUIET_S, _LONGEST_S = 2 * HOUR_S, 12 * HOUR_S, 4 * DAY_S
 _DEEPEST_LULL = 5.0
 _MOST_SHAPE = 20
-"""However long the history, the usual is taken to be no surer than this many posts would make it."""
+"""The usual is never taken to be surer than this many posts would make it."""
 
 
 @dataclass
@@ -59,7 +59,7 @@ class Progress:
 
 
 class Episode:
-    """It counts the posts that fit any of its keys, and accounts for those that fit a narrow one."""
+    """It counts the posts that fit its keys, and accounts for those that fit a narrow one."""
 
     def __init__(self, progress: Progress) -> None:
         self.progress = progress
@@ -168,7 +168,7 @@ class Episode:
             )
 
         expected, evidence = usual(now.first_s, now.last_s, now.voices), now.evidence
-        # The people who came after it was raised played no part in choosing it: theirs is a new test.
+        # Those who came after it was raised had no part in choosing it, so are a new test.
         if expected > 0 and (since := now.people - now.raised_people - len(self.keys) + 1) > 0:
             evidence = max(
                 evidence, now.raised_evidence + chance.evidence(since, expected, now.shape)

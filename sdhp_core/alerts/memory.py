@@ -1,8 +1,8 @@
 """The posts that the detector remembers, in bounded space.
 
 Each is a row of a few arrays, in the order of arrival. The recent ones are also kept whole. From
-time to time the oldest of those are folded into the archive, a sample of at least the last week that
-has no id, author or text. The window, in which bursts are sought, is the latest of the recent posts.
+time to time the oldest of those are folded into the archive, a sample of at least the last week
+with no id, author or text. Bursts are sought in the window, which is the latest recent posts.
 """
 
 import math

@@ -27,7 +27,8 @@ class Postings:
     def rows(self, word: str) -> Rows:
         """In ascending order."""
         start, end = self._spans.get(word) or self._find(word)
-        return np.bitwise_and(self.entries[start:end], _ROW_MASK, dtype=np.int64)
+        rows: Rows = self.entries[start:end] & _ROW_MASK
+        return rows
 
     def uses_by_row(self, rows: int) -> Rows:
         return np.bincount(self.entries & _ROW_MASK, minlength=rows)

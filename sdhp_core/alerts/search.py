@@ -86,7 +86,7 @@ def _group_key(memory: Memory, rows: list[int]) -> Key | None:
 
 
 def _centred(burst: Burst, memory: Memory) -> Burst:
-    """The tested disc lies round the latest post. Take a roomier one round them all, if as quiet."""
+    """The tested disc is round the latest post. Take one round them all, if it is as quiet."""
     first = burst.rows[0]
     usual = burst.key.rows(memory).searchsorted(first)
     for room in (2.5, 1.5, 1.1) if burst.key.words else (1.5, 1.1):

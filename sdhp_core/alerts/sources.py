@@ -1,6 +1,6 @@
 """Who is behind posts that name no author.
 
-A post that repeats one just before it, close by, is an echo: the next report of an inspector's walk,
+A post that repeats one just before it, close by, is an echo: an inspector's next report,
 or the next photo of a roll. How much an echo counts is learned for each kind of routine. Where a
 share q of the posts with its words are echoes, a run goes on to its j-th with probability
 j / (j + b), b = (1 − q) / q, and that echo is worth log(1 + b/j) of the evidence that a person is.
@@ -68,7 +68,7 @@ class Sources:
 
 
 def _echoed(post: Sighting, words: frozenset[str], memory: Memory) -> Sighting | None:
-    """The latest post that is at the same point, or close by and alike, or a copy of a long text."""
+    """The latest post that is close by and alike, or that has nearly the same text."""
     size, point = len(words), post.point
     for other in memory.recent[: -_LOOK_BACK - 1 : -1]:
         if post.time_s - other.time_s > _LOOK_BACK_S:
@@ -81,7 +81,8 @@ def _echoed(post: Sighting, words: frozenset[str], memory: Memory) -> Sighting |
             if shared >= _ALIKE * min(size, len(other.words)) and (shared or apart_m < _SAME_M):
                 return other
         elif size >= _COPIED_WORDS and other.words[:1] == post.words[:1]:
-            if len(words.intersection(other.words)) >= _COPIED * max(size, len(other.words)):
+            shared = len(words.intersection(other.words))
+            if shared >= _COPIED * max(size, len(other.words)):
                 return other
     return None
 

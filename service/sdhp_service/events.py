@@ -116,6 +116,8 @@ class PatternEvent(Event):
     """For a pattern that was absorbed, the one that took its posts."""
     surprise: float = 0.0
     """The log odds by which its posts are likelier together than as the stream's routine."""
+    provisional: bool = False
+    """True while none of its posts has settled: `count` is then of first answers."""
 
     @classmethod
     def of(cls, pattern: Pattern, region: str) -> Self:

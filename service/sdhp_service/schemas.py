@@ -28,7 +28,7 @@ def schema_files() -> dict[str, str]:
 def _pattern_schema() -> dict[str, Any]:
     # The topic is compacted, so it may still hold summaries from before these fields.
     schema = PatternEvent.model_json_schema(mode="serialization")
-    later = ("merged_into", "surprise")
+    later = ("merged_into", "surprise", "provisional")
     return schema | {"required": [name for name in schema["required"] if name not in later]}
 
 

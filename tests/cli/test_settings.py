@@ -29,6 +29,13 @@ def test_a_list_is_json_or_has_commas(text):
     assert load("--time-constants-s", text).model.time_constants_s == (60, 3_600)
 
 
+def test_the_variables_of_a_kubernetes_service_are_no_settings():
+    links = {"SDHP_SERVICE_HOST": "10.0.0.1", "SDHP_MAP_SERVICE_PORT_HTTP": "80"}
+    links |= {"SDHP_MAP_PORT": "tcp://10.0.0.1:80", "SDHP_MAP_PORT_80_TCP_PROTO": "tcp"}
+    assert load(**links) == load()
+    assert load(SDHP_MAP_PORT="9000").map.map_port == 9000
+
+
 def test_a_switch_has_both_forms():
     assert not load("--no-use-place").model.use_place
     assert load("--use-place", SDHP_USE_PLACE="false").model.use_place

@@ -1,13 +1,14 @@
 """The steps that `sdhp run` and the worker share."""
 
 import json
+from contextlib import closing
+from types import SimpleNamespace
 
 import pytest
 
-from sdhp_core import ModelSettings, NewerStateError, StateError
+from sdhp_core import Assignment, ModelSettings, NewerStateError, StateError, Step
 from sdhp_core.simulate import City
-from sdhp_service.events import AssignmentEvent
-from sdhp_service.pipeline import pipeline
+from sdhp_service.events import AssignmentEvent, PatternEvent
 from sdhp_service.pipeline.answer_queue import AnswerQueue
 from sdhp_service.pipeline.pipeline import Pipeline
 from sdhp_service.pipeline.region import Region
@@ -31,15 +32,48 @@ def answers(events):
     return [event for event in events if isinstance(event, AssignmentEvent)]
 
 
-def test_last_words_are_the_highest_revisions_in_the_posts_order(monkeypatch):
+def patterns(events):
+    return [event for event in events if isinstance(event, PatternEvent)]
+
+
+def test_last_words_are_the_highest_revisions_followed_through_merges():
     quiet = [post.model_copy(update={"region": "quiet"}) for post in POSTS[:5]]
     posts, live = [*quiet, *POSTS[5:]], new()
-    final = {a.post_id: a for post in posts for a in answers(live.process(post))}
+    events = [event for post in posts for event in live.process(post)]
+    final = {answer.post_id: answer for answer in answers(events)}
     assert any(answer.revision for answer in final.values())
-    assert answers(new().last_words(posts)) == [final[post.id] for post in posts]
+    merges = {e.pattern_id: e.merged_into for e in patterns(events) if e.merged_into}
 
-    monkeypatch.setattr(pipeline, "AnswerQueue", lambda: AnswerQueue(in_memory=3))
-    assert answers(new().last_words(posts)) == list(final.values())
+    def followed(answer):
+        pattern = answer.pattern_id
+        while pattern in merges:
+            pattern = merges[pattern]
+        changes = {"pattern_id": pattern, "new_pattern": pattern == answer.post_id}
+        return answer.model_copy(update=changes)
+
+    last = list(new().last_words(posts))
+    assert answers(last) == [followed(final[post.id]) for post in posts]
+    assert not merges.keys() & {pattern.pattern_id for pattern in patterns(last)}
+
+
+def test_a_merge_holds_only_for_the_pattern_that_then_had_the_id():
+    def step(post_id, pattern_id, *ends):
+        answer = Assignment(
+            post_id, 0, None, None, pattern_id, 1, post_id == pattern_id, 0, 0, None
+        )
+        return Step(answer, (answer,), [SimpleNamespace(id=i, merged_into=to) for i, to in ends])
+
+    with closing(AnswerQueue()) as queue:
+        queue.add(step("a", "a", ("a", None)), "here")
+        queue.add(step("b", "b"), "there")
+        for made in step("a", "a"), step("b", "b"), step("c", "c", ("a", "b")):
+            queue.add(made, "here")
+        queue.add(step("d", "c", ("b", "c")), "here")
+        queue.add(step("b", "b"), "here")
+        found = [(answer.pattern_id, answer.new_pattern) for answer in queue.release()]
+
+    assert "".join(pattern for pattern, _ in found) == "abccccb"
+    assert [founds for _, founds in found] == [True, True, False, False, True, False, True]
 
 
 def test_regions_do_not_affect_each_other():
@@ -66,10 +100,22 @@ def test_a_post_in_no_region_is_refused_and_the_rest_go_on():
 
 
 def test_ids_are_forgotten_oldest_first_before_and_after_saving():
+    a, b, c, d = POSTS[:4]
     seen = SeenIds(3)
-    assert [seen.add(name) for name in "abcad"] == [True, True, True, False, True]
+    assert [seen.add(post) for post in (a, b, c, a, d)] == [True, True, True, False, True]
     restored = SeenIds(3, seen.to_bytes())
-    assert [restored.add(name) for name in "bdab"] == [False, False, True, True]
+    assert [restored.add(post) for post in (b, d, a, b)] == [False, False, True, True]
+
+
+@pytest.mark.parametrize("change", [{"text": "x"}, {"lat": 1.0}, {"author": "x"}])
+def test_a_reused_id_is_told_from_a_repeated_post(change):
+    seen, other = SeenIds(3), POSTS[0].model_copy(update=change)
+    seen.add(POSTS[0])
+    restored = SeenIds(3, seen.to_bytes())
+    assert [restored.is_reused(post) for post in (POSTS[0], other, POSTS[1])] == [0, 1, 0]
+    without_digests = SeenIds(3, seen.to_bytes()[:8], has_digests=False)
+    assert not without_digests.is_reused(other)
+    assert not without_digests.add(other)
 
 
 def test_a_live_patterns_founder_is_a_duplicate_even_past_the_window():

@@ -69,6 +69,7 @@ def run(args: argparse.Namespace, settings: Settings) -> int:
             posts.reject(post, error)
 
         def alert(event: AlertEvent) -> None:
+            summary.add_alert(event)
             for writer in writers[AlertEvent]:
                 writer.write(event)
 
@@ -89,9 +90,10 @@ def run(args: argparse.Namespace, settings: Settings) -> int:
     for cause in causes:
         say(f"Refused {cause}.")
     if pipeline.duplicates:
+        differ = f", though {pipeline.reused:,} had other content" if pipeline.reused else ""
         say(
-            f"Dropped {counted(pipeline.duplicates, 'duplicate')}, each with an earlier post's id. "
-            "If they are different posts, give --id-field ''."
+            f"Dropped {counted(pipeline.duplicates, 'duplicate')}, each with an earlier post's id"
+            f"{differ}. If they are different posts, give --id-field ''."
         )
     if writers[PatternEvent] and not args.all_patterns and summary.collective < summary.patterns:
         say("Only collective patterns were written. --all-patterns writes the others too.")

@@ -7,6 +7,7 @@ dataclass that lives beside the code it steers. One file serves every command.
 import argparse
 import difflib
 import json
+import re
 import tomllib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -27,6 +28,11 @@ from sdhp_service.views.settings import MapSettings
 
 _VARIABLE_PREFIX = "SDHP_"
 _FLAG_PREFIX = "setting:"
+_SERVICE_LINK = re.compile(
+    r"_SERVICE_(HOST|PORT(_\w+)?)=|_PORT_\d+_(TCP|UDP|SCTP)(_ADDR|_PORT|_PROTO)?="
+    r"|_PORT=(tcp|udp|sctp):"
+)
+"""Kubernetes gives every pod such variables for each Service, even one named `sdhp`."""
 
 
 @dataclass(frozen=True)
@@ -83,6 +89,8 @@ def load_settings(args: argparse.Namespace, variables: Mapping[str, str]) -> Set
     config = getattr(args, "config", None) or variables.get(_VARIABLE_PREFIX + "CONFIG")
     given = _from_file(Path(config)) if config else {}
     for name, value in variables.items():
+        if _SERVICE_LINK.search(f"{name}={value[:5]}"):
+            continue
         if name.startswith(_VARIABLE_PREFIX) and name != _VARIABLE_PREFIX + "CONFIG":
             given[name.removeprefix(_VARIABLE_PREFIX).lower()] = _Given(value, name)
     for name, value in vars(args).items():

@@ -4,8 +4,9 @@ import heapq
 from collections.abc import Iterator
 from datetime import timedelta
 
-from sdhp_service.events import AssignmentEvent, PatternEvent
+from sdhp_service.events import AlertEvent, AssignmentEvent, PatternEvent
 from sdhp_service.progress import counted
+from sdhp_service.views.sentence import alert_summary
 from sdhp_service.wording import distance
 
 _SHOWN = 10
@@ -14,11 +15,17 @@ _UNITS = (("years", 31_557_600), ("days", 86_400), ("h", 3_600), ("min", 60), ("
 
 
 class Summary:
-    """Counts events, and keeps the largest collective patterns."""
+    """Counts events, and keeps the largest collective patterns and the most surprising alerts."""
 
     def __init__(self) -> None:
         self.posts = self.corrected = self.patterns = self.collective = 0
         self._largest: list[tuple[int, int, PatternEvent]] = []
+        self.alerts = 0
+        self._strongest: list[AlertEvent] = []
+
+    def add_alert(self, alert: AlertEvent) -> None:
+        self.alerts += 1
+        self._strongest = heapq.nlargest(_SHOWN, [*self._strongest, alert], lambda a: a.surprise)
 
     def add(self, event: AssignmentEvent | PatternEvent) -> None:
         if isinstance(event, AssignmentEvent):
@@ -37,6 +44,14 @@ class Summary:
             f"Assigned {counted(self.posts, 'post')} in {elapsed_s:.1f} s "
             f"({self.posts / max(elapsed_s, 1e-6):,.0f} a second), {self.corrected:,} corrected."
         )
+        yield from self._pattern_lines()
+        if self.alerts:
+            which = ". The most surprising:" if self.alerts > _SHOWN else ":"
+            yield f"Raised {counted(self.alerts, 'alert')}{which}"
+        for alert in sorted(self._strongest, key=lambda alert: alert.raised_time):
+            yield f"  {alert.raised_time:%Y-%m-%d %H:%M}  {alert_summary(alert)}"
+
+    def _pattern_lines(self) -> Iterator[str]:
         found = f"The settled posts form {counted(self.patterns, 'pattern')}"
         if not self._largest:
             yield f"{found}, none of them collective."

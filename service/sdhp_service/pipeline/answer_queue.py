@@ -1,80 +1,77 @@
-"""Hold answers back until they are final, and release them in the posts' order."""
+"""Hold answers back until the input ends, as until then any live pattern may be absorbed."""
 
 import sqlite3
-from collections import OrderedDict
 from collections.abc import Iterator
+from typing import Any
 
-from sdhp_core import Assignment
+from sdhp_core import Step
 from sdhp_service.errors import UserError
 from sdhp_service.events import AssignmentEvent
 
-_IN_MEMORY = 20_000
-
 
 class AnswerQueue:
-    """A post settles only when its own region gets more posts.
+    """Answers and merges wait in a private file, which SQLite makes only if they outgrow its cache.
 
-    So one quiet region can hold up every later answer to the end of the input. Past `in_memory`
-    answers, the oldest wait in a temporary file.
+    Posts are numbered. A merge holds for those from the pattern's founding to its end, because an
+    id may found another pattern once it has been forgotten.
     """
 
-    def __init__(self, in_memory: int = _IN_MEMORY) -> None:
-        self._in_memory = in_memory
-        self._added = self._released = 0
-        self._answers: dict[int, AssignmentEvent] = {}
-        self._unsettled: OrderedDict[tuple[str, str], int] = OrderedDict()
-        self._file: sqlite3.Connection | None = None
+    def __init__(self) -> None:
+        self.posts = 0
+        self._unsettled: dict[tuple[str, str], int] = {}
+        self._founded: dict[tuple[str, str], int] = {}
+        self._file = sqlite3.connect("")
+        self._execute("CREATE TABLE answers (number INTEGER PRIMARY KEY, json BLOB)")
+        self._execute(
+            "CREATE TABLE merges (region TEXT, id TEXT, last INTEGER, first INTEGER, target TEXT, "
+            "PRIMARY KEY (region, id, last)) WITHOUT ROWID"
+        )
 
-    def add(self, answer: Assignment, region: str) -> None:
-        """Take a post's first answer."""
-        number = self._added
-        self._answers[number] = AssignmentEvent.of(answer, region)
-        self._unsettled[region, answer.post_id] = number
-        self._added += 1
-        if len(self._answers) > self._in_memory:
-            oldest = number - self._in_memory
-            self._spill(oldest, self._answers.pop(oldest))
-
-    def settle(self, answer: Assignment, region: str) -> None:
-        """Take a post's last word."""
-        number = self._unsettled.pop((region, answer.post_id))
-        if not answer.revision:
-            return
-        if number in self._answers:
-            self._answers[number] = AssignmentEvent.of(answer, region)
-        else:
-            self._spill(number, AssignmentEvent.of(answer, region))
+    def add(self, step: Step, region: str) -> None:
+        """Take a post's first answer, and all else that it brought about."""
+        number, self.posts = self.posts, self.posts + 1
+        self._unsettled[region, step.assignment.post_id] = number
+        self._store(number, AssignmentEvent.of(step.assignment, region))
+        for answer in step.settled:
+            its_number = self._unsettled.pop((region, answer.post_id))
+            if answer.new_pattern:
+                self._founded[region, answer.pattern_id] = its_number
+            if answer.revision:
+                self._store(its_number, AssignmentEvent.of(answer, region))
+        for pattern in step.ended:
+            first = self._founded.pop((region, pattern.id), 0)
+            if pattern.merged_into is not None:
+                merge = region, pattern.id, number, first, pattern.merged_into
+                self._execute("INSERT INTO merges VALUES (?, ?, ?, ?, ?)", *merge)
 
     def release(self) -> Iterator[AssignmentEvent]:
-        """The answers before the oldest unsettled post."""
-        return self._until(next(iter(self._unsettled.values()), self._added))
+        """Every answer, in the posts' order, with its final pattern."""
+        for number in range(self.posts):
+            (row,) = self._execute("SELECT json FROM answers WHERE number = ?", number)
+            answer = AssignmentEvent.model_validate_json(row[0])
+            final = self.final_pattern(answer.region, answer.pattern_id, number)
+            if final != answer.pattern_id:
+                followed = {"pattern_id": final, "new_pattern": final == answer.post_id}
+                answer = answer.model_copy(update=followed)
+            yield answer
 
-    def release_all(self) -> Iterator[AssignmentEvent]:
-        """Every answer that is left, settled or not."""
-        return self._until(self._added)
+    def final_pattern(self, region: str, pattern_id: str, number: int) -> str:
+        """What became of the pattern that had this id at the post with this number."""
+        query = (
+            "SELECT target, last FROM merges "
+            "WHERE region = ?1 AND id = ?2 AND last >= ?3 AND first <= ?3"
+        )
+        while merges := self._execute(query, region, pattern_id, number):
+            pattern_id, number = merges[0]
+        return pattern_id
 
     def close(self) -> None:
-        if self._file:
-            self._file.close()
+        self._file.close()
 
-    def _until(self, end: int) -> Iterator[AssignmentEvent]:
-        while (number := self._released) < end:
-            self._released += 1
-            if answer := self._answers.pop(number, None):
-                yield answer
-            else:
-                (row,) = self._execute("SELECT json FROM answers WHERE number = ?", number)
-                self._execute("DELETE FROM answers WHERE number = ?", number)
-                yield AssignmentEvent.model_validate_json(row[0])
-
-    def _spill(self, number: int, answer: AssignmentEvent) -> None:
-        if self._file is None:
-            self._file = sqlite3.connect("")  # A private file, which SQLite deletes.
-            self._execute("CREATE TABLE answers (number INTEGER PRIMARY KEY, json BLOB)")
+    def _store(self, number: int, answer: AssignmentEvent) -> None:
         self._execute("REPLACE INTO answers VALUES (?, ?)", number, answer.to_json())
 
-    def _execute(self, statement: str, *values: object) -> list[tuple[bytes]]:
-        assert self._file is not None
+    def _execute(self, statement: str, *values: object) -> list[Any]:
         try:
             return self._file.execute(statement, values).fetchall()
         except sqlite3.OperationalError as error:

@@ -23,12 +23,14 @@ class Pipeline:
         self._router = Router(regions)
         self.regions: dict[str, Region] = {}
         """By name, in the order of their first posts."""
-        self.duplicates = 0
+        self.duplicates = self.reused = 0
+        """Posts with an earlier post's id, and those of them with other content."""
 
     def process(self, post: Post) -> list[AssignmentEvent | PatternEvent | AlertEvent]:
         """The post's first answer, any corrections, the patterns that ended, and news of alerts.
 
-        A duplicate gives nothing. Raises `BadPost` for a post that no region takes.
+        These are the events as the topics have them. A duplicate gives nothing.
+        Raises `BadPost` for a post that no region takes.
         """
         region, step = self._learn(post)
         return [*region.answers(step), *region.endings(step), *region.alerts()] if step else []
@@ -40,14 +42,16 @@ class Pipeline:
         on_duplicate: Callable[[Post], None] | None = None,
         on_alert: Callable[[AlertEvent], None] | None = None,
     ) -> Iterator[AssignmentEvent | PatternEvent]:
-        """Each post's final answer, in the posts' order, and each pattern's final summary.
+        """Each pattern's final summary, and each post's final answer, in the posts' order.
+
+        Unlike the topics, answers and alerts follow merges, and absorbed patterns are left out.
+        Patterns come as they end; then, once the input has, the answers and the live patterns.
+        Last, `on_alert` gets each alert's last revision, in the order in which they were raised.
 
         Posts that have not settled when the input ends keep their first answer, as on the topics.
-        A post that no region takes goes to `on_refused`, or without it raises `BadPost`. An ended
-        pattern's summary may come before the answers of its posts. At the end, `on_alert` gets each
-        alert's last revision, in the order in which they were raised.
+        A post that no region takes goes to `on_refused`, or without it raises `BadPost`.
         """
-        alerts: dict[tuple[str, str], AlertEvent] = {}
+        alerts: dict[tuple[str, str], tuple[AlertEvent, int]] = {}
         with closing(AnswerQueue()) as queue:
             for post in posts:
                 try:
@@ -61,18 +65,17 @@ class Pipeline:
                     if on_duplicate:
                         on_duplicate(post)
                     continue
-                alerts |= {(region.name, alert.alert_id): alert for alert in region.alerts()}
-                queue.add(step.assignment, region.name)
-                for answer in step.settled:
-                    queue.settle(answer, region.name)
-                yield from queue.release()
-                yield from region.endings(step)
-            yield from queue.release_all()
-        for region in self.regions.values():
-            yield from (PatternEvent.of(live, region.name) for live in region.model.patterns())
-        if on_alert:
-            for alert in alerts.values():
-                on_alert(alert)
+                for alert in region.alerts() if on_alert else ():
+                    alerts[region.name, alert.alert_id] = alert, queue.posts
+                queue.add(step, region.name)
+                yield from (ended for ended in region.endings(step) if ended.merged_into is None)
+            yield from queue.release()
+            for region in self.regions.values():
+                yield from (PatternEvent.of(live, region.name) for live in region.model.patterns())
+            for alert, number in alerts.values():
+                assert on_alert is not None
+                ids = (queue.final_pattern(alert.region, i, number) for i in alert.pattern_ids)
+                on_alert(alert.model_copy(update={"pattern_ids": tuple(dict.fromkeys(ids))}))
 
     def _learn(self, post: Post) -> tuple[Region, Step | None]:
         name = self._router.region_of(post)
@@ -82,5 +85,7 @@ class Pipeline:
             )
         region = self.regions[name]
         step = region.learn(post)
-        self.duplicates += step is None
+        if step is None:
+            self.duplicates += 1
+            self.reused += region.is_reused(post)
         return region, step

@@ -5,7 +5,7 @@ Its stored form, with little-endian numbers:
     "SDRG" | format (uint32) | length of the ids (uint64) | the ids
            | length of the detector (uint64) | the detector | the model
 
-Format 1 has no detector, nor its length.
+Format 1 has no detector, nor its length, and its ids have no digests.
 """
 
 import struct
@@ -54,12 +54,16 @@ class Region:
         """Answer a post and learn from it. A duplicate gives None and changes nothing."""
         self._alerts = ()
         # A pattern can outlive the window, and its founder's id must not found another.
-        if self.model.pattern(post.id) is not None or not self._seen.add(post.id):
+        if self.model.pattern(post.id) is not None or not self._seen.add(post):
             return None
         seen = observe(post.time, post.lat, post.lon, post.text, author=post.author, id=post.id)
         step = self.model.learn_one(seen)
         self._alerts = self.detector.learn_one(seen, step)
         return step
+
+    def is_reused(self, post: Post) -> bool:
+        """Whether a duplicate differs from the post that first had its id."""
+        return self._seen.is_reused(post)
 
     def answers(self, step: Step) -> list[AssignmentEvent]:
         """The first answer and the corrections of a step."""
@@ -102,4 +106,5 @@ class Region:
             end = start + int.from_bytes(data[ids_end:start], "little")
             detector = Detector.from_bytes(data[start:end], alerts)
         model = SDHP.from_bytes(data[end:])
-        return cls(name, model, SeenIds(duplicate_window, data[_PREFIX.size : ids_end]), detector)
+        seen = SeenIds(duplicate_window, data[_PREFIX.size : ids_end], has_digests=version > 1)
+        return cls(name, model, seen, detector)
