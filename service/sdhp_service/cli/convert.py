@@ -36,7 +36,7 @@ def run(args: argparse.Namespace, settings: Settings) -> int:
     with open_destination(args.output) as file, open_posts(args.file, settings.input) as posts:
         for post in posts:
             try:
-                if seen[router.region_of(post)].add(post.id):
+                if seen[router.region_of(post)].add(post):
                     file.write(post.model_dump_json(exclude_none=True).encode() + b"\n")
                 else:
                     left_out["a duplicate, with an earlier post's id"] += 1
