@@ -26,11 +26,6 @@ class Observation(NamedTuple):
     lon: float | None = None
 
 
-def terms(post: Observation) -> tuple[str, ...]:
-    """What a pattern counts of a post: its words, and last its author, if it names one."""
-    return post.words if post.author is None else (*post.words, post.author)
-
-
 def observe(
     time: datetime | str | float,
     lat: float | None = None,

@@ -104,3 +104,5 @@ class Diagnostics:
     base_rate_per_s: float
     evictions: dict[str, int]
     """What each cap has evicted, under "patterns", "vocabulary", "pattern_words" and "cells"."""
+    old_runs: int = 0
+    """Runs of old posts, which were answered apart from the live patterns."""

@@ -7,11 +7,13 @@ from typing import Any, Self
 from sdhp_core import snapshot
 from sdhp_core.engine.filter import ParticleFilter
 from sdhp_core.engine.scoring import score
+from sdhp_core.engine.timelines import Timelines
 from sdhp_core.engine.unsettled import restored_answer, restored_post
 from sdhp_core.engine.voices import pseudonym
 from sdhp_core.observation import Observation, as_observation
 from sdhp_core.results import Assignment, Diagnostics, Pattern, Score, Step
 from sdhp_core.settings import ModelSettings
+from sdhp_core.upgrade import upgraded
 
 Post = Observation | Mapping[str, Any]
 
@@ -34,7 +36,7 @@ class SDHP:
 
     def __init__(self, settings: ModelSettings | None = None, /, **overrides: Any) -> None:
         settings = settings or ModelSettings()
-        self._filter = ParticleFilter(replace(settings, **overrides) if overrides else settings)
+        self._timelines = Timelines(replace(settings, **overrides) if overrides else settings)
         self._held: list[tuple[Observation, Assignment]] = []
         """Posts dated far ahead, which the filter sees only if the next posts bear them out."""
         self._posts = self._corrections = 0
@@ -49,8 +51,9 @@ class SDHP:
         self._posts += 1
         clock = self._filter.clock
         steps: list[Step] = []
-        forgotten: tuple[Pattern, ...] = ()
-        if clock.is_far_ahead(observation.time_s):
+        if clock.is_far_ahead(observation.time_s) and not self._timelines.resumes(
+            observation.time_s
+        ):
             if len(self._held) + 1 < _POSTS_TO_BELIEVE_A_GAP:
                 answer = self._filter.predict(observation).answer
                 self._held.append((observation, answer))
@@ -60,40 +63,52 @@ class SDHP:
             steps = [self._alone(*held) for held in self._held]
             self._held = []
         elif clock.started_far_ahead(observation.time_s):
-            forgotten = self._start_again()
+            steps = [self._start_again(observation)]
 
-        step = self._filter.step(observation)
-        if steps or forgotten:
-            settled = tuple(answer for each in (*steps, step) for answer in each.settled)
-            ended = tuple(pattern for each in (*steps, step) for pattern in each.ended)
-            step = Step(step.assignment, settled, forgotten + ended)
+        *before, step = *steps, *self._timelines.step(observation)
+        if before:
+            settled = tuple(answer for each in (*before, step) for answer in each.settled)
+            ended = tuple(pattern for each in (*before, step) for pattern in each.ended)
+            step = Step(step.assignment, settled, ended)
         for answer in step.settled:
             self._corrections += answer.revision
         return step
 
     def predict_one(self, post: Post) -> Assignment:
         """The most probable pattern for a post, which is not learned."""
-        return self._filter.predict(self._prepare(post)).answer
+        observation = self._prepare(post)
+        answer = self._timelines.filter_for(observation.time_s).predict(observation).answer
+        return answer._replace(late=True) if self._timelines.is_old(answer.time_s) else answer
 
     def score_one(self, post: Post) -> Score:
         """How well the model predicts a post, which is not learned."""
-        return score(self._filter, self._prepare(post))
+        observation = self._prepare(post)
+        return score(self._timelines.filter_for(observation.time_s), observation)
 
     def patterns(self) -> list[Pattern]:
         """The live patterns, in the order in which their founding posts settled."""
-        return self._filter.summaries(list(self._filter.ledger.slot_of.values()))
+        filters = self._timelines.filters
+        return [p for each in filters for p in each.summaries([*each.ledger.slot_of.values()])]
 
     def pattern(self, pattern_id: str) -> Pattern | None:
         """One live pattern. None if it has ended, or has no settled post yet."""
-        slot = self._filter.ledger.slot_of.get(pattern_id)
-        return None if slot is None else self._filter.summaries([slot])[0]
+        for engine in self._timelines.filters:
+            if (slot := engine.ledger.slot_of.get(pattern_id)) is not None:
+                return engine.summaries([slot])[0]
+        return None
+
+    @property
+    def unsettled(self) -> tuple[Assignment, ...]:
+        """The first answers of the posts that have not settled."""
+        filters = self._timelines.filters
+        waiting = (w.answer for engine in filters for w in engine.unsettled.posts.values())
+        return (*waiting, *(answer for _, answer in self._held))
 
     def settle_all(self) -> tuple[Assignment, ...]:
         """Give the last word on every unsettled post, as the paper does at the end of its data."""
-        settled = self._filter.settle_all()
+        settled = [answer for engine in self._timelines.filters for answer in engine.settle_all()]
         if self._held:
-            self._filter.next_sweep += len(self._held) + 1  # No pattern may end unreported.
-            settled += [answer for step in self._learn_held() for answer in step.settled]
+            settled += [answer for step in self._learn_held(False) for answer in step.settled]
             settled += self._filter.settle_all()
         self._corrections += sum(answer.revision for answer in settled)
         return tuple(settled)
@@ -105,8 +120,8 @@ class SDHP:
             posts=self._posts,
             corrections=self._corrections,
             resamplings=engine.resamplings,
-            unsettled_posts=len(engine.unsettled.posts) + len(self._held),
-            live_patterns=len(engine.ledger.slot_of),
+            unsettled_posts=len(self.unsettled),
+            live_patterns=sum(len(each.ledger.slot_of) for each in self._timelines.filters),
             effective_sample_size=engine.weights.effective_sample_size,
             base_rate_per_s=engine.model.base_rate_per_s,
             evictions={
@@ -114,6 +129,7 @@ class SDHP:
                 "pattern_words": engine.ledger.words.evictions,
                 **engine.model.evictions(),
             },
+            old_runs=self._timelines.old_runs,
         )
 
     def to_bytes(self) -> bytes:
@@ -124,7 +140,7 @@ class SDHP:
                 "posts": self._posts,
                 "corrections": self._corrections,
                 "held": self._held,
-                "filter": self._filter.state(),
+                "timelines": self._timelines.state(),
             }
         )
 
@@ -132,11 +148,11 @@ class SDHP:
     def from_bytes(cls, data: bytes) -> Self:
         """A model that goes on exactly as the saved one would have. Raises `StateError`."""
         try:
-            state = snapshot.decode(data)
+            state = upgraded(snapshot.decode(data))
             model = cls(ModelSettings(**state["settings"]))
             model._posts, model._corrections = state["posts"], state["corrections"]
             model._held = [(restored_post(p), restored_answer(a)) for p, a in state["held"]]
-            model._filter.restore(state["filter"])
+            model._timelines.restore(state["timelines"])
         except snapshot.StateError:
             raise
         except (LookupError, TypeError, ValueError) as error:
@@ -147,8 +163,12 @@ class SDHP:
         return self.from_bytes, (self.to_bytes(),)
 
     def __repr__(self) -> str:
-        live = len(self._filter.ledger.slot_of)
+        live = self.diagnostics.live_patterns
         return f"<SDHP {self.settings.model}: {self._posts:,} posts, {live:,} live patterns>"
+
+    @property
+    def _filter(self) -> ParticleFilter:
+        return self._timelines.live
 
     def _prepare(self, post: Post) -> Observation:
         post_id, time_s, point, words, author, lat, lon = as_observation(post)
@@ -156,16 +176,16 @@ class SDHP:
         words = self._filter.model.counted_words(words)
         return Observation(post_id, time_s, point, words, author and pseudonym(author), lat, lon)
 
-    def _learn_held(self) -> list[Step]:
+    def _learn_held(self, end: bool = True) -> list[Step]:
         held, self._held = self._held, []
-        return [self._filter.step(post, answer) for post, answer in held]
+        return [self._filter.step(post, answer, end=end) for post, answer in held]
 
     def _alone(self, post: Observation, answer: Assignment) -> Step:
         """Make a post with a wrong date a pattern of its own, in a filter of its own."""
         aside = ParticleFilter(self.settings)
         return aside.step(post, answer)._replace(ended=tuple(aside.summaries([0], post.time_s)))
 
-    def _start_again(self) -> tuple[Pattern, ...]:
+    def _start_again(self, post: Observation) -> Step:
         """End the pattern of a first post that had a wrong date, and forget the post."""
-        first, self._filter = self._filter, ParticleFilter(self.settings)
-        return tuple(first.summaries([0], first.clock.now_s))
+        first, self._timelines.live = self._filter, ParticleFilter(self.settings)
+        return Step(self._filter.predict(post).answer, *first.finish())

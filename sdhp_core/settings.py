@@ -33,6 +33,9 @@ class ModelSettings:
     )
     excitation_shape: float = _setting(0.1, "The shape of the Gamma prior on the excitation α.")
     stop_words: tuple[str, ...] = _setting((), "Words to ignore.")
+    max_spread_m: float | None = _setting(
+        None, "The largest σ that a pattern may have, in metres. Unset: any size.", 0.01, 1e8
+    )
 
     branching_ratio: float = _setting(
         0.6, "adaptive: the prior mean of α·τ, the posts that one post prompts."

@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-FORMAT = 1
+FORMAT = 2
 
 _MAGIC = b"SDHP"
 _PREFIX = struct.Struct("<4sIQ")

@@ -32,7 +32,12 @@ SIGNED = 10
 DISTINCT_AUTHORS = 11
 DRAWN_EXCITATION, DRAWN_TIME_CONSTANT = 12, 13
 """The paper's (α, τ) for a lone post, drawn from the prior."""
-_KERNELS = 14
+TOPICAL = 14
+"""The posts that have a topic."""
+DISTINCT_TOPICS = 15
+COHERENCE = 16
+"""The sum of the log odds by which its posts' words and authors favoured it."""
+_KERNELS = 17
 
 
 def decayed_counts(block: Block) -> Floats:
@@ -83,10 +88,41 @@ def add_point(stats: list[float], point: Point | None) -> None:
     stats[SCATTER] += (n - 1) / (2 * n) * (dx * dx + dy * dy + dz * dz)
 
 
-def add_terms(stats: list[float], words: int, uses: list[float]) -> None:
-    """Count a post's terms. `uses` says how often the pattern has had each: words, then author."""
+def add_terms(stats: list[float], words: int, signed: bool, uses: Sequence[float]) -> None:
+    """Count a post's terms. `uses` says how often the pattern has had each of them."""
     stats[WORDS] += words
     stats[DISTINCT_WORDS] += uses[:words].count(0)
-    if len(uses) > words:
+    if len(uses) > words + signed:
+        stats[TOPICAL] += 1
+        stats[DISTINCT_TOPICS] += not uses[words]
+    if signed:
         stats[SIGNED] += 1
         stats[DISTINCT_AUTHORS] += not uses[-1]
+
+
+def joined(
+    first: list[float],
+    second: list[float],
+    log_excitations: Floats,
+    time_constants_s: Sequence[float],
+    shared: tuple[int, int, int] = (0, 0, 0),
+) -> list[float]:
+    """The statistics of two patterns' posts together.
+
+    Two things can't be told from the parts: what each L_j gains, and how many words, topics and
+    authors they have in common.
+    """
+    stats = [a + b for a, b in zip(first, second, strict=True)]
+    stats[FIRST_S] = min(first[FIRST_S], second[FIRST_S])
+    stats[LAST_S] = last_s = max(first[LAST_S], second[LAST_S])
+    for j, tau_s in enumerate(time_constants_s):
+        at = _KERNELS + 2 * j
+        stats[at] = sum(part[at] * exp((part[LAST_S] - last_s) / tau_s) for part in (first, second))
+        stats[at + 1] += float(log_excitations[j])
+    pull = second[LOCATED] / max(stats[LOCATED], 1)
+    offsets = [b - a for a, b in zip(first[CENTRE], second[CENTRE], strict=True)]
+    stats[CENTRE] = [a + pull * offset for a, offset in zip(first[CENTRE], offsets, strict=True)]
+    stats[SCATTER] += first[LOCATED] * pull / 2 * sum(offset * offset for offset in offsets)
+    for at, count in zip((DISTINCT_WORDS, DISTINCT_TOPICS, DISTINCT_AUTHORS), shared, strict=True):
+        stats[at] -= count
+    return stats

@@ -1,5 +1,6 @@
 """The stream's own time, which no single post can move."""
 
+import math
 from collections import deque
 from typing import Any
 
@@ -15,11 +16,17 @@ class Clock:
     def __init__(self) -> None:
         self._times_s: deque[float] = deque(maxlen=WINDOW)
         self._sorted_s: list[float] = []
+        self.furthest_s = -math.inf
+        """The most that `now_s` has been."""
 
     @property
     def now_s(self) -> float:
         """The median of the latest times."""
         return self._sorted_s[(len(self._sorted_s) - 1) // 2]
+
+    @property
+    def span_s(self) -> float:
+        return self._sorted_s[-1] - self._sorted_s[0] if self._sorted_s else 0.0
 
     def previous_s(self, time_s: float) -> float:
         """The time of the post before, or `time_s` if there was none."""
@@ -37,12 +44,12 @@ class Clock:
         return (times_s[-1 - quarter] - times_s[quarter]) / max(1, len(times_s) - 1 - 2 * quarter)
 
     def is_late(self, time_s: float) -> bool:
-        """Whether `time_s` is before the median, or before two of the last three posts."""
+        """Whether `time_s` is before any median so far, or before two of the last three posts."""
         times_s = self._times_s
         if len(times_s) < 3:
-            return bool(times_s) and time_s < self.now_s
+            return time_s < self.furthest_s
         ahead = (times_s[-1] > time_s) + (times_s[-2] > time_s) + (times_s[-3] > time_s)
-        return ahead >= 2 or time_s < self.now_s
+        return ahead >= 2 or time_s < self.furthest_s
 
     def is_far_ahead(self, time_s: float) -> bool:
         """Whether `time_s` is so far ahead that it is either wrong or follows a real gap."""
@@ -58,10 +65,16 @@ class Clock:
     def add(self, time_s: float) -> None:
         self._times_s.append(time_s)
         self._sorted_s = sorted(self._times_s)
+        self.furthest_s = max(self.furthest_s, self.now_s)
+
+    def forget_the_furthest(self) -> None:
+        self.furthest_s = self.now_s
 
     def state(self) -> dict[str, Any]:
-        return {"times_s": list(self._times_s)}
+        return {"times_s": list(self._times_s), "furthest_s": self.furthest_s}
 
     def restore(self, state: dict[str, Any]) -> None:
         for time_s in state["times_s"]:
             self.add(time_s)
+        if self._times_s:
+            self.furthest_s = state.get("furthest_s", self.now_s)

@@ -5,19 +5,22 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sdhp_core.case import Case
 from sdhp_core.engine.ledger import Ledger
 from sdhp_core.engine.pool import Flags, Pool
 from sdhp_core.engine.unsettled import Unsettled
 from sdhp_core.models.base import Model
-from sdhp_core.observation import Observation, terms
 from sdhp_core.parts import place
 from sdhp_core.parts.words import Language
 from sdhp_core.statistics import Block, Floats, Integers
+
+_NEVER = -1e4
 
 
 class Evidence(NamedTuple):
     """The rows that can matter for a post, oldest pattern first, and a column for each."""
 
+    case: Case
     rows: Integers
     block: Block
     holders: Flags
@@ -26,6 +29,9 @@ class Evidence(NamedTuple):
     squared_distances: Floats | None
     log_intensity: Floats
     log_survival: Floats
+    log_words: Floats
+    log_terms: Floats
+    """The words, made robust, and the author."""
     log_marks: Floats
     """The log odds by which words, author and position favour the row over a new pattern."""
 
@@ -35,16 +41,16 @@ def gather_evidence(
     pool: Pool,
     ledger: Ledger,
     unsettled: Unsettled,
-    post: Observation,
+    case: Case,
     previous_s: float,
     tolerance: float,
 ) -> Evidence:
     """Score every disputed row, and every other that may reach `tolerance` of a new pattern."""
-    point = post.point if model.settings.use_place else None
-    language, said = model.language(post), terms(post)
+    point = case.point if len(case.places) else None
+    language, said = model.language(case), case.terms
     postings = ledger.words.look_up(said)
     if point is not None:
-        background = model.place_background(point)
+        background = case.places[:, None]
         distances = place.squared_distances(pool.stats[:, : pool.size], point)
 
     if tolerance:
@@ -58,7 +64,7 @@ def gather_evidence(
             ceiling += model.place_ceiling.log_bound(pool.place_line[:size], distances, background)
         wanted = ceiling > math.log(tolerance * model.base_rate_per_s)
         wanted |= pool.disputed[:size]
-        wanted |= pool.ceiling_from_s[:size] > post.time_s
+        wanted |= pool.ceiling_from_s[:size] > case.time_s
         rows = wanted.nonzero()[0]
     else:
         rows = pool.live_rows()
@@ -67,10 +73,16 @@ def gather_evidence(
     block = pool.stats.take(rows, axis=1)
     counts = postings.table(len(said), pool.slot[rows], ledger.slot_count)
     unsettled.add_counts(counts, said, pool.unsettled[rows])
-    log_marks, near = language.log_evidence(block, counts), None
+    log_words = language.log_ratio(block, counts)
+    log_marks = log_terms = language.log_evidence(block, counts, log_words)
+    near = None
     if point is not None:
         near = distances[rows]
-        log_marks += place.log_ratio(block, near, model.scale_prior, background)
-    timing = model.timing(block, previous_s, post.time_s)
+        log_marks = log_terms + place.log_ratio(block, near, model.scale_prior, background)
+        if limit_m := model.settings.max_spread_m:
+            log_marks[place.would_exceed(block, near, limit_m)] = _NEVER
+    timing = model.timing(block, previous_s, case.time_s)
     holders = pool.holders.take(rows, axis=0)
-    return Evidence(rows, block, holders, language, counts, near, *timing, log_marks)
+    return Evidence(
+        case, rows, block, holders, language, counts, near, *timing, log_words, log_terms, log_marks
+    )

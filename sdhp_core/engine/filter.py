@@ -1,14 +1,17 @@
 """One step of the filter: weigh, answer, extend each particle, resample, settle, retire."""
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from sdhp_core import statistics
-from sdhp_core.engine import retirement
-from sdhp_core.engine.answer import choose, verdict
+from sdhp_core.case import Case
+from sdhp_core.engine import merging, retirement
+from sdhp_core.engine.answer import choose, contenders, verdict
 from sdhp_core.engine.clock import Clock
 from sdhp_core.engine.evidence import Evidence, gather_evidence
+from sdhp_core.engine.hindsight import Union
 from sdhp_core.engine.ledger import Ledger
 from sdhp_core.engine.locator import Locator
 from sdhp_core.engine.pool import Pool
@@ -53,10 +56,11 @@ class ParticleFilter:
         self.rng = np.random.Generator(np.random.PCG64(settings.seed))
         self.number = self.next_sweep = self.reviewed = self.resamplings = self.evicted_patterns = 0
 
-    def evidence(self, post: Observation, tolerance: float) -> Evidence:
+    def evidence(self, post: Observation, tolerance: float, routine: bool = True) -> Evidence:
+        case = self.model.case(post, self.number, routine)
         previous_s = self.clock.previous_s(post.time_s)
         return gather_evidence(
-            self.model, self.pool, self.ledger, self.unsettled, post, previous_s, tolerance
+            self.model, self.pool, self.ledger, self.unsettled, case, previous_s, tolerance
         )
 
     def predict(self, post: Observation) -> Prediction:
@@ -85,15 +89,28 @@ class ParticleFilter:
         )
         return Prediction(evidence, proposal, answer, verdict(by_row, evidence, choice))
 
-    def step(self, post: Observation, answered: Assignment | None = None) -> Step:
-        """Learn a post. `answered` is its first answer, if it has had one."""
+    def step(
+        self,
+        post: Observation,
+        answered: Assignment | None = None,
+        *,
+        late: bool = False,
+        end: bool = True,
+    ) -> Step:
+        """Learn a post. `answered` is its first answer, if it has had one.
+
+        `late` marks it so, whatever this filter's clock says. Without `end`, no pattern ends.
+        """
         evidence, proposal, answer, judged = self.predict(post)
-        answer = answered or answer
+        answer = answered or (answer._replace(late=True) if late else answer)
         self.weights = proposal.weights
         self.pool.set_ceilings(evidence.rows, evidence.log_intensity, post.time_s)
         choices = proposal.draw(stratified_uniforms(self.settings.particles, self.rng))
         settled = self._extend(post, answer, evidence, choices)
-        self.model.learn(post, self.clock.gap_s(post.time_s), judged)
+        unit_s = self.model.time_unit_s
+        self.model.learn(evidence.case, self.clock.gap_s(post.time_s), judged)
+        if self.model.time_unit_s != unit_s:
+            self.pool.forget_ceilings()
         self.clock.add(post.time_s)
         if post.point is not None:
             self.locator.add(post.point)
@@ -102,11 +119,13 @@ class ParticleFilter:
         if self.unsettled.posts and self.weights.effective_sample_size < threshold:
             settled += self._resample(self.weights.values)
         oldest = next(iter(self.unsettled.posts.values()), None)
-        if oldest and self.number - oldest.number >= self.settings.settle_lag:
+        if oldest and self.number - oldest.case.number >= self.settings.settle_lag:
             settled += self._resample(self._majority_on(oldest))
-        ended = self._retire() if self.number >= self.next_sweep else ()
+        ended = self._merge(settled, post.time_s) if end else []
+        if end and self.number >= self.next_sweep:
+            ended += self._retire()
         self.number += 1
-        return Step(answer, tuple(settled), ended)
+        return Step(answer, tuple(settled), tuple(ended))
 
     def settle_all(self) -> list[Assignment]:
         """Keep only the most probable history, adding up the weights of identical particles."""
@@ -118,8 +137,12 @@ class ParticleFilter:
         return self._resample(self.weights.values * (kind == best))
 
     def summaries(self, slots: list[int], ended_s: float | None = None) -> list[Pattern]:
-        records = [self.ledger.records[slot] for slot in slots]
-        return summarise(self.model, records, [*map(self.ledger.words.counts, slots)], ended_s)
+        return summarise(self.model, self.ledger, self.locator, slots, ended_s)
+
+    def finish(self) -> tuple[tuple[Assignment, ...], tuple[Pattern, ...]]:
+        """Settle every post, and end every pattern. The filter is of no use after."""
+        settled = tuple(self.settle_all())
+        return settled, tuple(self.summaries([*self.ledger.slot_of.values()], self.clock.now_s))
 
     def state(self) -> dict[str, Any]:
         return {
@@ -141,22 +164,24 @@ class ParticleFilter:
         self, post: Observation, answer: Assignment, evidence: Evidence, choices: Integers
     ) -> list[Assignment]:
         """Add the post to each particle's choice. It settles at once if all chose one pattern."""
-        pool, own_slot = self.pool, -1
+        pool, case, own_slot = self.pool, evidence.case, -1
+        others = contenders(evidence, choices, self.model.base_rate_per_s, pool, self.ledger)
         rows, slot_of = [], {}
         for choice in sorted(set(choices.tolist())):
             if choice == len(evidence.rows):
                 own_slot = self.ledger.open(answer.post_id, self.model.draw_kernel(self.rng))
                 uses = [0.0] * len(evidence.term_counts)
-                stats = self._with_post(self.ledger.records[own_slot].stats.copy(), post, uses)
+                stats = self._with_post(self.ledger.records[own_slot].stats.copy(), case, uses)
                 row = pool.append(stats, self.number, own_slot, choices == choice)
             else:
                 uses = evidence.term_counts[:, choice].tolist()
-                stats = self._with_post(evidence.block[:, choice].tolist(), post, uses)
+                stats = self._with_post(evidence.block[:, choice].tolist(), case, uses)
+                stats[statistics.COHERENCE] += float(evidence.log_terms[choice])
                 row = pool.update(evidence.rows[choice], stats, choices == choice)
             rows.append(row)
             slot_of[choice] = int(pool.slot[row])
 
-        waiting = Waiting(self.number, post, answer, own_slot)
+        waiting = Waiting(case, post, answer, own_slot, others)
         slots = [slot_of[choice] for choice in choices.tolist()]
         if len(set(slots)) == 1:
             return [self._settle(waiting, slots[0], 1.0)]
@@ -165,10 +190,10 @@ class ParticleFilter:
         self.unsettled.add(waiting, np.array(slots))
         return []
 
-    def _with_post(self, stats: list[float], post: Observation, uses: list[float]) -> list[float]:
-        statistics.add_time(stats, post.time_s, self.settings.time_constants_s)
-        statistics.add_point(stats, post.point)
-        statistics.add_terms(stats, len(post.words), uses)
+    def _with_post(self, stats: list[float], case: Case, uses: list[float]) -> list[float]:
+        statistics.add_time(stats, case.time_s, self.settings.time_constants_s)
+        statistics.add_point(stats, case.point)
+        statistics.add_terms(stats, case.words, case.signed, uses)
         return stats
 
     def _majority_on(self, waiting: Waiting) -> Floats:
@@ -198,11 +223,13 @@ class ParticleFilter:
 
     def _settle(self, waiting: Waiting, slot: int, support: float) -> Assignment:
         """Enter a post in the ledger, and give its last word."""
-        number, post, answer, own_slot = waiting
-        self.ledger.add(slot, post, number)
+        case, post, answer, own_slot, others = waiting
+        pattern_id = self.ledger.records[slot].id
+        credit = next((c.credit for c in others if c.pattern_id == pattern_id), 0.0)
+        self.ledger.add(slot, post, case, credit)
+        merging.note_rivals(self.ledger, slot, others)
         if own_slot not in (-1, slot):
             self.ledger.close(own_slot)
-        pattern_id = self.ledger.records[slot].id
         if pattern_id == answer.pattern_id:
             return answer
         # Resampling has by now thinned out the dissenters, so `support` alone would be near 1.
@@ -218,9 +245,32 @@ class ParticleFilter:
 
     def _locate(self, row: int, probability: float) -> EstimatedLocation | None:
         stats = self.pool.stats[:, row].tolist()
-        return self.locator.estimate(stats, probability, self.model.scale_prior)
+        return self.locator.estimate(stats, probability, self.model)
 
-    def _retire(self) -> tuple[Pattern, ...]:
+    def _merge(self, settled: list[Assignment], now_s: float) -> list[Pattern]:
+        """Let the patterns that have just grown take in their rivals. Returns those absorbed."""
+        model, ledger, absorbed = self.model, self.ledger, []
+        if not isinstance(model, Adaptive):
+            return []
+        for answer in settled:
+            slot = ledger.slot_of.get(answer.pattern_id, -1)
+            if merging.is_due(ledger, slot):
+                for other, union in merging.merges(model, ledger, slot, now_s):
+                    absorbed.append(self._absorb(slot, other, union, now_s))
+        return absorbed
+
+    def _absorb(self, slot: int, other: int, union: Union, now_s: float) -> Pattern:
+        """Make two patterns one, in the ledger and in every particle."""
+        [last] = self.summaries([other], now_s)
+        shared = self.ledger.merge(slot, other, union.log_excitations, union.surprise)
+        gained, constants_s = union.log_excitations, self.settings.time_constants_s
+        self.pool.merge(
+            slot, other, lambda a, b: statistics.joined(a, b, gained, constants_s, shared)
+        )
+        self.unsettled.rename(other, slot, last.id, self.ledger.records[slot].id)
+        return replace(last, merged_into=self.ledger.records[slot].id, collective=False)
+
+    def _retire(self) -> list[Pattern]:
         now_s = self.clock.now_s
         if self.number >= self.reviewed + _POSTS_BETWEEN_REVIEWS:
             # A change of priors moves every intensity, so the sweep's new ceilings must follow it.
@@ -236,4 +286,4 @@ class ParticleFilter:
         self.pool.compact()
         self.evicted_patterns += len(evicted)
         self.next_sweep = self.number + retirement.posts_until_next_sweep(len(self.ledger.records))
-        return tuple(ended)
+        return ended

@@ -7,11 +7,16 @@ from typing import Any
 import numpy as np
 
 from sdhp_core import statistics
+from sdhp_core.case import AUTHOR_MARK, TOPIC_MARK, Case, restored_cases, stored_cases
 from sdhp_core.engine.voices import Voices
-from sdhp_core.engine.word_index import WordIndex
-from sdhp_core.observation import Observation, terms
+from sdhp_core.observation import Observation
+from sdhp_core.parts.surprise import picking_cost
+from sdhp_core.parts.word_index import WordIndex
 from sdhp_core.settings import ModelSettings
-from sdhp_core.statistics import Block
+from sdhp_core.statistics import Block, Floats
+
+KEPT_CASES = 32
+_KEPT_RIVALS = 24
 
 
 @dataclass(slots=True)
@@ -23,12 +28,19 @@ class Record:
     voices: Voices = field(default_factory=Voices)
     touched: int = 0
     """The number of its latest post."""
+    surprise: float = 0.0
+    cases: list[Case] = field(default_factory=list)
+    """Its latest posts, where the model learns a background to weigh them against."""
+    rivals: dict[str, float] = field(default_factory=dict)
+    """The patterns that have competed with it for posts, by id, and how strongly."""
+    tried_at: int = 0
+    """How many posts it had when merges with its rivals were last tried."""
 
-    def add(self, post: Observation, time_constants_s: tuple[float, ...]) -> None:
-        statistics.add_time(self.stats, post.time_s, time_constants_s)
-        statistics.add_point(self.stats, post.point)
-        self.stats[statistics.WORDS] += len(post.words)
-        self.voices.add(post)
+    def note_rival(self, pattern_id: str, strength: float) -> None:
+        rivals = self.rivals
+        rivals[pattern_id] = rivals.get(pattern_id, 0.0) + strength
+        if len(rivals) > _KEPT_RIVALS:
+            del rivals[min(rivals, key=rivals.__getitem__)]
 
 
 class Ledger:
@@ -36,6 +48,7 @@ class Ledger:
 
     def __init__(self, settings: ModelSettings) -> None:
         self._time_constants_s = settings.time_constants_s
+        self.empty = statistics.empty(settings.time_constants_s)
         self.records: dict[int, Record] = {}
         """By slot, oldest first."""
         self.words = WordIndex(settings.max_pattern_words)
@@ -50,18 +63,46 @@ class Ledger:
     def open(self, pattern_id: str, kernel: tuple[float, float]) -> int:
         """Start a record, and return its slot."""
         slot = self._free.pop() if self._free else len(self.records)
-        stats = statistics.empty(self._time_constants_s)
+        stats = self.empty.copy()
         stats[statistics.DRAWN_EXCITATION], stats[statistics.DRAWN_TIME_CONSTANT] = kernel
         self.records[slot] = Record(pattern_id, stats)
         return slot
 
-    def add(self, slot: int, post: Observation, number: int) -> None:
+    def add(self, slot: int, post: Observation, case: Case, credit: float) -> None:
+        """Enter a settled post, whose marks have this `credit` in the pattern."""
         record = self.records[slot]
-        if not record.stats[statistics.COUNT]:
+        stats = record.stats
+        if not stats[statistics.COUNT]:
             self.slot_of[record.id] = slot
-        record.add(post, self._time_constants_s)
-        record.touched = max(record.touched, number)
-        self.words.add(slot, terms(post))
+        statistics.add_time(stats, case.time_s, self._time_constants_s)
+        statistics.add_point(stats, case.point)
+        statistics.add_terms(stats, case.words, case.signed, self.words.add(slot, case.terms))
+        record.voices.add(post)
+        record.touched = max(record.touched, case.number)
+        if case.base_rate_per_s:
+            record.surprise += credit - picking_cost(record.cases, case)
+            record.cases.append(case)
+            del record.cases[:-KEPT_CASES]
+
+    def merge(
+        self, slot: int, other: int, log_excitations: Floats, surprise: float
+    ) -> tuple[int, int, int]:
+        """Give `other`'s posts to `slot`. Returns how many words, topics and authors both had."""
+        record, absorbed = self.records[slot], self.records[other]
+        marks = [term[0] for term in self.words.move(other, slot)]
+        topics, authors = marks.count(TOPIC_MARK), marks.count(AUTHOR_MARK)
+        shared = len(marks) - topics - authors, topics, authors
+        record.stats = statistics.joined(
+            record.stats, absorbed.stats, log_excitations, self._time_constants_s, shared
+        )
+        record.voices.absorb(absorbed.voices)
+        record.touched = max(record.touched, absorbed.touched)
+        record.surprise += absorbed.surprise + surprise
+        record.cases = sorted(record.cases + absorbed.cases, key=lambda c: c.number)[-KEPT_CASES:]
+        for pattern_id, strength in absorbed.rivals.items():
+            record.note_rival(pattern_id, strength)
+        self.close(other)
+        return shared
 
     def close(self, slot: int) -> None:
         pattern_id = self.records.pop(slot).id
@@ -77,7 +118,7 @@ class Ledger:
             for record in self.records.values()
             if record.touched >= number and len(record.voices.authors) != 1
         ]
-        return np.array(grown).reshape(-1, len(statistics.empty(self._time_constants_s))).T
+        return np.array(grown).reshape(-1, len(self.empty)).T
 
     def state(self) -> dict[str, Any]:
         records = self.records.values()
@@ -94,6 +135,11 @@ class Ledger:
             "sketch_sizes": np.array([len(sketch) for sketch in sketches], np.uint8),
             "sketches": np.array([item for s in sketches for item in s.items()], np.int64),
             "words": self.words.state(),
+            "surprise": np.array([record.surprise for record in records], np.float64),
+            "tried_at": np.array([record.tried_at for record in records], np.int64),
+            "rivals": [list(record.rivals.items()) for record in records],
+            "case_counts": np.array([len(record.cases) for record in records], np.uint8),
+            "cases": stored_cases([case for record in records for case in record.cases]),
         }
 
     def restore(self, state: dict[str, Any]) -> None:
@@ -105,6 +151,13 @@ class Ledger:
             voices.authors, voices.texts, voices.positions = islice(sketches, 3)
             voices.signed = signed
             self.records[slot] = Record(pattern_id, stats, voices, touched)
+        cases = restored_cases(state["cases"])
+        columns = (state[name].tolist() for name in ("surprise", "tried_at", "case_counts"))
+        for record, rivals, surprise, tried_at, count in zip(
+            self.records.values(), state["rivals"], *columns, strict=True
+        ):
+            record.surprise, record.cases = surprise, list(islice(cases, count))
+            record.rivals, record.tried_at = dict(rivals), tried_at
         self._free = state["free"].tolist()
         self.slot_of = {self.records[slot].id: slot for slot in state["named"].tolist()}
         self.words.restore(state["words"])

@@ -4,6 +4,7 @@ Particles agree on nearly everything, so a pattern is one row however many hold 
 disagree about a recent post, a pattern has a row for each version of it, and those are disputed.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -70,6 +71,20 @@ class Pool:
         self.holders[row], self.disputed[row] = others, True
         return copy
 
+    def merge(
+        self, slot: int, other: int, join: Callable[[list[float], list[float]], list[float]]
+    ) -> None:
+        """Give each particle's version of pattern `other` to its version of pattern `slot`."""
+        rows, absorbed = (self._versions(each) for each in (slot, other))
+        for row in rows.tolist():
+            for part in absorbed.tolist():
+                holders = self.holders[row] & self.holders[part]
+                if holders.any():
+                    stats = join(self.stats[:, row].tolist(), self.stats[:, part].tolist())
+                    joined = self.append(stats, self.founder[row], slot, holders)
+                    self.unsettled[joined] = self.unsettled[row] | self.unsettled[part]
+        self.drop(np.concatenate((rows, absorbed)))
+
     def resample(self, parents: Integers) -> None:
         """Make each particle a copy of its parent. Rows that all hold need no work."""
         rows = self.disputed[: self.size].nonzero()[0]
@@ -83,9 +98,13 @@ class Pool:
         self.log_ceiling[rows] = log_intensity
         self.ceiling_from_s[rows] = np.where(self.stats[LAST_S][rows] <= time_s, time_s, np.inf)
 
+    def forget_ceilings(self) -> None:
+        """After a change of priors, every row has to be scored again."""
+        self.ceiling_from_s[self.live_rows()] = np.inf
+
     def drop(self, rows: Integers) -> None:
         """Take rows out of use. `compact` frees their space."""
-        self.holders[rows] = False
+        self.holders[rows] = self.disputed[rows] = False
         self.log_ceiling[rows] = self.ceiling_from_s[rows] = -np.inf
 
     def live_rows(self) -> Integers:
@@ -109,6 +128,11 @@ class Pool:
         for name in (*_COLUMNS, "holders", "stats"):
             setattr(self, name, state[name])
         self._reallocate(np.arange(len(self.founder)))
+
+    def _versions(self, slot: int) -> Integers:
+        rows = (self.slot[: self.size] == slot).nonzero()[0]
+        held: Integers = rows[self.holders[rows].any(axis=1)]
+        return held
 
     def _write(self, row: int, stats: list[float]) -> None:
         self.stats[:, row], self.place_line[row] = stats, line_of(stats)

@@ -13,7 +13,7 @@ from sdhp_core.statistics import Floats
 
 def score(engine: ParticleFilter, post: Observation) -> Score:
     """Exact given the particles: no row is pruned."""
-    model, evidence = engine.model, engine.evidence(post, tolerance=0)
+    model, evidence = engine.model, engine.evidence(post, tolerance=0, routine=False)
     log_base_rate = math.log(model.base_rate_per_s)
     gap_s = max(0.0, post.time_s - engine.clock.previous_s(post.time_s))
     log_survival = (evidence.holders * evidence.log_survival[:, None]).sum(axis=0)
@@ -26,8 +26,7 @@ def score(engine: ParticleFilter, post: Observation) -> Score:
         terms = np.concatenate((log_odds[evidence.holders], log_base_rate + log_weights))
         return float(terms.max()) + math.log(np.exp(terms - terms.max()).sum())
 
-    language = evidence.language
-    log_words = language.log_ratio(evidence.block, evidence.term_counts)
+    language, log_words = evidence.language, evidence.log_words
     log_place, new_place = np.zeros_like(log_words), 1.0
     if post.point is not None and evidence.squared_distances is not None:
         new_place = model.new_place_density(post.point)

@@ -5,40 +5,45 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from sdhp_core.case import AUTHOR_MARK, TOPIC_MARK
+from sdhp_core.engine import collective
 from sdhp_core.engine.keywords import distinctive_words
-from sdhp_core.engine.ledger import Record
+from sdhp_core.engine.ledger import Ledger
+from sdhp_core.engine.locator import Locator
 from sdhp_core.models.base import Model
+from sdhp_core.parts import place
 from sdhp_core.results import Pattern
 from sdhp_core.sphere import to_degrees
-from sdhp_core.statistics import CENTRE, COUNT, FIRST_S, LAST_S, LOCATED, SCATTER, WORDS
+from sdhp_core.statistics import CENTRE, COUNT, FIRST_S, LAST_S, LOCATED, WORDS
 
-_CROWD_POSTS, _CROWD_SPREAD_M = 20, 200.0
+_NOT_WORDS = (AUTHOR_MARK, TOPIC_MARK)
 
 
 def summarise(
     model: Model,
-    records: Sequence[Record],
-    word_counts: Sequence[dict[str, float]],
+    ledger: Ledger,
+    locator: Locator,
+    slots: Sequence[int],
     ended_s: float | None = None,
 ) -> list[Pattern]:
     """Summaries of patterns that are active, or that ended at `ended_s`.
 
     An active pattern's kernel is as of its last post. An ended one's also reflects its silence.
     """
-    if not records:
+    if not slots:
         return []
-    block = np.array([record.stats for record in records]).T
+    block = np.array([ledger.records[slot].stats for slot in slots]).T
     kernels = model.kernels(block, -math.inf if ended_s is None else ended_s)
     patterns = []
-    for record, counts, (alpha, tau_s, decayed_count) in zip(
-        records, word_counts, np.transpose(kernels).tolist(), strict=True
-    ):
-        stats = record.stats
-        count, located = int(stats[COUNT]), stats[LOCATED]
-        lat, lon = to_degrees(*stats[CENTRE]) if located else (None, None)
-        spread_m = round(math.sqrt(stats[SCATTER] / max(located - 1, 1)), 2) if located else None
+    for slot, (alpha, tau_s, decayed) in zip(slots, np.transpose(kernels).tolist(), strict=True):
+        record = ledger.records[slot]
+        stats, count = record.stats, int(record.stats[COUNT])
+        lat = lon = spread_m = None
+        if stats[LOCATED]:
+            lat, lon = to_degrees(*stats[CENTRE])
+            spread_m = round(max(place.spread_m(stats), locator.vagueness_m(stats, model)), 2)
+        counts = {t: n for t, n in ledger.words.counts(slot).items() if t[0] not in _NOT_WORDS}
         words = distinctive_words(counts, stats[WORDS], count, model.vocabulary)
-        collective = record.voices.is_collective(count)
         patterns.append(
             Pattern(
                 id=record.id,
@@ -51,16 +56,13 @@ def summarise(
                 last_time_s=stats[LAST_S],
                 excitation_per_s=alpha,
                 time_constant_s=tau_s,
-                intensity_per_s=alpha * decayed_count,
+                intensity_per_s=alpha * decayed,
                 words=words,
-                collective=collective and not _may_be_passers_by(stats, spread_m, words),
+                collective=record.surprise >= model.least_surprise
+                and collective.is_several_sources(record, counts)
+                and not collective.may_be_passers_by(record, bool(words)),
                 status="active" if ended_s is None else "ended",
+                surprise=round(record.surprise, 1),
             )
         )
     return patterns
-
-
-def _may_be_passers_by(stats: list[float], spread_m: float | None, words: tuple[str, ...]) -> bool:
-    """Whether posts with text have no word in common, and are not even a crowd at one spot."""
-    crowd = stats[COUNT] >= _CROWD_POSTS and spread_m is not None and spread_m < _CROWD_SPREAD_M
-    return bool(stats[WORDS]) and not words and not crowd

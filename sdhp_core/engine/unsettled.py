@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sdhp_core.observation import Observation, terms
+from sdhp_core.case import Case, restored_cases, stored_cases
+from sdhp_core.observation import Observation
 from sdhp_core.results import Assignment, EstimatedLocation
 from sdhp_core.settings import MAX_SETTLE_LAG
 from sdhp_core.statistics import Floats, Integers
@@ -15,22 +16,33 @@ from sdhp_core.statistics import Floats, Integers
 _BITS = MAX_SETTLE_LAG + 1
 
 
+class Contender(NamedTuple):
+    """A pattern that a post might have joined."""
+
+    pattern_id: str
+    credit: float
+    """What the post would add to its surprise, before the cost of picking it out."""
+    odds: float
+    """Against a new pattern, but at most 1."""
+
+
 class Waiting(NamedTuple):
     """A post that has its first answer."""
 
-    number: int
+    case: Case
     post: Observation
     answer: Assignment
     own_slot: int
     """The pattern that it founded in some particle, or -1."""
+    contenders: list[Contender]
 
     @property
     def line(self) -> int:
-        return self.number % _BITS
+        return self.case.number % _BITS
 
     @property
     def bit(self) -> int:
-        return 1 << self.number % _BITS
+        return 1 << self.case.number % _BITS
 
 
 class Unsettled:
@@ -57,6 +69,14 @@ class Unsettled:
         del self.posts[waiting.line]
         self._toggle(waiting)
 
+    def rename(self, slot: int, into: int, pattern_id: str, into_id: str) -> None:
+        """Follow a merge."""
+        self.slots[self.slots == slot] = into
+        for waiting in self.posts.values():
+            for at, other in enumerate(waiting.contenders):
+                if other.pattern_id == pattern_id:
+                    waiting.contenders[at] = other._replace(pattern_id=into_id)
+
     def agreed(self) -> list[Waiting]:
         """The posts that every particle now puts in one pattern."""
         split = (self.slots != self.slots[:, :1]).any(axis=1).tolist()
@@ -70,14 +90,20 @@ class Unsettled:
             counts += shared if times == 1 else shared * float(times)
 
     def state(self) -> dict[str, Any]:
-        return {"posts": list(self.posts.values()), "slots": self.slots[list(self.posts)]}
+        return {
+            "cases": stored_cases([waiting.case for waiting in self.posts.values()]),
+            "posts": [waiting[1:] for waiting in self.posts.values()],
+            "slots": self.slots[list(self.posts)],
+        }
 
     def restore(self, state: dict[str, Any]) -> None:
-        for (number, post, answer, own), slots in zip(state["posts"], state["slots"], strict=True):
-            self.add(Waiting(number, restored_post(post), restored_answer(answer), own), slots)
+        stored = zip(restored_cases(state["cases"]), state["posts"], state["slots"], strict=True)
+        for case, (post, answer, own_slot, others), slots in stored:
+            post, answer = restored_post(post), restored_answer(answer)
+            self.add(Waiting(case, post, answer, own_slot, [*map(Contender._make, others)]), slots)
 
     def _toggle(self, waiting: Waiting) -> None:
-        words, bit = terms(waiting.post), waiting.bit
+        words, bit = waiting.case.terms, waiting.bit
         planes: dict[int, Sequence[str]] = {1: words}
         if len(set(words)) < len(words):
             uses = Counter(words)

@@ -2,9 +2,9 @@
 
 from hashlib import blake2b
 
+from sdhp_core.case import AUTHOR_MARK as AUTHOR_MARK
 from sdhp_core.observation import Observation
 
-AUTHOR_MARK = "~"
 EXACT_UP_TO = 128
 _MIN_VOICES = 3
 _MAX_SHARE = 2 / 3
@@ -36,22 +36,19 @@ class Voices:
         if post.lat is not None:
             self.positions = _with(self.positions, f"{post.lat:.5f} {post.lon:.5f}")
 
+    def absorb(self, other: "Voices") -> None:
+        """Count another pattern's posts too."""
+        self.signed += other.signed
+        self.authors = _united(self.authors, other.authors)
+        self.texts = _united(self.texts, other.texts)
+        self.positions = _united(self.positions, other.positions)
+
     def distinct_authors(self) -> int:
         """Exact up to `EXACT_UP_TO`. Beyond, the k-minimum-values estimate, good to about 9%."""
         if len(self.authors) <= EXACT_UP_TO:
             return len(self.authors)
         estimate: int = round(EXACT_UP_TO * 2**_HASH_BITS / next(reversed(self.authors)))
         return min(max(estimate, EXACT_UP_TO + 1), self.signed)
-
-    def is_collective(self, posts: int) -> bool:
-        """Whether there are three authors or more, and none wrote over two thirds of the posts.
-
-        Where most posts name no author, their texts and their positions must each pass that test.
-        """
-        if 2 * self.signed >= posts:
-            return _is_varied(self.authors)
-        sketches = [sketch for sketch in (self.texts, self.positions) if sketch]
-        return bool(sketches) and all(map(_is_varied, sketches))
 
 
 def pseudonym(author: str) -> str:
@@ -74,7 +71,13 @@ def _with(sketch: Sketch, value: str) -> Sketch:
     return sketch
 
 
-def _is_varied(sketch: Sketch) -> bool:
+def _united(first: Sketch, second: Sketch) -> Sketch:
+    both = first | {key: first.get(key, 0) + count for key, count in second.items()}
+    return both if len(both) <= EXACT_UP_TO else dict(sorted(both.items())[: EXACT_UP_TO + 1])
+
+
+def is_varied(sketch: Sketch) -> bool:
+    """Whether it has three values or more, and none in over two thirds of the posts."""
     if len(sketch) > EXACT_UP_TO:
         return True
     return len(sketch) >= _MIN_VOICES and max(sketch.values()) <= _MAX_SHARE * sum(sketch.values())

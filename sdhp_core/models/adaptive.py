@@ -5,13 +5,17 @@ from typing import Any
 
 import numpy as np
 
+from sdhp_core.case import NOTHING, Case
 from sdhp_core.models.base import Model, Verdict
 from sdhp_core.observation import Observation
-from sdhp_core.parts import place, time
+from sdhp_core.parts import place, surprise, time
 from sdhp_core.parts.base_rate import BaseRate
 from sdhp_core.parts.mixture import LearnedMixture
 from sdhp_core.parts.place_ceiling import PlaceCeiling
 from sdhp_core.parts.place_density import PlaceDensity, level_for
+from sdhp_core.parts.resolution import Resolution
+from sdhp_core.parts.spots import SNAPPED_SHARE, Spots
+from sdhp_core.parts.topics import Topics
 from sdhp_core.parts.vocabulary import Vocabulary
 from sdhp_core.parts.words import Discounted
 from sdhp_core.settings import ModelSettings
@@ -19,6 +23,8 @@ from sdhp_core.sphere import Point
 from sdhp_core.statistics import COUNT, LOCATED, Block, Floats
 
 _LEARNED = ("base_rate", "places", "authors", "scales", "time_constants")
+_ROUTINE = ("spots", "topics", "resolution")
+"""A model of format 1 has none of these, and starts to learn them."""
 _HASTE = 0.25
 """Before the stream has taught otherwise, P(τ) falls as τ to this power."""
 _BROAD_M = 300.0
@@ -30,6 +36,8 @@ _LEAST_WORD_WEIGHT = 0.1
 _UNSEEN_POSTS, _DISTRICT_M = 0.25, 1_000.0
 """Any cell of a district's size or more counts as having had this much of a post. Otherwise the
 first posts of a stream would be bound together just for being in the same part of the world."""
+_COHERENT, _TYPICAL = 1.0, 0.5
+_ROUTINE_WEIGHT = 0.5
 _TELLING_POSTS = 3
 """The posts that a pattern needs to say anything about sizes and time constants."""
 
@@ -40,16 +48,21 @@ class Adaptive(Model):
     def __init__(self, settings: ModelSettings) -> None:
         super().__init__(settings)
         self.sharpness = settings.sharpness
+        self.least_surprise = surprise.MORE_THAN_CHANCE
         self.base_rate = BaseRate(settings.base_rate_memory)
         self.places = PlaceDensity(settings.max_cells)
         self.authors = Vocabulary(settings.max_vocabulary)
-        self.scales = LearnedMixture(np.ones(len(settings.spatial_scales_m)))
+        self.spots, self.topics, self.resolution = Spots(), Topics(), Resolution()
+        self._scales_m = _scales_m(settings)
+        self.scales = LearnedMixture(np.ones(len(self._scales_m)))
         self.time_constants = LearnedMixture(np.array(settings.time_constants_s) ** -_HASTE)
         self._cells = [
             (level_for(2 * scale_m), _UNSEEN_POSTS / (4 * (scale_m**2 + _DISTRICT_M**2)))
-            for scale_m in settings.spatial_scales_m
+            for scale_m in self._scales_m
         ]
         """For each scale, its level of the quadtree, and the density there of the unseen posts."""
+        self._peaks = 1 / (math.pi * np.array(self._scales_m) ** 2)
+        """For each scale, the density of a point that has every post."""
         self._set_priors()
 
     def counted_words(self, words: tuple[str, ...]) -> tuple[str, ...]:
@@ -65,37 +78,73 @@ class Adaptive(Model):
     def kernels(self, block: Block, time_s: float) -> time.Kernels:
         return time.integrated_kernels(block, time_s, self.kernel_prior)
 
-    def language(self, post: Observation) -> Discounted:
-        shares = self.vocabulary.shares(post.words)
+    @property
+    def time_unit_s(self) -> float:
+        return self.resolution.unit_s
+
+    def case(self, post: Observation, number: int, routine: bool = True) -> Case:
+        terms, shares = post.words, np.array(self.vocabulary.shares(post.words))
+        others: list[float] = []
+        topic = self.topics.likeliest(terms, shares) if routine and terms else None
+        if topic:
+            terms, shares, others = (*terms, topic.term), topic.word_shares, [topic.share]
         if post.author is not None:
-            shares += self.authors.shares((post.author,))
-        settings = self.settings
-        return Discounted(
-            np.array(shares), len(post.words), settings.word_concentration, settings.word_discount
+            terms, others = (*terms, post.author), others + self.authors.shares((post.author,))
+        located = post.point is not None and self.settings.use_place
+        return Case(
+            number,
+            post.time_s,
+            post.point,
+            terms,
+            len(post.words),
+            post.author is not None,
+            np.concatenate((shares, others)),
+            self.place_background(post.point) if post.point and located else NOTHING,
+            self.base_rate.per_s,
+            self.resolution.tied_posts(post.time_s),
         )
+
+    def language(self, case: Case) -> Discounted:
+        return Discounted(case, self.settings.word_concentration, self.settings.word_discount)
 
     def new_place_density(self, point: Point) -> float:
         return self.places.densities(point)[-1]
 
     def place_background(self, point: Point) -> Floats:
+        """The density that a pattern of each scale has to beat."""
         # A broad pattern's posts still come from where people are. So each scale is set against
         # the density at its own resolution, and the finer detail counts for neither side.
         densities, posts = self.places.densities(point), self.places.posts + 1
-        return np.array([max(densities[at], least / posts) for at, least in self._cells])[:, None]
+        smooth = np.array([max(densities[at], least / posts) for at, least in self._cells])
+        share = self.spots.at(point).strangers
+        return np.maximum(smooth, share * self._peaks) if share else smooth
 
-    def learn(self, post: Observation, gap_s: float, verdict: Verdict) -> None:
+    def snapped_share(self, point: Point) -> float:
+        spot = self.spots.at(point)
+        return spot.share if spot.strangers > SNAPPED_SHARE else 0.0
+
+    def learn(self, case: Case, gap_s: float, verdict: Verdict) -> None:
         # A post of a narrow pattern stays out of the background, or a landmark would explain
         # itself away. If the pattern is broad or the words don't fit it, the post may be chatter.
         variance_m2 = verdict.variance_m2
         narrowness = 0.0 if variance_m2 is None else 1 / (1 + variance_m2 / _BROAD_M**2)
+        related = verdict.coherence > _COHERENT or verdict.typical > _TYPICAL
+        if case.point is not None:
+            # A point that posts are snapped to stands for a district, however narrow it looks.
+            if not related:
+                narrowness /= 1 + (self.spots.at(case.point).strangers / SNAPPED_SHARE) ** 2
+            self.spots.add(case.point, stranger=not related)
         chatter = 1 - narrowness * math.exp(min(verdict.log_words, 0))
         weight = max(verdict.new_probability, chatter)
-        self.base_rate.add(gap_s, max(weight, _CHATTER_MARGIN * chatter))
-        self.vocabulary.add(post.words, max(weight, _LEAST_WORD_WEIGHT))
-        if post.point is not None:
-            self.places.add(post.point, weight)
-        if post.author is not None:
-            self.authors.add((post.author,))
+        words = case.terms[: case.words]
+        self._learn_time(case.time_s, gap_s, max(weight, _CHATTER_MARGIN * chatter))
+        self.vocabulary.add(words, max(weight, _LEAST_WORD_WEIGHT))
+        if case.topical and weight > _ROUTINE_WEIGHT:
+            self.topics.add(case.terms[case.words], words)
+        if case.point is not None:
+            self.places.add(case.point, weight)
+        if case.signed:
+            self.authors.add(case.terms[-1:])
 
     def review(self, block: Block, now_s: float) -> None:
         block = block[:, block[COUNT] >= _TELLING_POSTS]
@@ -113,20 +162,39 @@ class Adaptive(Model):
         return {"vocabulary": vocabulary, "cells": self.places.evictions}
 
     def state(self) -> dict[str, Any]:
-        return super().state() | {name: getattr(self, name).state() for name in _LEARNED}
+        return super().state() | {name: getattr(self, name).state() for name in _LEARNED + _ROUTINE}
 
     def restore(self, state: dict[str, Any]) -> None:
         super().restore(state)
-        for name in _LEARNED:
+        for name in _LEARNED + tuple(name for name in _ROUTINE if name in state):
             getattr(self, name).restore(state[name])
         self._set_priors()
+
+    def _learn_time(self, time_s: float, gap_s: float, founded: float) -> None:
+        resolution, before_s = self.resolution, self.resolution.unit_s
+        resolution.add(time_s)
+        self.base_rate.add(resolution.spread_gap_s(time_s) if resolution.unit_s else gap_s, founded)
+        if resolution.unit_s != before_s:
+            self._set_priors()
 
     def _set_priors(self) -> None:
         settings = self.settings
         shape, tau_s = settings.excitation_shape, np.array(settings.time_constants_s)[:, None]
         # The prior is on α·τ, which has no unit: b_j = a τ_j/η.
         rates_s = shape * tau_s / settings.branching_ratio
-        log_weights = shape * np.log(rates_s) + np.log(self.time_constants.weights)[:, None]
-        self.kernel_prior = time.KernelPrior(shape, rates_s, tau_s, log_weights)
-        self.scale_prior = place.ScalePrior(settings.spatial_scales_m, self.scales.weights)
+        # Times that are only dates can't show a burst of an hour.
+        unit_s = min(self.resolution.unit_s, float(tau_s.max()))
+        weights = self.time_constants.weights[:, None] * np.where(tau_s < unit_s, 1e-100, 1)
+        log_weights = shape * np.log(rates_s) + np.log(weights / weights.sum())
+        self.kernel_prior = time.KernelPrior(shape, rates_s, tau_s, log_weights, unit_s / 2)
+        self.scale_prior = place.ScalePrior(self._scales_m, self.scales.weights)
         self.place_ceiling = PlaceCeiling(self.scale_prior)
+
+
+def _scales_m(settings: ModelSettings) -> tuple[float, ...]:
+    """The sizes that a pattern may have. Under a limit, one of them is well within it."""
+    scales_m, limit_m = settings.spatial_scales_m, settings.max_spread_m
+    if limit_m is None:
+        return scales_m
+    least_m = () if min(scales_m) <= limit_m / 3 else (limit_m / 3,)
+    return (*least_m, *(scale_m for scale_m in scales_m if scale_m <= limit_m))

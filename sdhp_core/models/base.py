@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from sdhp_core.case import Case
 from sdhp_core.observation import Observation
 from sdhp_core.parts.place import ScalePrior
 from sdhp_core.parts.place_ceiling import PlaceCeiling
@@ -13,7 +14,7 @@ from sdhp_core.parts.vocabulary import Vocabulary
 from sdhp_core.parts.words import Language
 from sdhp_core.settings import ModelSettings
 from sdhp_core.sphere import Point
-from sdhp_core.statistics import Block, Floats
+from sdhp_core.statistics import Block
 from sdhp_core.text import tokenize
 
 
@@ -25,6 +26,10 @@ class Verdict(NamedTuple):
     """σ² of the post's pattern, with the post in it. None if positions don't tell."""
     log_words: float
     """How much likelier its words are in that pattern than in a new one."""
+    coherence: float
+    """The mean log odds by which words and authors have favoured that pattern."""
+    typical: float
+    """The share of the pattern's posts that have a word of this one, averaged over its words."""
 
 
 class Model(ABC):
@@ -34,6 +39,8 @@ class Model(ABC):
     place_ceiling: PlaceCeiling
     sharpness = 1.0
     """The particles follow the posterior raised to this power."""
+    least_surprise = 0.0
+    """Of a collective pattern."""
 
     def __init__(self, settings: ModelSettings) -> None:
         self.settings = settings
@@ -63,21 +70,36 @@ class Model(ABC):
         """(α, τ) for a new pattern, where the model needs them."""
         return 0.0, 0.0
 
+    @property
+    def time_unit_s(self) -> float:
+        """How coarse the stream's times are, where the model allows for that."""
+        return 0.0
+
+    def case(self, post: Observation, number: int, routine: bool = True) -> Case:
+        """A post beside the background that it has to beat.
+
+        Without `routine`, topics and spots are left out, so that what remains is a density.
+        """
+        case = Case.bare(post, number)
+        if post.point is None or not self.settings.use_place:
+            return case
+        return case._replace(places=np.array([self.new_place_density(post.point)]))
+
     @abstractmethod
-    def language(self, post: Observation) -> Language:
+    def language(self, case: Case) -> Language:
         """The prior on a post's terms."""
 
     @abstractmethod
     def new_place_density(self, point: Point) -> float:
         """The density of a pattern's first position, per square metre."""
 
-    def place_background(self, point: Point) -> Floats:
-        """The density that a pattern of each scale has to beat, a line for each."""
-        return np.array([[self.new_place_density(point)]])
+    def snapped_share(self, point: Point) -> float:
+        """If a platform snaps posts to this point, their share of the stream. Otherwise 0."""
+        return 0.0
 
-    def learn(self, post: Observation, gap_s: float, verdict: Verdict) -> None:
+    def learn(self, case: Case, gap_s: float, verdict: Verdict) -> None:
         """Let the background follow the stream."""
-        self.vocabulary.add(post.words)
+        self.vocabulary.add(case.terms[: case.words])
 
     def review(self, block: Block, now_s: float) -> None:
         """Let the priors follow the patterns that have grown lately. Fixed priors do nothing."""

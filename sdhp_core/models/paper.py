@@ -3,8 +3,8 @@
 import numpy as np
 
 from sdhp_core import statistics
+from sdhp_core.case import Case
 from sdhp_core.models.base import Model
-from sdhp_core.observation import Observation
 from sdhp_core.parts import time
 from sdhp_core.parts.place import ScalePrior
 from sdhp_core.parts.place_ceiling import PlaceCeiling
@@ -50,8 +50,9 @@ class Paper(Model):
         alpha = rng.gamma(settings.excitation_shape) / settings.excitation_rate_s
         return alpha, settings.time_constants_s[rng.integers(len(settings.time_constants_s))]
 
-    def language(self, post: Observation) -> Dirichlet:
-        theta, seen, words = self.settings.word_prior, self.vocabulary.counts, post.words
+    def language(self, case: Case) -> Dirichlet:
+        theta, seen = self.settings.word_prior, self.vocabulary.counts
+        words = case.terms[: case.words]
         size = self.settings.vocabulary_size or len(seen) + sum(w not in seen for w in set(words))
         masses = [theta + words[:i].count(word) for i, word in enumerate(words)]
         return Dirichlet(np.array(masses), theta * max(size, 1))

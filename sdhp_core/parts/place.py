@@ -7,6 +7,7 @@ of several. One β is the paper's model.
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sdhp_core.sphere import Point
 from sdhp_core.statistics import CENTRE, LOCATED, SCATTER, Block, Floats
@@ -31,6 +32,18 @@ def squared_distances(block: Block, point: Point) -> Floats:
     offsets *= offsets
     squared: Floats = offsets[0] + offsets[1] + offsets[2]
     return squared
+
+
+def spread_m(stats: list[float]) -> float:
+    """σ, from the unbiased variance along one axis."""
+    return math.sqrt(stats[SCATTER] / max(stats[LOCATED] - 1, 1))
+
+
+def would_exceed(block: Block, squared_distance: Floats, limit_m: float) -> NDArray[np.bool_]:
+    """Whether one more post would take each pattern's σ past a limit."""
+    n = block[LOCATED]
+    beyond: NDArray[np.bool_] = block[SCATTER] + n / (2 * n + 2) * squared_distance > n * limit_m**2
+    return beyond
 
 
 def scale_posterior(block: Block, prior: ScalePrior) -> Floats:

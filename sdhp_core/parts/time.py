@@ -5,9 +5,12 @@ likelihood α^(n-1) exp(L_j) exp(-α τ_j (n - A_j(t))). Everything follows from
 D_j(t) = b_j + τ_j (n - A_j(t)).
 """
 
+import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import gammaln
 
 from sdhp_core import statistics
 from sdhp_core.statistics import (
@@ -30,7 +33,9 @@ class KernelPrior(NamedTuple):
     rates_s: Floats
     time_constants_s: Floats
     log_weights: Floats
-    """log of P(τ_j) b_j^a, up to a constant."""
+    """log of P(τ_j) b_j^a."""
+    least_gap_s: float = 0.0
+    """Where times are coarse, a post is taken to be at least this long after a pattern's last."""
 
 
 class Timing(NamedTuple):
@@ -53,7 +58,7 @@ class Kernels(NamedTuple):
 
 def integrated(block: Block, previous_s: float, time_s: float, prior: KernelPrior) -> Timing:
     """Timing with α and τ integrated out."""
-    gaps_s = np.maximum(np.array(((previous_s,), (time_s,))) - block[LAST_S], 0)[:, None]
+    gaps_s = (np.array(((previous_s,), (time_s,))) - block[LAST_S])[:, None]
     decayed, exposure, log_mass = _masses(block, gaps_s, prior)
     peak = log_mass.max(axis=1)
     mass = np.exp(log_mass - peak[:, None])
@@ -67,16 +72,38 @@ def integrated(block: Block, previous_s: float, time_s: float, prior: KernelPrio
 
 def integrated_kernels(block: Block, time_s: float, prior: KernelPrior) -> Kernels:
     """The most probable τ, and the posterior mean of α given it."""
-    _, exposure, log_mass = _masses(block, np.maximum(time_s - block[LAST_S], 0), prior)
+    _, exposure, log_mass = _masses(block, time_s - block[LAST_S], prior)
     return _kernels_at(block, log_mass, (block[COUNT] + (prior.shape - 1)) / exposure, prior)
 
 
 def posterior(block: Block, time_s: float, prior: KernelPrior) -> Floats:
     """P(τ_j | the times, and silence until `time_s`), a line for each time constant."""
-    log_mass = _masses(block, np.maximum(time_s - block[LAST_S], 0), prior)[2]
+    log_mass = _masses(block, time_s - block[LAST_S], prior)[2]
     mass = np.exp(log_mass - log_mass.max(axis=0))
     shares: Floats = mass / mass.sum(axis=0)
     return shares
+
+
+def log_marginal(block: Block, time_s: float, prior: KernelPrior) -> Floats:
+    """log p(each pattern's times after its first, and its silence until `time_s`).
+
+    It is log Σ_j m_j + log Γ(a+n-1) - log Γ(a).
+    """
+    log_mass = _masses(block, time_s - block[LAST_S], prior)[2]
+    log_moments = gammaln(block[COUNT] + (prior.shape - 1)) - math.lgamma(prior.shape)
+    log_density: Floats = np.logaddexp.reduce(log_mass, axis=0) + log_moments
+    return log_density
+
+
+def log_excitations_of(times: Sequence[tuple[float, float]], tau_s: Floats) -> Floats:
+    """L_j of posts given in order, as (time, how many posts it stands for)."""
+    if len(times) < 2:
+        return np.zeros(len(tau_s))
+    times_s, posts = np.array(times).T
+    scaled = (times_s - times_s[0]) / tau_s
+    log_decayed = np.logaddexp.accumulate(scaled + np.log(posts), axis=1)[:, :-1] - scaled[:, 1:]
+    total: Floats = (log_decayed * posts[1:]).sum(axis=1)
+    return total
 
 
 def fitted_kernels(block: Block, time_s: float, prior: KernelPrior) -> Kernels:
@@ -84,7 +111,7 @@ def fitted_kernels(block: Block, time_s: float, prior: KernelPrior) -> Kernels:
 
     A lone post has nothing to fit, and keeps the kernel that it drew.
     """
-    _, exposure, log_mass = _masses(block, np.maximum(time_s - block[LAST_S], 0), prior)
+    _, exposure, log_mass = _masses(block, time_s - block[LAST_S], prior)
     fitted = _kernels_at(
         block, log_mass + np.log(exposure), (block[COUNT] + (prior.shape - 2)) / exposure, prior
     )
@@ -107,7 +134,9 @@ def plugged_in(block: Block, previous_s: float, time_s: float, kernels: Kernels)
 def _masses(block: Block, gaps_s: Floats, prior: KernelPrior) -> tuple[Floats, Floats, Floats]:
     """A_j, D_j and log m_j = log(b_j^a exp(L_j) / D_j^(a+n-1)), `gaps_s` after the last post."""
     n, tau_s = block[COUNT], prior.time_constants_s
-    decayed = statistics.decayed_counts(block) * np.exp(gaps_s / -tau_s)
+    decayed = statistics.decayed_counts(block) * np.exp(
+        np.maximum(gaps_s, prior.least_gap_s) / -tau_s
+    )
     exposure = (n - decayed) * tau_s + prior.rates_s
     log_mass = statistics.log_excitations(block) + prior.log_weights
     return decayed, exposure, log_mass - (n + (prior.shape - 1)) * np.log(exposure)

@@ -5,15 +5,19 @@ post's terms, and says how often each pattern has used it.
 """
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
 import numpy as np
 from scipy.special import gammaln
 
+from sdhp_core.case import Case
 from sdhp_core.statistics import (
     DISTINCT_AUTHORS,
+    DISTINCT_TOPICS,
     DISTINCT_WORDS,
     SIGNED,
+    TOPICAL,
     WORDS,
     Block,
     Floats,
@@ -22,9 +26,10 @@ from sdhp_core.statistics import (
 
 _FULL_TRUST = 6.0
 """Log odds from words count in full up to about this, and only logarithmically beyond."""
-_OFF_TOPIC = 0.03
+_OFF_TOPIC = 0.08
 """The share of a pattern's posts whose words are the background's."""
 _AUTHOR_CONCENTRATION, _AUTHOR_DISCOUNT = 2.0, 0.6
+_TOPIC_CONCENTRATION, _TOPIC_DISCOUNT = 2.0, 0.6
 
 
 class Language(Protocol):
@@ -36,8 +41,8 @@ class Language(Protocol):
     def log_ratio(self, block: Block, counts: Floats) -> Floats:
         """log p(words | pattern) - log p(words | new pattern)."""
 
-    def log_evidence(self, block: Block, counts: Floats) -> Floats:
-        """The log odds by which the terms favour each pattern over a new one."""
+    def log_evidence(self, block: Block, counts: Floats, log_ratio: Floats) -> Floats:
+        """The log odds by which all the terms favour each pattern over a new one."""
 
     def gains(self, terms: Integers, counts: Integers) -> Floats:
         """For each term and count, the most that it adds to a pattern's `log_evidence`."""
@@ -63,11 +68,11 @@ class Dirichlet(NamedTuple):
         ratio: Floats = np.log1p(counts[:length] / self.masses[:, None]).sum(axis=0) - dilution
         return ratio
 
-    def log_evidence(self, block: Block, counts: Floats) -> Floats:
-        return self.log_ratio(block, counts)
+    def log_evidence(self, block: Block, counts: Floats, log_ratio: Floats) -> Floats:
+        return log_ratio
 
     def gains(self, terms: Integers, counts: Integers) -> Floats:
-        gains: Floats = np.log1p(counts / np.append(self.masses, np.inf)[terms])
+        gains: Floats = np.log1p(counts / np.append(self.masses, (np.inf, np.inf))[terms])
         return gains
 
     def dilution(self, block: Block) -> Floats:
@@ -84,42 +89,87 @@ class Discounted(NamedTuple):
 
     p(w) = (max(n_w - d, 0) + (c + d T) share_w) / (N + c), for a pattern with N words, T of them
     distinct. A pattern that keeps meeting new words goes on expecting them, where a Dirichlet
-    would grow sure of itself. Authors follow the same rule.
+    would grow sure of itself. Topics and authors follow the same rule.
     """
 
-    shares: Floats
-    """Of each word in the background. Last, if the post names one, the author's."""
-    words: int
+    case: Case
     concentration: float
     discount: float
 
     def log_new(self) -> float:
-        return float(np.log(self.shares[: self.words]).sum())
+        return float(np.log(self.case.shares[: self.case.words]).sum())
 
     def log_ratio(self, block: Block, counts: Floats) -> Floats:
-        c, d, length = self.concentration, self.discount, self.words
-        own = np.maximum(counts[:length] - d, 0) / self.shares[:length, None]
-        own += block[DISTINCT_WORDS] * d + c
-        ratio: Floats = np.log(own / (block[WORDS] + c)).sum(axis=0)
+        length, shares = self.case.words, self.case.shares
+        c, d = self.concentration, self.discount
+        odds = _odds(counts[:length], shares[:length, None], block, DISTINCT_WORDS, WORDS, c, d)
+        ratio: Floats = np.log(odds).sum(axis=0)
+        if self.case.topical:
+            ratio += np.log(_topic_odds(counts[length], shares[length], block))
         return ratio
 
-    def log_evidence(self, block: Block, counts: Floats) -> Floats:
-        """`log_ratio`, made robust: words are not independent, and some posts are off topic."""
-        tempered = np.arcsinh(self.log_ratio(block, counts) / _FULL_TRUST) * _FULL_TRUST
-        odds = np.exp(tempered) * (1 - _OFF_TOPIC) + _OFF_TOPIC
-        if len(counts) > self.words:
-            c, d = _AUTHOR_CONCENTRATION, _AUTHOR_DISCOUNT
-            own = np.maximum(counts[-1] - d, 0) / self.shares[-1]
-            odds *= (own + block[DISTINCT_AUTHORS] * d + c) / (block[SIGNED] + c)
+    def log_evidence(self, block: Block, counts: Floats, log_ratio: Floats) -> Floats:
+        odds = _robust_odds(log_ratio)
+        if self.case.signed:
+            odds *= _author_odds(counts[-1], self.case.shares[-1], block)
         log_odds: Floats = np.log(odds)
         return log_odds
 
     def gains(self, terms: Integers, counts: Integers) -> Floats:
-        masses = self.shares * self.concentration
-        masses[self.words :] = self.shares[self.words :] * _AUTHOR_CONCENTRATION
-        discount = min(self.discount, _AUTHOR_DISCOUNT)
+        shares, length = self.case.shares, self.case.words
+        masses = shares * self.concentration
+        masses[length:] = shares[length:] * min(_AUTHOR_CONCENTRATION, _TOPIC_CONCENTRATION)
+        discount = min(self.discount, _AUTHOR_DISCOUNT, _TOPIC_DISCOUNT)
         gains: Floats = np.log((counts - discount) / masses[terms] + 1)
         return gains
 
     def dilution(self, block: Block) -> float:
         return 0.0
+
+
+def log_evidence_of_each(
+    cases: Sequence[Case], block: Block, counts: Floats, concentration: float, discount: float
+) -> Floats:
+    """`Discounted.log_evidence` for many posts, each in its own column of `block`.
+
+    `counts` has the uses of every post's terms, end to end.
+    """
+    shares = np.concatenate([case.shares for case in cases])
+    sizes = np.array([(case.words, case.topical, case.signed) for case in cases]).ravel()
+    post, kind = np.divmod(np.arange(len(sizes)).repeat(sizes), 3)
+    block = block[:, post]
+    odds = (
+        _odds(counts, shares, block, DISTINCT_WORDS, WORDS, concentration, discount),
+        _topic_odds(counts, shares, block),
+        _author_odds(counts, shares, block),
+    )
+    sums = np.bincount(3 * post + kind, np.log(np.choose(kind, odds)), len(sizes)).astype(float)
+    log_odds: Floats = np.log(_robust_odds(sums[::3] + sums[1::3])) + sums[2::3]
+    return log_odds
+
+
+def _odds(
+    counts: Floats, shares: Floats, block: Block, distinct: int, total: int, c: float, d: float
+) -> Floats:
+    """p(term | pattern) / share. `distinct` and `total` name the statistics T and N."""
+    own = np.maximum(counts - d, 0) / shares
+    own += block[distinct] * d + c
+    own /= block[total] + c
+    return own
+
+
+def _topic_odds(counts: Floats, shares: Floats, block: Block) -> Floats:
+    c, d = _TOPIC_CONCENTRATION, _TOPIC_DISCOUNT
+    return _odds(counts, shares, block, DISTINCT_TOPICS, TOPICAL, c, d)
+
+
+def _author_odds(counts: Floats, shares: Floats, block: Block) -> Floats:
+    c, d = _AUTHOR_CONCENTRATION, _AUTHOR_DISCOUNT
+    return _odds(counts, shares, block, DISTINCT_AUTHORS, SIGNED, c, d)
+
+
+def _robust_odds(log_ratio: Floats) -> Floats:
+    """Words are not independent, and some posts are off topic."""
+    tempered = np.arcsinh(log_ratio / _FULL_TRUST) * _FULL_TRUST
+    odds: Floats = np.exp(tempered) * (1 - _OFF_TOPIC) + _OFF_TOPIC
+    return odds

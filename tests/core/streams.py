@@ -43,7 +43,7 @@ def merged(*streams):
 
 
 class Run:
-    """A model that has learned some posts, and everything that it said."""
+    """A model that has learned some posts, and everything that it said. Answers follow merges."""
 
     def __init__(self, posts, **settings):
         self.model = SDHP(**settings)
@@ -52,7 +52,14 @@ class Run:
         for answer in [*(a for step in self.steps for a in step.settled), *self.model.settle_all()]:
             self.answers[answer.post_id] = answer
         ended = [pattern for step in self.steps for pattern in step.ended]
-        self.patterns = {pattern.id: pattern for pattern in (*ended, *self.model.patterns())}
+        self.merged_into = {
+            pattern.id: pattern.merged_into for pattern in ended if pattern.merged_into
+        }
+        self.patterns = {p.id: p for p in (*ended, *self.model.patterns()) if not p.merged_into}
+        for post_id, answer in self.answers.items():
+            while answer.pattern_id in self.merged_into:
+                into = self.merged_into[answer.pattern_id]
+                answer = self.answers[post_id] = answer._replace(pattern_id=into, new_pattern=False)
 
     @property
     def pattern_ids(self):

@@ -1,12 +1,12 @@
 """Many particles against the exact posterior over the 203 partitions of six posts."""
 
 from collections import Counter
+from functools import partial
 from math import asinh, dist, exp, log, pi, prod
 
 import pytest
 
 from sdhp_core import SDHP, ModelSettings, observe
-from sdhp_core.engine.voices import pseudonym
 from tests.core import plain
 from tests.core.streams import histories
 
@@ -24,7 +24,7 @@ POSTS = [
     )
 ]
 MANY = {"particles": 10_000, "prune_tolerance": 0, "retire_below": 0}
-SEEDS = range(8)
+SEEDS = range(16)
 
 
 def partitions(posts):
@@ -41,18 +41,21 @@ def members(partition, founder, before):
     return tuple(post for post, f in zip(POSTS[:before], partition, strict=False) if f == founder)
 
 
-def assert_posterior(runs, joint):
+def assert_posterior(runs, joints):
     """`runs` has models that learned the posts, each with its settled answers."""
-    exact = {partition: joint(partition) for partition in partitions(POSTS)}
-    total, found = sum(exact.values()), Counter()
+    exact, found = Counter(), Counter()
+    for joint in joints:
+        masses = {partition: joint(partition) for partition in partitions(POSTS)}
+        total = sum(masses.values()) * len(joints)
+        exact.update({partition: mass / total for partition, mass in masses.items()})
     for model, last_words in runs:
         weights = model._filter.weights.values / len(runs)
         for history, weight in zip(histories(model, last_words), weights, strict=True):
             found[tuple(history[post.id] for post in POSTS)] += weight
     assert len(exact) == 203
-    assert max(exact.values()) / total < 0.5
+    assert max(exact.values()) < 0.5
     # Total variation. Exact independent draws, as many as the particles, would be 0.01 to 0.02 off.
-    assert sum(abs(found[key] - mass / total) for key, mass in exact.items()) / 2 < 0.025
+    assert sum(abs(found[key] - mass) for key, mass in exact.items()) / 2 < 0.025
 
 
 @pytest.mark.parametrize("use_place", [True, False])
@@ -82,7 +85,7 @@ def test_the_papers_model_with_fixed_kernels(use_place):
             density *= rate * plain.marks(earlier, post, settings)
         return density
 
-    assert_posterior(runs, joint)
+    assert_posterior(runs, [joint])
 
 
 def time_marginal(times, end, settings):
@@ -112,48 +115,44 @@ def pitman_yor_odds(used, term, share, c, d):
     return (max(used[term] - d, 0) / share + c + d * len(used)) / (used.total() + c)
 
 
-def term_odds(earlier, post, shares, settings):
-    used = Counter(word for p in earlier for word in p.words)
+def term_odds(earlier, case, settings):
+    """Both are cases, which hold each term's share of the background."""
+    shares = dict(zip(case.terms, case.shares, strict=True))
+    words, [topic, *author] = case.terms[: case.words], case.terms[case.words :]
+    used = Counter(word for c in earlier for word in c.terms[: c.words])
     c, d = settings.word_concentration, settings.word_discount
-    raw = sum(log(pitman_yor_odds(used, w, shares[w], c, d)) for w in post.words)
-    odds = 0.03 + 0.97 * exp(6 * asinh(raw / 6))
-    if post.author is None:
-        return odds
-    authors = Counter(p.author for p in earlier if p.author)
-    return odds * pitman_yor_odds(authors, post.author, shares[post.author], 2, 0.6)
-
-
-def background(learned, post):
-    """λ0, the shares of the post's words and author, and the density for each scale."""
-    shares = dict(zip(post.words, learned.vocabulary.shares(post.words), strict=True))
-    shares[post.author] = post.author and learned.authors.shares([pseudonym(post.author)])[0]
-    return learned.base_rate_per_s, shares, learned.place_background(post.point)[:, 0]
+    raw = sum(log(pitman_yor_odds(used, w, shares[w], c, d)) for w in words)
+    topics = Counter(c.terms[c.words] for c in earlier)
+    raw += log(pitman_yor_odds(topics, topic, shares[topic], 2, 0.6))
+    odds = 0.08 + 0.92 * exp(6 * asinh(raw / 6))
+    authors = Counter(c.terms[-1] for c in earlier if c.signed)
+    return odds * prod(pitman_yor_odds(authors, name, shares[name], 2, 0.6) for name in author)
 
 
 @pytest.mark.parametrize("sharpness", [1, 1.5])
 def test_the_adaptive_model_given_the_background_that_it_learned(sharpness):
     settings = ModelSettings(sharpness=sharpness, **MANY)
-    runs = []
+    runs, backgrounds = [], []
     for seed in SEEDS:
-        # The background is all but the same in every run.
-        model, last_words, backgrounds = SDHP(settings, seed=seed), {}, []
+        model, last_words, cases = SDHP(settings, seed=seed), {}, []
         learned = model._filter.model
         for post in POSTS:  # Otherwise one pattern is all but certain.
             learned.places.add(post.point)
         for post in POSTS:
-            backgrounds.append(background(learned, post))
+            cases.append(learned.case(model._prepare(post), len(cases)))
             last_words |= {a.post_id: a.pattern_id for a in model.learn_one(post).settled}
         runs.append((model, last_words))
+        backgrounds.append(cases)
 
-    def joint(partition):
+    def joint(cases, partition):
         density = 1.0
-        for n, (post, (rate, shares, places)) in enumerate(zip(POSTS, backgrounds, strict=True)):
+        for n, (post, case) in enumerate(zip(POSTS, cases, strict=True)):
             if earlier := members(partition, partition[n], n):
-                density *= term_odds(earlier, post, shares, settings)
-                density *= place_odds(earlier, post, places, settings)
+                density *= term_odds([cases[int(p.id)] for p in earlier], case, settings)
+                density *= place_odds(earlier, post, case.places, settings)
             else:
                 times = [p.time_s for p in members(partition, post.id, len(POSTS))]
-                density *= rate * time_marginal(times, POSTS[-1].time_s, settings)
+                density *= case.base_rate_per_s * time_marginal(times, POSTS[-1].time_s, settings)
         return density**sharpness
 
-    assert_posterior(runs, joint)
+    assert_posterior(runs, [partial(joint, cases) for cases in backgrounds])

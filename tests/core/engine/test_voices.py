@@ -19,18 +19,11 @@ def test_authors_are_counted_in_bounded_space(authors):
     assert len(voices.authors) <= EXACT_UP_TO + 1
 
 
-@pytest.mark.parametrize(
-    ("posts", "collective"),
-    [
-        ([{"author": a} for a in "abc"], True),
-        ([{"author": a} for a in "ababab"], False),
-        ([{"author": a} for a in "aaaaaaaabc"], False),
-        ([{"text": f"t{i}", "lat": i / 1e3, "lon": 1} for i in range(5)], True),
-        ([{"text": "buy now", "lat": i / 1e3, "lon": 1} for i in range(5)], False),
-        ([{"text": f"t{i}", "lat": 1, "lon": 1} for i in range(5)], False),
-        ([{"lat": i / 1e3, "lon": 1} for i in range(5)], True),
-        ([{}] * 5, False),
-    ],
-)
-def test_collective_means_several_voices_and_none_dominant(posts, collective):
-    assert voices_of(posts).is_collective(len(posts)) is collective
+@pytest.mark.parametrize(("first", "second"), [(5, 9), (100, 100), (300, 40)])
+def test_absorbing_equals_counting_all_the_posts(first, second):
+    posts = [{"author": number % 170} for number in range(first + second)]
+    posts += [{"text": f"t{number % 7}", "lat": number / 1e3, "lon": 1} for number in range(20)]
+    part, other, whole = map(voices_of, (posts[:first], posts[first:], posts))
+    part.absorb(other)
+    for name in ("authors", "texts", "positions", "signed"):
+        assert getattr(part, name) == getattr(whole, name)

@@ -5,6 +5,7 @@ import pytest
 from scipy import integrate, stats
 
 from sdhp_core import SDHP, observe, statistics
+from sdhp_core.case import Case
 from sdhp_core.parts.words import Dirichlet, Discounted
 
 
@@ -15,9 +16,18 @@ def block_of(uses, signed=0, authors=0):
     return block
 
 
+def discounted(shares, words, concentration, discount, signed=False):
+    case = Case(0, 0.0, None, ("w",) * len(shares), words, bool(signed), np.array(shares))
+    return Discounted(case, concentration, discount)
+
+
+def evidence_of(language, block, counts):
+    return language.log_evidence(block, counts, language.log_ratio(block, counts))[0]
+
+
 def test_the_dirichlet_predictive_against_quadrature():
     model = SDHP(model="paper", word_prior=0.7, vocabulary_size=2)._filter.model
-    language = model.language(observe(0, text="a b a"))
+    language = model.language(model.case(observe(0, text="a b a"), 0))
     log_ratio = language.log_ratio(block_of([4, 1]), np.array([[4.0], [1.0], [4.0]]))
     expected = integrate.quad(lambda p: p * p * (1 - p) * stats.beta.pdf(p, 4.7, 1.7), 0, 1)[0]
     assert exp(log_ratio[0] + language.log_new()) == pytest.approx(expected)
@@ -26,15 +36,15 @@ def test_the_dirichlet_predictive_against_quadrature():
 def test_the_discounted_predictive_adds_up_to_one():
     shares, uses, total = [0.5, 0.3, 0.15, 0.05], [0, 7, 1, 2], 0
     for share, used in zip(shares, uses, strict=True):
-        language = Discounted(np.array([share]), 1, concentration=5, discount=0.7)
+        language = discounted([share], 1, concentration=5, discount=0.7)
         total += exp(language.log_ratio(block_of(uses), np.array([[used]]))[0] + language.log_new())
     assert total == pytest.approx(1)
 
 
 def test_a_common_word_is_weaker_evidence_than_a_rare_one():
     def evidence(share):
-        language = Discounted(np.array([share]), 1, concentration=45, discount=0.7)
-        return language.log_evidence(block_of([10, *[1] * 90]), np.array([[10.0]]))[0]
+        language = discounted([share], 1, concentration=45, discount=0.7)
+        return evidence_of(language, block_of([10, *[1] * 90]), np.array([[10.0]]))
 
     assert abs(evidence(0.1)) < 0.5
     assert evidence(1e-4) > 5
@@ -43,16 +53,18 @@ def test_a_common_word_is_weaker_evidence_than_a_rare_one():
 def test_the_gains_bound_the_evidence():
     rng = np.random.default_rng(0)
     for _ in range(500):
-        words, signed = rng.integers(0, 6), rng.integers(2)
-        uses = rng.integers(0, 4, words + signed) ** 3
+        words, topical, signed = rng.integers(0, 6), rng.integers(2), rng.integers(2)
+        uses = rng.integers(0, 4, words + topical + signed) ** 3
         others = rng.integers(0, 3, rng.integers(20))
-        by_author = int(uses[words:].sum())
+        by_author = int(uses[words + topical :].sum())
         block = block_of([*uses[:words], *others], by_author + 2, 2 + bool(by_author))
+        block[statistics.TOPICAL] = uses[words : words + topical].sum() + 1
+        block[statistics.DISTINCT_TOPICS] = 1 + (block[statistics.TOPICAL] > 1)
         shares, [terms] = 10 ** rng.uniform(-6, -1, len(uses)), uses.nonzero()
         for language in (
-            Discounted(shares, words, rng.uniform(0.1, 100), rng.uniform(0, 0.99)),
+            discounted(shares, words, rng.uniform(0.1, 100), rng.uniform(0, 0.99), signed),
             Dirichlet(np.full(words, 0.1), 30),
         ):
-            evidence = language.log_evidence(block, uses[:, None].astype(float))[0]
+            evidence = evidence_of(language, block, uses[:, None].astype(float))
             evidence += language.dilution(block)
             assert evidence <= language.gains(terms, uses[terms]).sum() + 1e-9

@@ -1,4 +1,4 @@
-"""Which patterns have used which words, in their settled posts."""
+"""Which patterns, or which topics, have used which words."""
 
 from array import array
 from collections.abc import Iterable, Sequence
@@ -52,22 +52,44 @@ class WordIndex:
         postings = self._postings
         return {word: postings[word][at] for word, at in self._places.get(slot, {}).items()}
 
-    def add(self, slot: int, words: Iterable[str]) -> None:
-        """Count a post's words. At the cap, the pattern's rarest words are forgotten."""
-        places, index = self._places.setdefault(slot, {}), self._postings
+    def uses(self, slot: int, words: Iterable[str]) -> list[int]:
+        """How often one pattern has used each of `words`."""
+        places, index = self._places.get(slot, {}), self._postings
+        return [index[word][places[word]] if word in places else 0 for word in words]
+
+    def add(self, slot: int, words: Iterable[str]) -> list[int]:
+        """Count a post's words, and return how often the pattern had used each before."""
+        places, index, before = self._places.setdefault(slot, {}), self._postings, []
         for word in words:
             if (at := places.get(word)) is not None:
+                before.append(index[word][at])
                 index[word][at] += 1
-            elif (postings := index.get(word)) is not None:
+                continue
+            before.append(0)
+            if (postings := index.get(word)) is not None:
                 postings.extend((slot, 1))
                 places[word] = len(postings) - 1
             else:
                 index[word], places[word] = array("q", (slot, 1)), 1
         if len(places) > self._cap:
-            kept = keep_largest(self.counts(slot), self._cap)
-            self.evictions += len(places) - len(kept)
-            for word in [word for word in places if word not in kept]:
-                self._unlink(word, places.pop(word))
+            self._forget_rarest(slot)
+        return before
+
+    def move(self, source: int, slot: int) -> list[str]:
+        """Give one pattern's words to another, and return those that both had used."""
+        counts, places = self.counts(source), self._places.setdefault(slot, {})
+        shared = [word for word in counts if word in places]
+        self.remove(source)
+        for word, count in counts.items():
+            if word in places:
+                self._postings[word][places[word]] += int(count)
+            else:
+                postings = self._postings.setdefault(word, array("q"))
+                postings.extend((slot, int(count)))
+                places[word] = len(postings) - 1
+        if len(places) > self._cap:
+            self._forget_rarest(slot)
+        return shared
 
     def remove(self, slot: int) -> None:
         for word, at in self._places.pop(slot, {}).items():
@@ -90,6 +112,12 @@ class WordIndex:
             for word, at in self._places[slot].items():
                 self._postings[word][at] = next(counts)
         self.evictions = state["evictions"]
+
+    def _forget_rarest(self, slot: int) -> None:
+        places, kept = self._places[slot], keep_largest(self.counts(slot), self._cap)
+        self.evictions += len(places) - len(kept)
+        for word in [word for word in places if word not in kept]:
+            self._unlink(word, places.pop(word))
 
     def _unlink(self, word: str, at: int) -> None:
         """Fill the gap with the word's last posting."""

@@ -1,0 +1,78 @@
+"""A post as the model weighs it: its terms, and the background that it met."""
+
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sdhp_core.observation import Observation
+from sdhp_core.sphere import Point
+from sdhp_core.statistics import Floats
+
+NOTHING: Floats = np.zeros(0)
+AUTHOR_MARK, TOPIC_MARK = "~", "^"
+"""What an author's term and a topic's begin with. No word does."""
+
+
+class Case(NamedTuple):
+    """Enough to weigh a post again, against the background of its own day."""
+
+    number: int
+    """Its place in the stream."""
+    time_s: float
+    point: Point | None
+    terms: tuple[str, ...]
+    """What a pattern counts: its words, then its topic and its author, if it has them."""
+    words: int
+    signed: bool
+    shares: Floats = NOTHING
+    """Of each term in the background, where the model learns one."""
+    places: Floats = NOTHING
+    """The background's density at the point, for each scale. Empty if the position is not used."""
+    base_rate_per_s: float = 0.0
+    tied_posts: float = 1.0
+    """How many posts of the stream share its time, and so have no order among them."""
+
+    @classmethod
+    def bare(cls, post: Observation, number: int) -> "Case":
+        """With no topic and no background."""
+        terms = post.words if post.author is None else (*post.words, post.author)
+        return cls(number, post.time_s, post.point, terms, len(post.words), post.author is not None)
+
+    @property
+    def topical(self) -> bool:
+        return len(self.terms) > self.words + self.signed
+
+
+def stored_cases(cases: Sequence[Case]) -> dict[str, Any]:
+    """Many cases as a few arrays."""
+    sizes = [(c.words, c.signed, len(c.terms), len(c.shares), len(c.places)) for c in cases]
+    reals = [(c.time_s, c.base_rate_per_s, c.tied_posts, *(c.point or [np.nan] * 3)) for c in cases]
+    return {
+        "numbers": np.array([case.number for case in cases], np.int64),
+        "sizes": np.array(sizes, np.uint16),
+        "reals": np.array(reals, np.float64),
+        "terms": [term for case in cases for term in case.terms],
+        "shares": np.concatenate([NOTHING, *(case.shares for case in cases)]),
+        "places": np.concatenate([NOTHING, *(case.places for case in cases)]),
+    }
+
+
+def restored_cases(state: dict[str, Any]) -> Iterator[Case]:
+    terms, shares, places = (iter(state[name]) for name in ("terms", "shares", "places"))
+    columns = (state[name].tolist() for name in ("numbers", "sizes", "reals"))
+    for number, sizes, (time_s, rate_per_s, tied, x, y, z) in zip(*columns, strict=True):
+        words, signed, said, known, scales = sizes
+        yield Case(
+            number,
+            time_s,
+            None if np.isnan(x) else (x, y, z),
+            tuple(islice(terms, said)),
+            words,
+            bool(signed),
+            np.fromiter(shares, np.float64, known),
+            np.fromiter(places, np.float64, scales),
+            rate_per_s,
+            tied,
+        )

@@ -1,0 +1,73 @@
+"""Points that many posts share, such as the centre of a city to which a platform snaps them.
+
+A smooth density can't hold such a point, so each post on it would look like the next. Every post
+is counted by its cell of about 25 m, which allows for jitter, and a cell has the share
+
+    (posts in it - d) / (all posts + k)
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sdhp_core.sphere import Point
+
+CELL_M = 25.0
+DISCOUNT = 3.0
+START_POSTS = 200.0
+SNAPPED_SHARE = 0.01
+"""A spot where this much of the stream is unrelated to its neighbours is no real place."""
+_HALVE_AT_POSTS = 20_000
+_LEAST_KEPT = 1.0
+
+
+class Spot(NamedTuple):
+    """One cell's shares of the stream."""
+
+    share: float
+    strangers: float
+    """Counting only posts whose words and author tied them to no pattern."""
+
+
+class Spots:
+    """Counts by cell. They are halved now and then and the least are dropped, which bounds them."""
+
+    def __init__(self) -> None:
+        self._posts = 0.0
+        self._counts: dict[int, tuple[float, float]] = {}
+
+    def at(self, point: Point) -> Spot:
+        posts, strangers = self._counts.get(_cell(point), (0.0, 0.0))
+        total = self._posts + START_POSTS
+        return Spot(max(posts - DISCOUNT, 0) / total, max(strangers - DISCOUNT, 0) / total)
+
+    def add(self, point: Point, stranger: bool) -> None:
+        cell = _cell(point)
+        posts, strangers = self._counts.get(cell, (0.0, 0.0))
+        self._counts[cell] = posts + 1, strangers + stranger
+        self._posts += 1
+        if self._posts >= _HALVE_AT_POSTS:
+            self._posts /= 2
+            self._counts = {
+                cell: (posts / 2, strangers / 2)
+                for cell, (posts, strangers) in self._counts.items()
+                if posts > _LEAST_KEPT
+            }
+
+    def state(self) -> dict[str, Any]:
+        return {
+            "posts": self._posts,
+            "cells": np.fromiter(self._counts, np.int64),
+            "counts": np.array(list(self._counts.values()), np.float64),
+        }
+
+    def restore(self, state: dict[str, Any]) -> None:
+        self._posts = state["posts"]
+        counts = map(tuple, state["counts"].tolist())
+        self._counts = dict(zip(state["cells"].tolist(), counts, strict=True))
+
+
+def _cell(point: Point) -> int:
+    """A cube in space. Each of its coordinates fits 20 bits."""
+    x, y, z = point
+    return (round(x / CELL_M) << 40) + (round(y / CELL_M) << 20) + round(z / CELL_M)
