@@ -108,7 +108,7 @@ def test_a_row_over_the_limit_is_bad():
     assert (found.each("id"), found.bad) == (["1", "2"], [(2, "too_large")])
 
 
-def test_a_table_with_no_header_needs_its_columns_named():
+def test_a_table_with_no_header_and_a_doubtful_pair_needs_its_columns_named():
     assert "--columns" in refusal(lines(*ROWS))
     assert read(lines(*ROWS), columns=HEADER.split(",")).posts == read(PLAIN).posts
 
@@ -138,7 +138,7 @@ def test_a_key_under_another_name_is_an_id_only_if_it_never_repeats():
         ("event_type,notes", "a,b", "a\nb"),
         ("incidenttitle,incidentdescription", "a,b", "a\nb"),
         ("tags,title", "b,a", "a\nb"),
-        ("INCIDENT TITLE,LOCATION,DESCRIPTION,CATEGORY", "a,x,b,y", "a\nb"),
+        ("INCIDENT TITLE,LOCATION,DESCRIPTION,CATEGORY", "a,x,b,c", "c\na\nb"),
         ("Complaint Type,Descriptor,Location Type,Resolution Description", "a,b,x,y", "a\nb"),
         ("Category,Borough", "a,x", "a"),
         ("label,mitä", "a long answer key here,kolme sanaa tässä", "kolme sanaa tässä"),

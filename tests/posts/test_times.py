@@ -142,7 +142,7 @@ def test_seconds_from_the_start_of_a_recording_are_not_spreadsheet_dates():
     assert "25 small numbers as seconds since 1970" in found.said
 
 
-@pytest.mark.parametrize("number", [2019, 201905, 190504, 13052024])
+@pytest.mark.parametrize("number", [201905, 190504, 13052024])
 def test_a_small_number_under_the_name_of_a_date_is_never_seconds(number):
     assert "--time-format" in refusal(column(number, name="Date"))
 
@@ -225,7 +225,7 @@ def test_a_number_is_an_hour_only_under_that_name():
 
 def test_a_column_of_dates_is_found_under_any_name():
     assert read(lines("aika,viesti", f"{WHEN},hei")).each("time") == [WHEN]
-    assert "--time-field" in refusal(lines("alku,loppu", f"{WHEN},{WHEN}"))
+    assert "--time-field" in refusal(lines("numero,viesti", "12,hei"))
 
 
 def test_a_pattern_reads_any_other_form():

@@ -7,8 +7,9 @@ from urllib.parse import urlsplit
 
 from pydantic import BaseModel, ConfigDict, SecretStr, field_validator
 
-from sdhp_service.posts.fields.times import NUMBER_FORMATS
-from sdhp_service.posts.fields.zones import find_zone
+from sdhp_service.posts.values.crs import is_known
+from sdhp_service.posts.values.times import NUMBER_FORMATS
+from sdhp_service.posts.values.zones import find_zone
 
 
 class InputSettings(BaseModel):
@@ -42,6 +43,10 @@ class InputSettings(BaseModel):
     """epoch-seconds, epoch-milliseconds, spreadsheet, or a strptime pattern such as %y%m%d."""
     position_order: Literal["auto", "lat-lon", "lon-lat"] = "auto"
     """Which comes first where one column holds both coordinates."""
+    longitudes: Literal["auto", "signed", "0-360"] = "auto"
+    """Whether a longitude of 190 is a bad one, or 170 west."""
+    crs: str | None = None
+    """The system of coordinates that are not WGS 84 and name none, such as EPSG:27700."""
     rows_field: str | None = None
     """The dotted path of the list of posts in a JSON object."""
     encoding: str | None = None
@@ -51,7 +56,7 @@ class InputSettings(BaseModel):
     columns: tuple[str, ...] | None = None
     """Names for the columns of a table that has no header, separated by commas."""
     sheet: str | None = None
-    """The sheet of a workbook."""
+    """The sheet of a workbook, or the layer of a GIS file."""
     rejects: str | None = None
     """A file for every bad row of a file, with its line and cause, as JSON lines."""
     schema_registry_url: str | None = None
@@ -102,6 +107,14 @@ class InputSettings(BaseModel):
         if parts.username is not None:
             raise ValueError("give the user and the password as schema_registry_login")
         return url
+
+    @field_validator("crs", mode="before")
+    @classmethod
+    def _is_a_crs(cls, crs: object) -> object:
+        name = f"EPSG:{crs}" if str(crs).isdecimal() else crs
+        if isinstance(name, str) and not is_known(name):
+            raise ValueError("unknown CRS; give one such as EPSG:27700")
+        return name
 
     @field_validator("encoding")
     @classmethod

@@ -10,12 +10,12 @@ from typing import IO
 
 from sdhp_service.errors import UserError
 from sdhp_service.posts import limits
-from sdhp_service.posts.fields.times import time_kind
 from sdhp_service.posts.formats.header import HEAD_ROWS, find_header, named_rows, no_header
 from sdhp_service.posts.formats.rows import Lines, Rows
 from sdhp_service.posts.formats.source import Source
 from sdhp_service.posts.post import BadPost
 from sdhp_service.posts.settings import InputSettings
+from sdhp_service.posts.values.times import time_kind
 
 _FORMATS = {",": "CSV", "\t": "TSV", ";": "CSV with semicolons", "|": "CSV with bars"}
 _EXCEL_HINT = re.compile(r'"?sep=([^"\\\n])"?\n')
@@ -46,7 +46,8 @@ def delimited_rows(
         cells = _Cells(open_text(), delimiter, len(header.columns), lambda: source.is_damaged)
         return named_rows(cells.read(), header)
 
-    return Rows(_FORMATS.get(delimiter, "a text table"), read, header.columns)
+    notes = [header.note] if header.note else []
+    return Rows(_FORMATS.get(delimiter, "a text table"), read, header.columns, notes=notes)
 
 
 class _Cells:

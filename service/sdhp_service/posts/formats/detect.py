@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from sdhp_service.errors import UserError
 from sdhp_service.posts.formats.delimited import delimited_rows
 from sdhp_service.posts.formats.encodings import declared_encoding, legacy_encoding
+from sdhp_service.posts.formats.gpx_kml import xml_format, xml_rows
 from sdhp_service.posts.formats.json_rows import JsonRows, looks_like_json
 from sdhp_service.posts.formats.parquet import parquet_rows
 from sdhp_service.posts.formats.rows import Rows
@@ -13,15 +14,13 @@ from sdhp_service.posts.formats.source import Source
 from sdhp_service.posts.settings import InputSettings
 
 _HEAD_BYTES = 1 << 18
+_GIS = {b"SQLite format 3": ("GeoPackage", ".gpkg"), b"\x00\x00\x27\x0a": ("shapefile", ".shp")}
 _NOT_READ = {
     b"\xd0\xcf\x11\xe0": "an old or locked Excel file: save it as xlsx or CSV",
     b"\x28\xb5\x2f\xfd": "compressed with Zstandard: pipe it in with zstd -dc",
     b"\x1f\x8b": "compressed twice: unpack it once",
     b"7z\xbc\xaf": "a 7z archive: unpack it",
-    b"SQLite format 3": "an SQLite database: export its table as CSV",
-    b"\x00\x00\x27\x0a": "a shapefile: convert it with ogr2ogr -f GeoJSON -t_srs EPSG:4326",
     b"%PDF": "a PDF, not a table",
-    b"<?xml": "XML: convert it to CSV or GeoJSON",
     b"<!doctype html": "a web page, not its data",
     b"<!DOCTYPE html": "a web page, not its data",
     b"<html": "a web page, not its data",
@@ -42,7 +41,14 @@ def open_rows(source: Source, settings: InputSettings, *, is_utf8: bool) -> Iter
             raise UserError(f"{source.name} is {kind}")
     if head[257:262] == b"ustar":
         raise UserError(f"{source.name} is a tar archive: unpack it")
-    if head.startswith(b"PK\x03\x04"):
+    if gis := next((kind for magic, kind in _GIS.items() if head.startswith(magic)), None):
+        from sdhp_service.posts.formats.gis import gis_rows
+
+        if gis[0] == "GeoPackage" and head[68:70] != b"GP":
+            raise UserError(f"{source.name} is an SQLite database: export its table as CSV")
+        with source.on_disk(gis[1]) as path:
+            yield gis_rows(source.name, path, gis[0], settings)
+    elif head.startswith(b"PK\x03\x04"):
         from sdhp_service.posts.formats.xlsx import xlsx_rows
 
         with source.seekable() as file, xlsx_rows(source.name, file, settings) as rows:
@@ -63,7 +69,11 @@ def _text_rows(source: Source, head: bytes, settings: InputSettings, is_utf8: bo
     is_json = not (settings.delimiter or settings.columns) and looks_like_json(start)
     if not is_utf8:
         encoding = legacy_encoding(source, is_json=is_json)
-    if is_json:
+    if kind := xml_format(start):
+        rows = xml_rows(kind, lambda: encoding.open(source))
+    elif start.startswith("<?xml"):
+        raise UserError(f"{source.name} is XML, but not GPX or KML: convert it to CSV or GeoJSON")
+    elif is_json:
         rows = Rows("JSON", lambda: JsonRows(encoding.open(source), settings.rows_field).read())
     else:
         start = encoding.open(source).read(_HEAD_BYTES)

@@ -1,6 +1,8 @@
 """The rows of a Parquet file. pyarrow is an extra."""
 
+import json
 import math
+from contextlib import suppress
 from typing import IO, Any
 
 from sdhp_service.errors import UserError
@@ -27,6 +29,8 @@ def parquet_rows(name: str, file: IO[bytes]) -> Rows:
     except (pa.ArrowException, OSError, ValueError):
         raise UserError(f"{name} is a damaged Parquet file") from None
 
+    systems = _stated_systems(schema.metadata)
+
     def values(column: Any) -> list[Any]:
         if pa.types.is_timestamp(column.type):
             # Python's times end at microseconds.
@@ -46,11 +50,23 @@ def parquet_rows(name: str, file: IO[bytes]) -> Rows:
                 for cells in zip(*map(values, batch.columns), strict=True):
                     number += 1
                     row = dict(zip(columns, cells, strict=True))
+                    for column, crs in systems.items():
+                        if isinstance(shape := row.get(column), bytes):
+                            row[column] = {"wkb": shape, "crs": crs}
                     yield number, row, row
         except (pa.ArrowException, OSError, ValueError):
             yield number + 1, BadPost("the file is damaged from here on", "bad_row"), ""
 
     return Rows("Parquet", read, None if is_nested else columns, unit="row")
+
+
+def _stated_systems(metadata: Any) -> dict[str, str]:
+    """The CRS of each column of GeoParquet that has one."""
+    with suppress(LookupError, TypeError, ValueError, AttributeError):
+        columns = json.loads(metadata[b"geo"])["columns"]
+        stated = {name: column["crs"] for name, column in columns.items() if column.get("crs")}
+        return {n: crs if isinstance(crs, str) else json.dumps(crs) for n, crs in stated.items()}
+    return {}
 
 
 def _text_if_possible(value: bytes | None) -> str | bytes | None:

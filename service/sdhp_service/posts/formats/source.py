@@ -4,6 +4,8 @@ import bz2
 import gzip
 import io
 import lzma
+import math
+import re
 import shutil
 import sys
 import tempfile
@@ -11,21 +13,31 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
 from sdhp_service.errors import UserError
+from sdhp_service.posts.columns import names
 
 _ZIP = b"PK\x03\x04"
+_PAPERWORK = re.compile(
+    r"(?:^|/)(?:\.|__MACOSX)|/$|\.(?:md|pdf|html?|docx?|rtf|xml|png|jpe?g|gif|qmd|qix|sb[nx])$|"
+    r"read[ _-]?me|licen[cs]e|citation|copying|rights|metadata|terms|dictionary|codebook",
+    re.IGNORECASE,
+).search
+_SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg")
 _BUFFER_BYTES = 1 << 16
 _DAMAGE = (EOFError, OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
 
 
 class Source:
-    """A file that may be compressed with gzip, bzip2 or xz, or be alone in a zip archive."""
+    """A file that may be compressed with gzip, bzip2 or xz, or be the data in a zip archive."""
 
-    def __init__(self, name: str, file: IO[bytes]) -> None:
-        self.name = name
+    def __init__(self, name: str, file: IO[bytes], most_bytes: float = math.inf) -> None:
+        self.name, self.most_bytes = name, most_bytes
+        self.member: str | None = None
+        """Which of an archive's several files is read."""
         self.is_damaged = False
         """Whether decompression has ended early. What came before that point is still read."""
         self._file = file
@@ -44,6 +56,27 @@ class Source:
             shutil.copyfileobj(self.open(), copy)
             yield copy
 
+    @contextmanager
+    def on_disk(self, suffix: str) -> Iterator[Path]:
+        """A path with this ending, for a library that wants one, with a shapefile's other parts."""
+        given = Path(self.name)
+        is_plain = (
+            self._decompressed() is self._file and getattr(self._file, "name", 0) == self.name
+        )
+        if is_plain and given.suffix.lower() == suffix:
+            yield given.resolve()
+            return
+        with tempfile.TemporaryDirectory(prefix="sdhp-") as folder:
+            path = Path(folder, "data" + suffix)
+            with path.open("wb") as copy:
+                shutil.copyfileobj(self.open(), copy)
+            if self.member:
+                archive = zipfile.ZipFile(self._file)
+                for name in filter(partial(_is_part_of, self.member), archive.namelist()):
+                    with path.with_suffix(name[-4:].lower()).open("wb") as copy:
+                        shutil.copyfileobj(_Forgiving(archive.open(name), self), copy)
+            yield path
+
     def is_compressed(self, stream: object) -> bool:
         return stream is not self._file
 
@@ -57,23 +90,35 @@ class Source:
             return bz2.BZ2File(self._file)
         if magic.startswith(b"\xfd7zXZ\x00"):
             return lzma.LZMAFile(self._file)
-        return self._only_member() if magic.startswith(_ZIP) else self._file
+        return self._data_member() if magic.startswith(_ZIP) else self._file
 
-    def _only_member(self) -> IO[bytes]:
+    def _data_member(self) -> IO[bytes]:
         try:
             archive = zipfile.ZipFile(self._file)
-            members = [n for n in archive.namelist() if not n.endswith("/") and "__MACOSX" not in n]
-            if len(members) == 1:
-                return archive.open(members[0])
+            members = [n for n in archive.namelist() if not n.endswith("/")]
+            if "[Content_Types].xml" in members:
+                self._file.seek(0)
+                return self._file
+            data = members if len(members) == 1 else _data_among(members)
+            if len(data) == 1 and "mimetype" not in members:
+                self.member = data[0] if len(members) > 1 else None
+                return archive.open(data[0])
         except Exception as error:  # zipfile has no one error for a damaged or locked archive.
             raise UserError(f"{self.name} is a damaged workbook or zip archive: {error}") from None
-        if "[Content_Types].xml" not in members:
-            raise UserError(
-                f"{self.name} is an archive of {len(members)} files, or a kind of workbook that "
-                "sdhp does not read: unpack it, or save it as xlsx or CSV"
-            )
-        self._file.seek(0)
-        return self._file
+        raise UserError(
+            f"{self.name} is an archive of {len(members)} files ({names.listing(tuple(members), 5)}"
+            "), or a kind of workbook that sdhp does not read: unpack it, or save it as xlsx or CSV"
+        )
+
+
+def _data_among(members: list[str]) -> list[str]:
+    """Without notes, licences, pictures and a shapefile's other parts."""
+    data = [n for n in members if n[-4:].lower() not in _SHAPEFILE_PARTS and not _PAPERWORK(n)]
+    return [name for name in data if not name.lower().endswith(".txt")] or data
+
+
+def _is_part_of(shapefile: str, name: str) -> bool:
+    return name[:-4] == shapefile[:-4] and name[-4:].lower() in _SHAPEFILE_PARTS
 
 
 class _Forgiving(io.RawIOBase):
@@ -81,7 +126,7 @@ class _Forgiving(io.RawIOBase):
 
     def __init__(self, stream: Any, source: Source) -> None:
         self._stream, self._source = stream, source
-        self._has_failed = False
+        self._has_failed, self._size = False, 0
 
     def readable(self) -> bool:
         return True
@@ -94,6 +139,9 @@ class _Forgiving(io.RawIOBase):
                 raise
             self._has_failed = self._source.is_damaged = True
             return 0
+        self._size += len(data)
+        if self._size > (most := self._source.most_bytes):
+            raise UserError(f"{self._source.name} unpacks to over {most:,} bytes")
         buffer[: len(data)] = data
         return len(data)
 

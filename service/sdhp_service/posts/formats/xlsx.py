@@ -10,7 +10,7 @@ from typing import IO, Any
 from openpyxl import load_workbook
 
 from sdhp_service.errors import UserError
-from sdhp_service.posts.fields import names
+from sdhp_service.posts.columns import names
 from sdhp_service.posts.formats.header import HEAD_ROWS, find_header, named_rows, no_header
 from sdhp_service.posts.formats.rows import Lines, Rows
 from sdhp_service.posts.post import BadPost
@@ -46,6 +46,8 @@ def xlsx_rows(name: str, file: IO[bytes], settings: InputSettings) -> Iterator[R
             headers[best].columns,
             unit="row",
         )
+        if note := headers[best].note:
+            rows.notes.append(note)
         if others := tuple(title for title in headers if title != best):
             rows.notes.append(f"Sheets not read: {names.listing(others)}. --sheet picks another.")
         yield rows

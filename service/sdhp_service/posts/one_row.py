@@ -1,25 +1,18 @@
 """From a row to a post. Every file format and the input topic come through here."""
 
+from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import UTC, datetime
 from typing import Any, NamedTuple
 
 from pydantic import BaseModel
 
-from sdhp_service.posts.fields import names
-from sdhp_service.posts.fields.layout import Layout, choose_layout, named_fields
-from sdhp_service.posts.fields.nesting import flatten, look_up, open_envelope
-from sdhp_service.posts.fields.position_choice import Axis
-from sdhp_service.posts.fields.positions import (
-    PEOPLED_LATITUDES,
-    Position,
-    PositionReader,
-    negative,
-)
-from sdhp_service.posts.fields.shapes import PLATFORM_POINTS, Row, is_notice, known_shape
-from sdhp_service.posts.fields.time_choice import time_score
-from sdhp_service.posts.fields.times import TimeReader
-from sdhp_service.posts.fields.values import is_rounded, read_name, read_text
+from sdhp_service.posts.columns import names
+from sdhp_service.posts.columns.layout import Layout, choose_layout, named_fields
+from sdhp_service.posts.columns.position import Point
+from sdhp_service.posts.columns.profile import Profile, kind_of
+from sdhp_service.posts.columns.time import time_score
 from sdhp_service.posts.limits import (
     EARLIEST_S,
     LATEST_S,
@@ -28,6 +21,12 @@ from sdhp_service.posts.limits import (
 )
 from sdhp_service.posts.post import BadPost, Notice, Post
 from sdhp_service.posts.settings import InputSettings
+from sdhp_service.posts.shapes.events import open_event
+from sdhp_service.posts.shapes.nesting import flatten, look_up, open_envelope
+from sdhp_service.posts.shapes.platforms import PLATFORM_POINTS, Row, is_notice, known_shape
+from sdhp_service.posts.values.positions import PEOPLED_LATITUDES, PositionReader
+from sdhp_service.posts.values.strings import is_missing, is_rounded, read_name, read_text
+from sdhp_service.posts.values.times import TimeReader
 
 Values = tuple[float, str | None, float | None, float | None, str, str | None, str | None]
 """A checked post, cheap to sort and store: seconds, id, lat, lon, text, author and region."""
@@ -37,7 +36,7 @@ MARK = "sdhp"
 
 _OWN_FIELDS = set(Post.model_fields)
 _SOUTH, _NORTH = PEOPLED_LATITUDES
-_MOST_LAYOUTS = 256
+_MOST_LAYOUTS = 1_024
 _MOST_PLAIN_KEYS_CHARACTERS = 1_000
 _from_iso, _from_seconds = datetime.fromisoformat, datetime.fromtimestamp
 _set_fields, _set_given, _set_extra, _set_private = (
@@ -57,6 +56,7 @@ class Habits(NamedTuple):
     date_order: str = "auto"
     small_numbers: str = "seconds"
     pair_order: str = "auto"
+    longitudes: str = "signed"
 
 
 def make_post(values: Sequence[Any], fallback_id: str = "") -> Post:
@@ -83,30 +83,45 @@ class RowReader:
     """Reads rows, and remembers what it chose and saw so that a file can be reported on."""
 
     def __init__(
-        self, settings: InputSettings, habits: Habits | None = None, hidden: Sequence[str] = ()
+        self,
+        settings: InputSettings,
+        habits: Habits | None = None,
+        hidden: Sequence[str] = (),
+        profile: Profile | None = None,
     ) -> None:
-        """The `hidden` fields are never made part of a post."""
+        """The `hidden` fields are never made part of a post.
+
+        With no `profile` of a file, each record is judged alone, whatever came before it.
+        """
         habits = habits or Habits()
         order = habits.date_order if settings.date_order == "auto" else settings.date_order
+        wraps = (habits if settings.longitudes == "auto" else settings).longitudes == "0-360"
         self.times = TimeReader(
             settings.timezone, settings.time_format, order, habits.small_numbers
         )
-        self.positions = PositionReader(settings.position_order, habits.pair_order)
+        self.positions = PositionReader(
+            settings.position_order, habits.pair_order, settings.crs, wraps
+        )
         self.layouts: dict[tuple[str, ...], Layout] = {}
         """The layout of each set of fields that was met."""
+        self.is_by_profile = False
+        """Whether any of them depends on the profile."""
         self.platforms: dict[str, None] = {}
         self.named_and_found: set[str] = set()
         self.rounded_ids = 0
+        self.stand_ins: Counter[tuple[str, ...]] = Counter()
+        """The fields that gave a time where the first choice was empty."""
         self.plain_positions = 0
         """Rows in our own schema go by without `positions` counting them."""
-        self._settings = settings
+        self._settings, self._profile = settings, profile
         self._hidden = {names.squash(field) for field in hidden}
         self._named = tuple(named_fields(settings))
-        is_steered = any(
+        is_steered = settings.crs is not None or any(
             value is not None for key, value in settings if key.endswith(("_field", "_format"))
         )
         self._unsteered = RowReader(InputSettings()) if is_steered else None
-        self._platform_layouts: dict[tuple[str, ...], Layout] = {}
+        self._other_layouts: dict[tuple[object, ...], Layout] = {}
+        self._own: dict[tuple[str, ...], bool] = {}
         self._plain: set[tuple[str, ...]] = set()
 
     def read_record(self, row: Any) -> Values:
@@ -118,21 +133,27 @@ class RowReader:
         if self._unsteered is not None and row.get(MARK) == 1:
             self.named_and_found.update(self._named)
             return self._unsteered.read_record(row)
-        flat, layout = self._lay_out(row)
-        if not self._unsteered and len(self._plain) < _MOST_LAYOUTS and _is_plain(row, layout):
-            self._plain.add(tuple(row))
+        flat, platform = self.flat(row)
+        fields = tuple(flat)
+        if platform:
+            self.platforms[platform] = None
+            layout = self._other_layouts.get(fields) or self._platform_layout(fields)
+        elif self._profile is None and not self._is_own(fields):
+            layout = self._lone_layout(flat)
+        else:
+            layout = self.layout(fields)
+        is_plain = not (platform or self._unsteered) and fields == tuple(row)
+        if is_plain and len(self._plain) < _MOST_LAYOUTS and self._is_own(fields):
+            self._plain.add(fields)
         return self.read_row(flat, layout, cell=False)
 
-    def _lay_out(self, row: Row) -> tuple[Row, Layout]:
-        """A record's fields as one flat row, and which of them is what."""
-        inner = open_envelope(row)
+    def flat(self, row: Row) -> tuple[Row, str | None]:
+        """A record's fields as one flat row, and the platform whose object it is, if any."""
+        inner = open_envelope(open_event(row))
         if is_notice(row) or is_notice(inner):
             raise Notice
-        if shaped := known_shape(inner):
-            self.platforms[shaped.platform] = None
+        shaped = known_shape(inner)
         flat = flatten(shaped.row if shaped else inner)
-        if shaped and inner.get("geometry") and flat.keys().isdisjoint(PLATFORM_POINTS):
-            flat["geometry"] = inner["geometry"]
         for field in self._named:
             for place in (inner, row):
                 is_there, value = look_up(place, field)
@@ -140,31 +161,29 @@ class RowReader:
                     flat[names.match(field, tuple(flat)) or field] = value
                     self.named_and_found.add(field)
                     break
-        fields, layouts = tuple(flat), self._platform_layouts if shaped else self.layouts
-        if (layout := layouts.get(fields)) is None:
-            if len(layouts) >= _MOST_LAYOUTS:
-                layouts.popitem()
-            layout = choose_layout(self.visible(fields), self._settings)
-            if shaped:
-                points = (p._replace(is_fixed=p.field in PLATFORM_POINTS) for p in layout.points)
-                layout = layout._replace(points=tuple(points))
-            layouts[fields] = layout
-        return flat, layout
+        return flat, shaped.platform if shaped else None
 
-    def visible(self, fields: tuple[str, ...]) -> tuple[str, ...]:
-        return tuple(field for field in fields if names.squash(field) not in self._hidden)
+    def layout(self, fields: tuple[str, ...]) -> Layout:
+        """Which of these fields is what, as the file's profile has it."""
+        if (layout := self.layouts.get(fields)) is None:
+            is_table = self._profile is not None and self._profile.is_table
+            is_own = not is_table and self._is_own(fields)
+            self.is_by_profile |= not is_own
+            layout = self._choose(fields, None if is_own else self._profile)
+            _keep(self.layouts, fields, layout)
+        return layout
 
     def read_row(self, row: Row, layout: Layout, *, cell: bool) -> Values:
         """A flat row whose layout is known. `cell` says that its values were a table's cells."""
-        when = [row.get(field) for field in layout.time.fields]
-        if not when:
+        if not layout.times:
             raise BadPost("no time", "no_time")
-        if layout.time.ends_in_hour and str(when[-1]).removesuffix(".0")[:3].isdecimal():
-            hour = str(when[-1]).removesuffix(".0")
-            when[-1] = f"{hour}:00" if len(hour) <= 2 else when[-1]
-        zone = row.get(layout.zone) if layout.zone else "UTC" if layout.time.is_utc else None
-        time_s = self.times.read(when, zone, is_date=layout.time.is_date)
-        lat, lon = self._position(row, layout, cell) or (None, None)
+        when = layout.times[0]
+        if len(layout.times) > 1 and is_missing(row.get(when.day[0])):
+            when = next((t for t in layout.times if not is_missing(row.get(t.day[0]))), when)
+            if when is not layout.times[0]:
+                self.stand_ins[when.fields] += 1
+        time_s = self.times.read(row, when, row.get(layout.zone) if layout.zone else None)
+        lat, lon = layout.place.read(row, self.positions, cell) or (None, None)
         post_id = row.get(layout.id) if layout.id else None
         if is_rounded(post_id, cell=cell):
             self.rounded_ids += 1
@@ -179,13 +198,50 @@ class RowReader:
             read_name(row.get(layout.region), "region", cell=cell) if layout.region else None,
         )
 
-    def _position(self, row: Row, layout: Layout, cell: bool) -> Position | None:
-        if position := self.positions.read(_on(layout.lat, row), _on(layout.lon, row), cell):
-            return position
-        for field, order, sure, is_fixed in layout.points:
-            if position := self.positions.read_point(row.get(field), order, sure, is_fixed):
-                return position
-        return None
+    def _choose(self, fields: tuple[str, ...], profile: Profile | None) -> Layout:
+        visible = tuple(field for field in fields if names.squash(field) not in self._hidden)
+        return choose_layout(visible, self._settings, profile or Profile())
+
+    def _lone_layout(self, flat: Row) -> Layout:
+        """It depends on names and kinds of value alone, so a replay reads a record as before."""
+        kinds = {field: kind_of(value) for field, value in flat.items()}
+        if (layout := self._other_layouts.get(key := tuple(kinds.items()))) is None:
+            layout = self._choose(tuple(flat), Profile(kinds=kinds))
+            _keep(self._other_layouts, key, layout)
+        return layout
+
+    def _platform_layout(self, fields: tuple[str, ...]) -> Layout:
+        """A position that a collector added may have either coordinate first."""
+        layout = self._choose(fields, None)
+        points = (
+            Point(
+                field,
+                order if order or field == "geometry" else "unsure",
+                sure,
+                field in PLATFORM_POINTS,
+            )
+            for field, order, sure, _ in layout.place.points
+        )
+        layout = replace(layout, place=layout.place._replace(points=tuple(points)))
+        _keep(self._other_layouts, fields, layout)
+        return layout
+
+    def _is_own(self, fields: tuple[str, ...]) -> bool:
+        """Whether every row with these keys is in our own schema, whatever its values."""
+        if "time" not in fields or sum(map(len, fields)) > _MOST_PLAIN_KEYS_CHARACTERS:
+            return False
+        if (is_own := self._own.get(fields)) is None:
+            others = {*fields} - _OWN_FIELDS - {"label", MARK}
+            is_whole = {*fields} >= {"id", "lat", "lon", "text"} and "__deleted" not in others
+            is_own = not others or (
+                is_whole
+                and not any(time_score(key) or names.OTHERS & {*names.words(key)} for key in others)
+            )
+            if is_own:
+                roles = self._choose(fields, None).roles().values()
+                is_own = {field for role in roles for field in role} == {*fields} & _OWN_FIELDS
+            _keep(self._own, fields, is_own)
+        return is_own
 
     def _read_plain(self, row: Row) -> Values | None:
         """The usual post in our own schema, quickly. None leaves the row to the general way."""
@@ -217,25 +273,7 @@ class RowReader:
         return time_s, post_id, lat, lon, text, author, region
 
 
-def _on(axis: Axis | None, row: Row) -> object:
-    """A coordinate, with the sign that its column's name or a column beside it gives."""
-    if axis is None:
-        return None
-    side = str(row.get(axis.hemisphere)).upper() if axis.hemisphere else None
-    value = row.get(axis.field)
-    return negative(value) if axis.is_negated or side in ("S", "W", "SOUTH", "WEST") else value
-
-
-def _is_plain(row: Row, layout: Layout) -> bool:
-    """Whether every row with these keys is in our own schema, whatever its values."""
-    if "time" not in row or sum(map(len, row)) > _MOST_PLAIN_KEYS_CHARACTERS:
-        return False
-    chosen = {field for fields in layout.roles().values() for field in fields}
-    others = row.keys() - _OWN_FIELDS - {"label", MARK}
-    if chosen != row.keys() & _OWN_FIELDS:
-        return False
-    is_whole = row.keys() >= {"id", "lat", "lon", "text"}
-    return not others or (
-        is_whole
-        and not any(time_score(key) or names.OTHERS & {*names.words(key)} for key in others)
-    )
+def _keep(cache: dict[Any, Any], key: object, value: object) -> None:
+    if len(cache) >= _MOST_LAYOUTS:
+        cache.popitem()
+    cache[key] = value

@@ -47,7 +47,7 @@ DATE_WORDS = _set("date dates day dt datum fecha data dato dia jour tarih дат
 CLOCK_WORDS = _set("time tm zeit uhrzeit hora heure ora tijd tid saat время 时间 時間 時刻 시간")
 MOMENT_WORDS = _set(
     "datetime timestamp ts epoch unixtime created posted published taken when occurred utc "
-    "zeitpunkt zeitstempel horodatage 日時 일시"
+    "started began millis zeitpunkt zeitstempel horodatage 日時 일시"
 )
 PART_WORDS = (
     _set("year yr yyyy iyear annee jahr ano anno"),
@@ -73,33 +73,65 @@ TEXT_WORDS = _set(
 )
 ASIDE_WORDS = _set("notes note remarks comment comments commentaire comentario kommentar")
 """Text only where nothing else describes the post."""
-KIND_WORDS = _set("type category name offense offence kategorie categorie categoria tipo")
-KIND_OF = _set("complaint primary crime incident event offense request service call issue sr venue")
+TAG_WORDS = _set("tags hashtags keywords")
+KIND_WORDS = _set(
+    "type subtype category subcategory kind offense offence species taxon scientific cause factor "
+    "reason problem nature topic characteristics kategorie categorie categoria tipo motif delito "
+    "especie espece"
+)
+KIND_OF = _set(
+    "complaint primary crime incident event offense request service call issue sr venue crash "
+    "accident hazard violation animal"
+)
+PERSON_WORDS = _set(
+    "user author observer observers reporter recorder collector submitter contributor creator "
+    "photographer surveyor spotter sender poster observateur observador beobachter"
+)
+AUTHOR_VERBS = _set("recorded reported report observed submitted collected posted sent created")
+MOVER_WORDS = _set(
+    "vessel ship boat vehicle taxi bus truck aircraft device individual animal bird tag driver"
+)
 KEY_WORDS = _set("id key serial objectid fid eventid")
 NUMBER_WORDS = _set("number num no nr")
 
 FIRST = _set(
     "created creation posted taken begin start from fr occurred occurrence occ incident event "
-    "observed open opened requested pickup origin utc gmt"
+    "observed open opened requested pickup origin utc gmt started began onset discovery crash"
 )
 """Of two times or places, the one at which the thing happened."""
-HAPPENED = _set("taken occurred occurrence occ incident event observed")
+HAPPENED = _set("taken occurred occurrence occ incident event observed observation")
 """Such a time is better than that of the record, which may have been made much later."""
-SECOND = _set(
-    "updated update modified edited last closed close end ended to due resolved resolution upload "
-    "uploaded dateupload lastupdate expires deleted scraped collected retrieved inserted ingested "
-    "dropoff destination dest min max"
+REPORTED = _set("report reported rptd rpt received entered entry filed added submitted")
+RECORDED = _set("created creation posted published")
+"""These two are of the record, not of the thing."""
+ENDS = _set(
+    "closed close end ended to due resolved resolution expires deleted dropoff destination dest "
+    "min max"
 )
-REVISED = _set("updated update modified last upload uploaded dateupload lastupdate")
+SECOND = ENDS | _set(
+    "updated update modified edited edit last upload uploaded dateupload lastupdate scraped "
+    "retrieved inserted ingested fetched crawled loaded extracted exported processed completed "
+    "cleared estimated expected scheduled eta status outcome"
+)
+SPANS = _set("response travel wait length total")
 OTHERS = _set(
-    "user author owner account profile actor retweet retweeted quoted quote reply parent birth"
+    "user author owner account profile actor retweet retweeted quoted quote reply parent birth dob"
 )
 """A field with one of these describes the author or another post."""
 NOT_TIMES = _set("zone timezone tz offset week duration elapsed granularity unknown id by")
 NOT_TEXTS = _set(
-    "id code cd url link count length lang language type range location loc resolution status "
-    "source place address html"
+    "id url link count length lang language range location loc resolution status source place "
+    "address html"
 )
+BESIDE_THE_POINT = PERSON_WORDS | _set(
+    "street st road intersection city town county state country province region district borough "
+    "neighborhood neighbourhood ward precinct beat area zone locality municipality site station "
+    "agency department dept division unit office method channel via protocol license quality "
+    "sex gender race ethnicity age day weekday month season time timezone date by file geometry "
+    "satellite instrument sensor confidence origin destination editor your surname outcome "
+    "disposition"
+)
+"""Where, by whom and how a thing was recorded. Only a word such as `description` outweighs them."""
 ANSWER_KEYS = _set("label labels cluster class truth target pattern")
 """Never text, unless the user says so: the model must not see the answer."""
 PLURAL_CONTAINERS = _list(

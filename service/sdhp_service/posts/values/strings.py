@@ -2,16 +2,12 @@
 
 import math
 import re
-from collections.abc import Callable, Mapping, Sequence
 from datetime import date, time, timedelta
 from decimal import Decimal
 from uuid import UUID
 
 from sdhp_service.posts.limits import MAX_NAME_CHARACTERS, MAX_TEXT_CHARACTERS
 from sdhp_service.posts.post import BadPost, BadPostKind
-
-Samples = Mapping[str, Sequence[object]]
-"""Some values of each column of a table, without the empty ones."""
 
 _MISSING = frozenset(
     {"", "-", "--", "?", "na", "n/a", "#n/a", "nan", "nat", "<na>", "null", "(null)", "none", r"\n"}
@@ -28,12 +24,6 @@ _EXACT_BELOW = 1e15
 def is_missing(value: object) -> bool:
     """Whether a value is empty, or is one of the ways in which tools write "no value"."""
     return value is None or (isinstance(value, str) and value.strip().lower() in _MISSING)
-
-
-def mostly(test: Callable[[object], object], field: str, samples: Samples | None) -> bool:
-    """Whether most values of a column pass. Without samples, its name is trusted."""
-    values = samples[field][:40] if samples is not None else ()
-    return 2 * sum(bool(test(value)) for value in values) >= len(values)
 
 
 def is_rounded(value: object, *, cell: bool) -> bool:

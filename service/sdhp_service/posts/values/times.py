@@ -3,15 +3,17 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from decimal import Decimal
+from typing import Literal, NamedTuple
 
-from sdhp_service.posts.fields import dates
-from sdhp_service.posts.fields.values import is_missing
-from sdhp_service.posts.fields.zones import abbreviations, find_zone
 from sdhp_service.posts.limits import EARLIEST_S, FIRST_YEAR, LAST_YEAR, LATEST_S
 from sdhp_service.posts.post import BadPost
+from sdhp_service.posts.values import dates
+from sdhp_service.posts.values.strings import is_missing
+from sdhp_service.posts.values.zones import abbreviations, find_zone
 
 NUMBER_FORMATS = ("epoch-seconds", "epoch-milliseconds", "spreadsheet")
 _ISO_MOMENT = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d|T\d\d(?:Z|$))").match
@@ -23,9 +25,35 @@ _SPREADSHEET_DAYS = (18_264, 73_051)
 _SMALL = 1e8
 """As seconds this is March 1973, so a smaller number may well be something else."""
 _NUMBER = re.compile(r"[+-]?\d+(?:[.,]\d+)?(?:[eE][+-]?\d+)?")
+_DIGIT = re.compile(r"\d").search
 _ROUNDED = re.compile(r"\d[.,]\d{1,5}E\+\d\d")
 _DOT_NET = re.compile(r"/Date\((-?\d+)(?:[+-]\d{4})?\)/")
 _COMPACT = re.compile(r"((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)(?:([0-2]\d)([0-5]\d)([0-5]\d)?)?")
+
+
+TimeKind = Literal["moment", "date", "clock", "epoch", "days", "year", "number"]
+"""The last four are numbers: since 1970, like a spreadsheet's dates, like years, or any."""
+
+
+class TimeFields(NamedTuple):
+    """Where a row's time is."""
+
+    day: tuple[str, ...]
+    """A whole time or a date; or a year, a month and perhaps a day."""
+    clock: tuple[str, ...] = ()
+    """A time of day; or an hour, a minute and perhaps a second."""
+    in_hours: bool = False
+    """Whether 14 is 14:00 and not 00:14."""
+    is_date: bool = False
+    """Whether the name says "date", so that 45416 is not a number of seconds."""
+    is_utc: bool = False
+    """Whether a name says "UTC", whatever the zone of the file's other times."""
+    is_day: bool = False
+    """Whether the times in `day` only mark days, as local midnights in UTC do."""
+
+    @property
+    def fields(self) -> tuple[str, ...]:
+        return self.day + self.clock
 
 
 class TimeReader:
@@ -50,21 +78,22 @@ class TimeReader:
         self.short_dates: set[tuple[int, int]] = set()
         """The first and the last number of each date such as 24-05-13."""
 
-    def read(
-        self, values: Sequence[object], zone: object = None, *, is_date: bool = False
-    ) -> float:
-        """Seconds since 1970, from a time; a date and a time of day; or a year, month, day..."""
+    def read(self, row: Mapping[str, object], where: TimeFields, zone: object = None) -> float:
+        """Seconds since 1970. `zone` is the row's own, for a time that names none."""
         self.seen["times"] += 1
-        self._small_are_dates = is_date or self._small_numbers == "dates"
+        self._small_are_dates = where.is_date or self._small_numbers == "dates"
         try:
-            if len(values) == 2:
-                moment = self._date_and_clock(*values)
-            elif len(values) == 1 or (len(values) == 4 and _is_whole_time(values[3])):
-                moment = self._moment(values[-1])
+            day = row.get(where.day[0])
+            if len(where.day) > 1:
+                day = _from_parts([row.get(field) for field in where.day])
+            if where.clock:
+                moment = self._at_clock(day, [row.get(field) for field in where.clock], where)
             else:
-                moment = _from_parts(values)
+                moment = self._moment(day)
             if moment.tzinfo is None:
-                moment = moment.replace(tzinfo=self._zone_of_row(zone))
+                moment = moment.replace(
+                    tzinfo=UTC if where.is_utc and not zone else self._zone_of(zone)
+                )
             seconds = moment.timestamp()
         except BadPost:
             raise
@@ -77,7 +106,7 @@ class TimeReader:
             raise BadPost(f"impossible time: not in {FIRST_YEAR} to {LAST_YEAR}", "bad_time")
         return seconds
 
-    def _zone_of_row(self, name: object) -> tzinfo | None:
+    def _zone_of(self, name: object) -> tzinfo | None:
         if is_missing(name):
             self.seen["no zone"] += 1
             return self._zone
@@ -85,19 +114,25 @@ class TimeReader:
             raise BadPost("impossible time: unknown time zone", "bad_time")
         return find_zone(name)
 
-    def _date_and_clock(self, day: object, hour: object) -> datetime:
-        if is_missing(hour):
-            return self._moment(day)
-        if self._pattern and self._pattern not in NUMBER_FORMATS:
-            return self._moment(f"{day} {hour}")
-        clock = dates.parse_clock(hour)
-        if clock is None or is_missing(day):
-            return self._moment(hour)
+    def _at_clock(self, day: object, cells: Sequence[object], where: TimeFields) -> datetime:
+        if self._pattern and self._pattern not in NUMBER_FORMATS and not is_missing(cells[0]):
+            return self._moment(" ".join(map(str, (day, *cells))))
+        clock = _clock(cells, where.in_hours)
+        if clock is None and time_kind(cells[0]) in ("moment", "date", "epoch"):
+            return self._moment(cells[0])
         moment = self._moment(day)
-        if moment.time() != time():
+        if clock is None:
+            self.seen["no clock"] += 1
             return moment
+        if moment.time() != time() and not where.is_day:
+            return moment
+        if moment.hour not in (0, 12) and moment.tzinfo and not clock.zone:
+            return moment + clock.since_midnight
+        if moment.hour > 12:
+            moment += timedelta(days=1)  # East of Greenwich, a day begins on the day before.
         # Exports write a bare date as midnight UTC whatever the zone of the time beside it.
-        return clock.on(moment)
+        zone = clock.zone or (moment.tzinfo if moment.utcoffset() else None)
+        return clock._replace(zone=zone).on(moment)
 
     def _moment(self, value: object) -> datetime:
         if isinstance(value, str):
@@ -170,7 +205,10 @@ class TimeReader:
         compact = _COMPACT.fullmatch(str(number).removesuffix(".0")) if size < 1e14 else None
         if size < _SMALL:
             is_days = _SPREADSHEET_DAYS[0] <= number < _SPREADSHEET_DAYS[1]
-            self.seen["compact" if compact else "days" if is_days else "small"] += 1
+            is_year = _is_year(number)
+            self.seen["dates" if compact or is_days or is_year else "small"] += 1
+            if self._small_are_dates and is_year:
+                return datetime(int(number), 1, 1)
             if self._small_are_dates and not compact:
                 if not is_days:
                     raise BadPost("impossible time: too small a number for a date", "bad_time")
@@ -185,18 +223,54 @@ class TimeReader:
         return _EPOCH + timedelta(seconds=number / per_second)
 
 
-def time_kind(value: object) -> str | None:
-    """What a value could be: "moment", "date", "clock", "number", or None for no kind of time."""
-    if dates.parse_clock(value) is not None:
+def time_kind(value: object) -> TimeKind | None:
+    """What a value could be. None for no kind of time."""
+    if isinstance(value, str):
+        if len(value) > dates.LONGEST or not _DIGIT(value):
+            return None
+        if _NUMBER.fullmatch(value):
+            return _number_kind(float(value.replace(",", ".")))
+    elif isinstance(value, int | float | Decimal):
+        return (
+            None
+            if isinstance(value, bool)
+            else _number_kind(value if isinstance(value, int) else float(value))
+        )
+    is_iso = isinstance(value, str) and _ISO_MOMENT(value) and value > "1901"
+    if not is_iso and dates.parse_clock(value) is not None:
         return "clock"
     for order in ("day-first", "month-first"):
-        try:
-            seconds = TimeReader(order=order).read([value])
-        except BadPost:
-            continue
-        if not isinstance(value, date) and _NUMBER.fullmatch(str(value)):
-            return "number"
-        return "moment" if seconds % 86_400 else "date"
+        with suppress(ValueError, OverflowError):
+            return "date" if TimeReader(order=order)._moment(value).time() == time() else "moment"
+    return None
+
+
+def _number_kind(number: float) -> TimeKind:
+    if not abs(number) < 1e19:
+        return "number"
+    if compact := _COMPACT.fullmatch(str(number).removesuffix(".0")):
+        return "moment" if compact[4] else "date"
+    if abs(number) >= _SMALL:
+        return "epoch"
+    is_days = _SPREADSHEET_DAYS[0] <= number < _SPREADSHEET_DAYS[1]
+    return "days" if is_days else "year" if _is_year(number) else "number"
+
+
+def _is_year(number: float) -> bool:
+    return FIRST_YEAR <= number <= LAST_YEAR and number % 1 == 0
+
+
+def _clock(cells: Sequence[object], in_hours: bool) -> dates.Clock | None:
+    """None where the time of day is empty, or is some way of writing "unknown"."""
+    if is_missing(cells[0]):
+        return None
+    is_hour = len(cells) > 1 or (in_hours and len(str(cells[0]).removesuffix(".0")) <= 2)
+    if not is_hour and ((clock := dates.parse_clock(cells[0])) or not in_hours):
+        return clock
+    with suppress(ValueError):
+        hour, minute, second = (0 if is_missing(c) else float(str(c)) for c in [*cells, 0, 0][:3])
+        if 0 <= hour <= 24 and 0 <= minute < 60 and 0 <= second < 61:
+            return dates.Clock(timedelta(hours=hour, minutes=minute, seconds=second))
     return None
 
 
@@ -205,21 +279,10 @@ def _spreadsheet_date(days: float) -> datetime:
     return _SPREADSHEET_EPOCH + timedelta(milliseconds=round(days * 86_400_000))
 
 
-def _is_whole_time(value: object) -> bool:
-    """Whether a field beside a year, month and day has the date too."""
-    return time_kind(value) in ("moment", "date", "number") and len(str(value)) > 6
-
-
-def _from_parts(values: Sequence[object]) -> datetime:
-    if any(is_missing(value) for value in values[:3]):
-        raise BadPost("no time", "no_time")
-    texts = ["0" if is_missing(value) else str(value).strip() for value in values]
-    if texts[1][0].isalpha():
+def _from_parts(values: Sequence[object]) -> date | None:
+    if any(map(is_missing, values)):
+        return None
+    texts = [str(value).strip().removesuffix(".0") for value in (*values, 1)]
+    if texts[1][:1].isalpha():
         texts[1] = str(dates.month_number(texts[1]))
-    year, month, day = (int(text.removesuffix(".0")) for text in texts[:3])
-    if len(texts) == 4 and (clock := dates.parse_clock(values[3])):
-        return clock.on(date(year, month, day))
-    hour, minute, second = (float(text) for text in [*texts[3:], "0", "0", "0"][:3])
-    if not (0 <= hour <= 24 and 0 <= minute < 60 and 0 <= second < 61):
-        raise ValueError
-    return datetime(year, month, day) + timedelta(hours=hour, minutes=minute, seconds=second)
+    return date(*map(int, texts[:3]))

@@ -3,10 +3,12 @@
 from collections.abc import Iterator
 from typing import Any
 
-from sdhp_service.posts.fields import names
-from sdhp_service.posts.fields.nesting import flatten, has_content, has_time, open_envelope
-from sdhp_service.posts.fields.shapes import Row, dig, twitter_places, with_place
-from sdhp_service.posts.fields.time_choice import time_score
+from sdhp_service.posts.columns import names
+from sdhp_service.posts.columns.time import time_score
+from sdhp_service.posts.shapes.events import is_change
+from sdhp_service.posts.shapes.nesting import flatten, has_content, has_time, open_envelope
+from sdhp_service.posts.shapes.platforms import Row, dig, twitter_places, with_place
+from sdhp_service.posts.values.crs import stated_crs
 
 Path = tuple[str, ...]
 
@@ -15,10 +17,11 @@ _MARKS_OF_A_POST = frozenset({"text", "caption", "lat", "latitude", "geometry", 
 
 
 class Page:
-    """What a document says about its rows: names for their columns, and Twitter's places."""
+    """What a document says about its rows: column names, their CRS, Twitter's places."""
 
     def __init__(self, document: Row | None = None) -> None:
         self._places = twitter_places(document)
+        self._crs = stated_crs(document)
         columns = dig(document, "meta", "view", "columns") or dig(document, "columns")
         self._columns = [
             # Socrata's own columns, such as the time of loading, have names that begin with ":".
@@ -40,6 +43,8 @@ class Page:
         """The row with all that the page knows of it."""
         if isinstance(item, list) and self._columns:
             return dict(zip(self._columns, item, strict=False))
+        if self._crs and isinstance(geometry := dig(item, "geometry"), dict):
+            item = {**item, "geometry": {"spatialReference": self._crs, **geometry}}
         return with_place(item, self._places) if isinstance(item, dict) else item
 
 
@@ -48,6 +53,10 @@ def rows_path(document: Row, named: str | None) -> Path | None:
     if named:
         path = tuple(named.split("."))
         return path if isinstance(dig(document, *path), list | dict) else None
+    if is_change(document):
+        return None
+    if "specversion" in document and isinstance(data := document.get("data"), dict):
+        return ("data", *inner) if (inner := rows_path(data, None)) else None
     # A page may carry a time of its own, and a post a list of comments with theirs.
     is_marked = not _MARKS_OF_A_POST.isdisjoint(document)
     if _is_post(document):
@@ -61,6 +70,8 @@ def rows_path(document: Row, named: str | None) -> Path | None:
     if is_marked and not known and has_time(flatten(document)):
         return None
     with_posts = [path for path, first in found if _is_post(first)]
+    # Posts may be listed under their regions.
+    with_posts = with_posts or [path for path, first in found if _holds_posts(first)]
     return next(iter([path for path in with_posts if path in known] + with_posts + known), None)
 
 
@@ -102,6 +113,10 @@ def _containers(value: Row, path: Path) -> Iterator[tuple[Path, Any]]:
             isinstance(child, dict) and len(path) < _MOST_LEVELS and key not in ("meta", "includes")
         ):
             yield from _containers(child, (*path, key))
+
+
+def _holds_posts(row: Any) -> bool:
+    return isinstance(row, dict) and any(_is_post(dig(child, 0)) for child in row.values())
 
 
 def _is_post(value: Any) -> bool:

@@ -8,14 +8,15 @@ from typing import NamedTuple
 
 from dateutil import parser
 
-from sdhp_service.posts.fields.zones import find_zone
+from sdhp_service.posts.values.zones import find_zone
 
 LONGEST = 80
 """No time is written with more characters."""
 
 _YEAR_FIRST = re.compile(r"(\d{4})(?:[-/.:年년] ?)(\d\d?)(?:[-/.:月월] ?)(\d\d?)(?!\d)[日일]?(.*)")
 _YEAR_LAST = re.compile(r"(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{4}|\d\d)(?!\d)(.*)")
-_YEAR_MONTH = re.compile(r"(\d{4})-(\d\d)")
+_YEAR_MONTH = re.compile(r"(?P<year>\d{4})[-/年](?P<month>\d\d?)月?")
+_MONTH_YEAR = re.compile(r"(?P<month>\d\d?)[-/](?P<year>\d{4})")
 _CLOCK = re.compile(
     r"(?P<hour>\d\d?)(?:[:.h時时](?P<minute>\d\d)分?"
     r"(?:[:.]?(?P<second>\d\d)秒?(?:[.,:](?P<fraction>\d+))?)?|(?= ?[ap]\.?m))"
@@ -75,8 +76,8 @@ def parse_moment(text: str) -> datetime | EitherOrder:
         return _clock_after(found[4]).on(date(int(found[1]), int(found[2]), int(found[3])))
     if found := _YEAR_LAST.fullmatch(text):
         return EitherOrder(int(found[1]), int(found[2]), int(found[3]), _clock_after(found[4]))
-    if found := _YEAR_MONTH.fullmatch(text):
-        return datetime(int(found[1]), int(found[2]), 1)
+    if found := _YEAR_MONTH.fullmatch(text) or _MONTH_YEAR.fullmatch(text):
+        return datetime(int(found["year"]), int(found["month"]), 1)
     if any(map(_PARSER.info.month, _WORD.findall(text))):
         return _with_month_name(text)
     if (found := _CLOCK.match(text)) and (rest := _YEAR_LAST.search(found["zone"])):

@@ -5,9 +5,9 @@ from typing import Any
 
 from pydantic_core import from_json
 
-from sdhp_service.posts.fields import names
-from sdhp_service.posts.fields.shapes import Row, twitter_places, with_place
-from sdhp_service.posts.fields.time_choice import time_score
+from sdhp_service.posts.columns import names
+from sdhp_service.posts.columns.time import time_score
+from sdhp_service.posts.shapes.platforms import Row, twitter_places, with_place
 
 _ENVELOPES = (
     *("doc", "_source", "properties", "attributes", "fields", "data", "node", "tweet", "status"),
@@ -119,4 +119,6 @@ def has_time(row: Row) -> bool:
 
 
 def _is_geometry(value: Row) -> bool:
-    return isinstance(value.get("coordinates"), list) and "type" in value
+    if isinstance(value.get("coordinates"), list) and "type" in value:
+        return True
+    return not value.keys().isdisjoint(("spatialReference", "paths", "rings", "wkb"))

@@ -8,8 +8,9 @@ from collections import Counter
 from decimal import Decimal
 from typing import Any
 
-from sdhp_service.posts.fields.values import is_missing
 from sdhp_service.posts.post import BadPost
+from sdhp_service.posts.values.crs import stated_crs, to_degrees
+from sdhp_service.posts.values.strings import is_missing
 
 Position = tuple[float, float]
 """Latitude, then longitude."""
@@ -44,11 +45,18 @@ class PositionReader:
     """Reads positions, and counts in `seen` the evidence that a file's are swapped or projected.
 
     `order` is the user's word on every field that holds both coordinates. `pair_order` is what a
-    file has shown of its bare pairs. Each is "lat-lon", "lon-lat" or "auto".
+    file has shown of its bare pairs. Each is "lat-lon", "lon-lat" or "auto". `crs` is that
+    of coordinates which state none. If `wraps`, longitudes run from 0 to 360.
     """
 
-    def __init__(self, order: str = "auto", pair_order: str = "auto") -> None:
-        self._order, self._pair_order = order, pair_order
+    def __init__(
+        self,
+        order: str = "auto",
+        pair_order: str = "auto",
+        crs: str | None = None,
+        wraps: bool = False,
+    ) -> None:
+        self._order, self._pair_order, self._crs, self._wraps = order, pair_order, crs, wraps
         self.seen: Counter[str] = Counter()
 
     def read(self, lat: object, lon: object, cell: bool) -> Position | None:
@@ -61,6 +69,8 @@ class PositionReader:
                 raise _impossible("a coordinate is out of range")
             self.seen["half"] += north is not None or east is not None
             return None
+        if self._crs:
+            north, east = to_degrees(north, east, self._crs)
         return self._checked(north, east)
 
     def read_point(
@@ -68,7 +78,7 @@ class PositionReader:
     ) -> Position | None:
         """The position in one field. `order` is what the field's name says of a bare pair.
 
-        It is "flipped" if even what looks like GeoJSON has the latitude first.
+        It is "flipped" if even what looks like GeoJSON has the latitude first; "unsure" if it may.
         Unless the field is `sure` to be a position, it may be an address, which gives None.
         """
         if is_missing(value) or value in ([], {}):
@@ -81,14 +91,21 @@ class PositionReader:
             return None
         if not points:
             return None
+        crs = stated_crs(value) or self._crs
         if self._order != "auto" and not is_fixed:
             order = self._order
+        elif crs and convention != "lon-lat" and max(map(abs, points[0])) > 360:
+            order = "lon-lat"
+        elif order == "unsure":
+            order = self._order_of(points[0], convention)
         elif convention == "lon-lat" and order != "flipped":
             order = convention
         elif order is None:
             order = self._order_of(points[0], convention)
         if order == "lon-lat" and convention != "named":
             points = [(second, first) for first, second in points]
+        if crs:
+            points = [to_degrees(*point, crs) for point in points]
         if len(points) == 1:
             return self._checked(*points[0])
         return self._centre(points)
@@ -108,7 +125,7 @@ class PositionReader:
             raise BadPost(
                 "the position could be in either order: set position_order", "bad_position"
             )
-        return shown or "lat-lon"
+        return shown or ("lon-lat" if convention == "lon-lat" else "lat-lon")
 
     def _centre(self, points: list[Position]) -> Position | None:
         lats, lons = zip(*points, strict=True)
@@ -123,6 +140,11 @@ class PositionReader:
         return self._checked(round(lat, 7), round(lon, 7))
 
     def _checked(self, lat: float, lon: float) -> Position | None:
+        if abs(lat) <= 90 and 180 < lon <= 360:
+            self.seen["past 180"] += 1
+            if not self._wraps:
+                raise _impossible("the longitude is beyond 180 degrees; set longitudes to 0-360")
+            lon = round(lon - 360, 10)
         if abs(lat) <= 90 and abs(lon) <= 180:
             if lat == 0 and lon == 0:
                 return None
@@ -135,7 +157,7 @@ class PositionReader:
             raise _impossible("the latitude is beyond 90 degrees; are the coordinates swapped?")
         if min(abs(lat), abs(lon)) > 180 and lat != lon:
             self.seen["projected"] += 1
-            raise _impossible("the coordinates are not degrees; are they projected?")
+            raise _impossible("the coordinates are not degrees; if they are projected, set crs")
         raise _impossible("a coordinate is out of range")
 
 
@@ -153,6 +175,11 @@ def is_coordinate(value: object) -> bool:
         return _coordinate(value, "NSEW") is not None
     except BadPost:
         return False
+
+
+def is_degrees(value: object) -> bool:
+    """Whether a value is a coordinate that is not too large for degrees."""
+    return is_coordinate(value) and abs(_coordinate(value, "NSEW") or 0) <= 360
 
 
 def negative(value: object) -> object:
@@ -211,8 +238,11 @@ def _points(value: object) -> tuple[list[Position], str]:
     That is "lon-lat" (GeoJSON, WKT, WKB), "named" (put latitude first), "list" or "text".
     """
     if isinstance(value, dict):
-        if "coordinates" in value:
-            return _nested(value["coordinates"]), "lon-lat"
+        if isinstance(value.get("wkb"), bytes):
+            return _binary_point(value["wkb"]), "lon-lat"
+        # ArcGIS has its own names for a line's and a polygon's coordinates.
+        if key := next(filter(value.__contains__, ("coordinates", "paths", "rings")), None):
+            return _nested(value[key]), "lon-lat"
         lat = next((value[key] for key in ("lat", "latitude", "y") if key in value), None)
         lon = next((value[k] for k in ("lon", "lng", "long", "longitude", "x") if k in value), None)
         return _pair(lat, lon), "named"

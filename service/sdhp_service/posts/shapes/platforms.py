@@ -4,7 +4,7 @@ import html
 import re
 from typing import Any, NamedTuple
 
-from sdhp_service.posts.fields import names
+from sdhp_service.posts.columns import names
 
 Row = dict[str, Any]
 
@@ -15,7 +15,7 @@ _NOTICES = frozenset(
     | {"friends", "friends_str", "control", "info", "warn", "error", "errors", "meta", "index"}
 )
 _BESIDE_NOTICES = frozenset({"timestamp_ms", "_id", "__twarc"})
-_POSITION_NAMES = names.LAT_WORDS | names.LON_WORDS | {"location"}
+_POSITION_NAMES = names.LAT_WORDS | names.LON_WORDS | {*names.POINTS} - {"geo"}
 
 
 PLATFORM_POINTS = ("lonlat", "latlon")
@@ -64,10 +64,20 @@ def known_shape(row: Row) -> Shaped | None:
         shaped = Shaped("Flickr", _flickr(row))
     else:
         return None
-    # Collectors often add a position of their own to the platform's object.
-    if shaped.platform != "GNIP" and shaped.row.keys().isdisjoint(PLATFORM_POINTS):
-        shaped.row.update((k, v) for k, v in row.items() if names.squash(k) in _POSITION_NAMES)
+    _add_the_collectors_fields(shaped, row)
     return shaped
+
+
+def _add_the_collectors_fields(shaped: Shaped, row: Row) -> None:
+    """What the platform's own fields leave empty is looked for under the usual names."""
+    post = shaped.row
+    if post.keys().isdisjoint(PLATFORM_POINTS):
+        wanted = _POSITION_NAMES - ({"location"} if shaped.platform == "GNIP" else set())
+        post.update((k, v) for k, v in row.items() if v is not None and names.squash(k) in wanted)
+    for part, usual in (("text", names.TEXTS), ("author", names.AUTHORS)):
+        if post[part] is None:
+            plain = [key for key, value in row.items() if type(value) in (str, int)]
+            post[part] = row.get(names.first(usual, plain) or "")
 
 
 def dig(value: Any, *path: str | int) -> Any:
@@ -171,12 +181,9 @@ def _gnip(row: Row) -> Row:
         "author": _after_colon(
             _any(dig(row, "actor", "id"), dig(row, "actor", "preferredUsername"))
         ),
-        **(
-            _position(
-                ("latlon", dig(row, "geo", "coordinates")),
-                ("lonlat", dig(row, "location", "geo", "coordinates")),
-            )
-            or {k: v for k, v in row.items() if names.squash(k) in _POSITION_NAMES - {"location"}}
+        **_position(
+            ("latlon", dig(row, "geo", "coordinates")),
+            ("lonlat", dig(row, "location", "geo", "coordinates")),
         ),
     }
 

@@ -1,0 +1,165 @@
+"""Choosing the fields that say where a post was made."""
+
+from collections.abc import Mapping, Sequence, Set
+from typing import Any, NamedTuple
+
+from sdhp_service.posts.columns import names
+from sdhp_service.posts.columns.profile import Column
+from sdhp_service.posts.settings import InputSettings
+from sdhp_service.posts.values.positions import (
+    Position,
+    PositionReader,
+    is_coordinate,
+    is_degrees,
+    is_position,
+    negative,
+)
+
+_LAT_FIRST = ("latlon", "latlng", "latitudelongitude", "geopoint2d")
+_LON_FIRST = ("lonlat", "lnglat", "longlat", "longitudelatitude", "coordinatescoordinates")
+_SURE = names.POINTS[: names.POINTS.index("geolocation")]
+_LESSER = names.SECOND | names.OTHERS
+_COMPASS = frozenset({"n", "e", "s", "w", "north", "east", "south", "west"})
+_GRID_AXES = frozenset({"northing", "easting"})
+_LONGITUDES = ("lon", "lng", "longitude")
+_TWEET_FIELDS = frozenset({"idstr", "favoritecount", "inreplytostatusid"})
+
+
+class Point(NamedTuple):
+    """A field that holds both coordinates."""
+
+    field: str
+    order: str | None
+    sure: bool
+    """False if it may hold an address instead."""
+    is_fixed: bool = False
+    """Whether the order is a platform's, which no setting changes."""
+
+
+class Axis(NamedTuple):
+    """A field that holds one coordinate."""
+
+    field: str
+    is_negated: bool
+    """Whether its name says that it counts south or west, as `Longitude (W)` does."""
+    hemisphere: str | None
+    """A field that holds N, S, E or W."""
+
+    def on(self, row: Mapping[str, Any]) -> object:
+        """The coordinate, with the sign that the name or the hemisphere gives it."""
+        side = str(row.get(self.hemisphere)).upper() if self.hemisphere else None
+        value = row.get(self.field)
+        return negative(value) if self.is_negated or side in ("S", "W", "SOUTH", "WEST") else value
+
+
+class Place(NamedTuple):
+    """Where a row's position is. The pair of coordinates is tried first, then each point."""
+
+    lat: Axis | None = None
+    lon: Axis | None = None
+    points: tuple[Point, ...] = ()
+
+    def read(self, row: Mapping[str, Any], reader: PositionReader, cell: bool) -> Position | None:
+        lat, lon, points = self
+        if position := reader.read(lat and lat.on(row), lon and lon.on(row), cell):
+            return position
+        for field, order, sure, is_fixed in points:
+            if position := reader.read_point(row.get(field), order, sure, is_fixed):
+                return position
+        return None
+
+
+def choose_place(
+    columns: Sequence[Column], fields: tuple[str, ...], settings: InputSettings, is_table: bool
+) -> tuple[Place, tuple[str, str] | None]:
+    """The position, and a rival pair of coordinates if one is as good."""
+    columns = [c for c in columns if not ("." in c.name and names.OTHERS & c.words)]
+    # A column that is empty in the sample may fill elsewhere, but gives way to one with values.
+    pairs, points = _search([c for c in columns if c.count], fields, is_table)
+    if not (points or (pairs and all(pairs[0]))):
+        pairs, points = _search(columns, fields, is_table)
+    lat, lon = pairs[0] if pairs else (None, None)
+    if settings.lat_field is not None or settings.lon_field is not None:
+        lat, lon = (
+            found if given is None else names.match(given, fields) or given or None
+            for given, found in ((settings.lat_field, lat), (settings.lon_field, lon))
+        )
+        pairs, points = [], ()
+    elif (given := settings.position_field) is not None:
+        field = names.match(given, fields) or given
+        return Place(points=(Point(field, _order_of(field, fields), True),) * bool(field)), None
+    place = Place(_axis(lat, fields, "ns"), _axis(lon, fields, "ew"), points)
+    return place, (str(pairs[1][0]), str(pairs[1][1])) if len(pairs) > 1 else None
+
+
+def _search(
+    columns: Sequence[Column], fields: Sequence[str], is_table: bool
+) -> tuple[Sequence[tuple[str | None, str | None]], tuple[Point, ...]]:
+    # In JSON, a name such as `geometry` is no accident, and a bad value under it makes a bad row.
+    sure = () if is_table else _SURE
+    found = [c.name for c in columns if names.squash(c.name) in sure or _holds_points(c)]
+    rank = {name: place for place, name in enumerate(names.POINTS)}
+    found.sort(key=lambda field: ("box" in field, rank.get(names.squash(field), len(rank))))
+    degrees = [c for c in columns if not found or c.passes(is_degrees)]
+    if pairs := _coordinates(degrees, names.LAT_WORDS, names.LON_WORDS):
+        return pairs, (Point("geometry", None, False),) * ("geometry" in fields)
+    if found:
+        points = (Point(f, _order_of(f, fields), names.squash(f) in _SURE) for f in found[:4])
+        return [], tuple(points)
+    grid = [c for c in columns if len(c.words - names.GRID_WORDS) == 1 or c.words & _GRID_AXES]
+    if pairs := _coordinates(grid, {"y", "northing", "ycoord"}, {"x", "easting", "xcoord"}):
+        return pairs, ()
+    rest = [c.name for c in columns]
+    return [(names.first(("lat", "latitude"), rest), names.first(_LONGITUDES, rest))], ()
+
+
+def _order_of(field: str, fields: Sequence[str]) -> str | None:
+    """Which coordinate comes first, if the name says. Twitter's `geo` only looks like GeoJSON."""
+    whole = names.squash(field)
+    if any(name in whole for name in _LAT_FIRST):
+        return "lat-lon"
+    if any(name in whole for name in _LON_FIRST):
+        return "lon-lat"
+    if _TWEET_FIELDS.isdisjoint(map(names.squash, fields)):
+        return None
+    return "flipped" if whole in ("geo", "geocoordinates") else None
+
+
+def _axis(field: str | None, fields: Sequence[str], letters: str) -> Axis | None:
+    """`letters` is "ns" for a latitude and "ew" for a longitude."""
+    if field is None:
+        return None
+    own = names.words(field)
+    is_negated = bool(own) and own[-1] in _COMPASS and own[-1][0] == letters[1]
+    signs = {"".join(own) + word for word in names.HEMISPHERE_WORDS} | {letters}
+    return Axis(field, is_negated, next((f for f in fields if names.squash(f) in signs), None))
+
+
+def _coordinates(
+    columns: Sequence[Column], lat_words: Set[str], lon_words: Set[str]
+) -> list[tuple[str, str]]:
+    """The best latitude and longitude whose names are otherwise alike, then any as good."""
+    lats: dict[frozenset[str], Column] = {}
+    lons: dict[frozenset[str], Column] = {}
+    for column in columns:
+        if bool(column.words & lat_words) != bool(column.words & lon_words):
+            stem = column.words - lat_words - lon_words - _COMPASS
+            if not stem or column.passes(is_coordinate):
+                group = lats if column.words & lat_words else lons
+                group[stem] = column if column.name in ("lat", "lon") else group.get(stem, column)
+
+    def faults(stem: frozenset[str]) -> tuple[bool, ...]:
+        is_projected = not lats[stem].passes(is_degrees)
+        return is_projected, bool(stem - names.POINT_WORDS), bool(stem), bool(stem & _LESSER)
+
+    stems = sorted((stem for stem in lats if stem in lons), key=faults)
+    return [(lats[s].name, lons[s].name) for s in stems if faults(s) == faults(stems[0])]
+
+
+def _holds_points(column: Column) -> bool:
+    words = column.words
+    is_named = words & names.POINT_WORDS or _order_of(column.name, ())
+    if is_named and not words & (names.OTHERS | {"x", "y", "type"}):
+        return column.passes(is_position, 0.01)
+    is_wkt = bool(column.values) and str(column.values[0]).startswith("POINT")
+    return is_wkt and is_position(column.values[0])

@@ -1,0 +1,93 @@
+"""The points of GPX and the placemarks of KML.
+
+GDAL would split these into a layer for each folder or kind of point, and give a KML track one time.
+"""
+
+import html
+import re
+from collections.abc import Callable, Iterator
+from typing import IO, Any
+from xml.etree.ElementTree import Element, ParseError
+
+from defusedxml.ElementTree import iterparse
+
+from sdhp_service.posts.formats.rows import Lines, Rows
+from sdhp_service.posts.post import BadPost
+
+Row = dict[str, Any]
+
+_ROOT = re.compile(
+    r"\s*(?:<\?.*?\?>\s*|<!--.*?-->\s*|<!DOCTYPE[^<>]*>\s*)*+<(?:\w+:)?(gpx|kml)\b", re.S
+)
+_TAG = re.compile(r"</?[a-zA-Z][^<>]*>")
+_RENAMED = {"name": "title", "cmt": "comment", "when": "time", "begin": "time"}
+_POINTS = ("wpt", "trkpt", "rtept")
+
+
+def xml_format(head: str) -> str | None:
+    """Which of the two the text starts as, if either."""
+    return found[1].upper() if (found := _ROOT.match(head)) else None
+
+
+def xml_rows(kind: str, open_text: Callable[[], IO[str]]) -> Rows:
+    """A row for each point or placemark. Its `name` is called `title`."""
+
+    def read() -> Lines:
+        number = 0
+        try:
+            for element in _elements(open_text(), _POINTS if kind == "GPX" else ("Placemark",)):
+                for row in [_point(element)] if kind == "GPX" else _placemark(element):
+                    number += 1
+                    yield number, row, row
+        except UnicodeDecodeError:
+            raise
+        except (ParseError, ValueError):
+            yield number + 1, BadPost("the XML is damaged from here on", "bad_row"), ""
+
+    return Rows(kind, read, unit="point" if kind == "GPX" else "placemark")
+
+
+def _elements(text: IO[str], tags: tuple[str, ...]) -> Iterator[Element]:
+    """Each is dropped once it has been used, so that memory stays flat."""
+    parents: list[Element] = []
+    for event, element in iterparse(text, ("start", "end")):
+        if event == "start":
+            element.tag = element.tag.rpartition("}")[2]
+            parents.append(element)
+            continue
+        parents.pop()
+        if element.tag in tags and parents:
+            yield element
+            parents[-1].remove(element)
+
+
+def _point(point: Element) -> Row:
+    leaves = (leaf for leaf in point.iter() if leaf is not point and not len(leaf))
+    return {**_fields(leaves), "lat": point.get("lat"), "lon": point.get("lon")}
+
+
+def _placemark(mark: Element) -> Iterator[Row]:
+    paths = ("name", "description", "TimeStamp/when", "TimeSpan/begin")
+    row = _fields(leaf for path in paths for leaf in mark.iterfind(path))
+    if "description" in row:
+        row["description"] = " ".join(html.unescape(_TAG.sub(" ", row["description"])).split())
+    if author := mark.findtext("author/name"):
+        row["author"] = author
+    for data in (*mark.iter("Data"), *mark.iter("SimpleData")):
+        row.setdefault(data.get("name", ""), (data.findtext("value") or data.text or "").strip())
+    for track in mark.iter("Track"):
+        for when, coord in zip(track.iterfind("when"), track.iterfind("coord"), strict=False):
+            yield row | {"time": when.text, "geometry": _geometry([(coord.text or "").split()])}
+    if mark.find(".//Track") is None:
+        shape = next(mark.iter("Point"), mark)
+        text = " ".join(leaf.text or "" for leaf in shape.iter("coordinates"))
+        points = [point.split(",") for point in text.replace(", ", ",").split()]
+        yield row | {"geometry": _geometry(points)}
+
+
+def _fields(leaves: Iterator[Element]) -> Row:
+    return {_RENAMED.get(leaf.tag, leaf.tag): (leaf.text or "").strip() for leaf in leaves}
+
+
+def _geometry(points: list[list[str]]) -> Row:
+    return {"type": "MultiPoint", "coordinates": points}

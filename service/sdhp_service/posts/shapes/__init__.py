@@ -1,0 +1,1 @@
+"""Finding the post within JSON: pages, envelopes, nested fields and the platforms."""
