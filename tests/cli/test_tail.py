@@ -83,7 +83,7 @@ def test_alerts_come_as_sentences_or_as_json(topics):
 
     assert done.stdout.splitlines() == [
         "2024-06-01 18:10:00  raised  fire \\x1b[2J: 14 people in 20 minutes, where 0.3 is usual",
-        "2024-06-01 18:20:00  over    16 posts in 20 minutes, where 12 are usual",
+        "2024-06-01 18:20:00  over    16 posts in 20 minutes, where 12 is usual",
     ]
     assert "Skipped offset 0: it is not an alert" in done.stderr
     done = run_sdhp("tail", "--alerts", "--last", 1, "--count", 1, env=topics.env)

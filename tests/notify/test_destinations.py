@@ -51,7 +51,7 @@ def test_a_webhook_gets_the_message_and_the_event_at_its_own_address():
     assert request.path == "/hook/s3cret?key=a%2Bb+c&format=x"
     assert (request.body["title"], request.body["link"]) == (TITLE, LINK)
     assert re.match(
-        r"14 people in 20 minutes near .*, where 0.3 is usual\.\n", request.body["message"]
+        r"14 people in 20 minutes.* Lyon.*, where 0.3 is usual\.\n", request.body["message"]
     )
     assert_inert(request.body["message"])
     assert ", ".join(request.body["alert"]["words"]) == LISTED

@@ -46,7 +46,7 @@ def test_towns_come_largest_first_and_from_both_sides_of_the_antimeridian():
 
 
 def test_a_place_is_named_after_a_town_of_its_own_scale():
-    assert town_near(37.87, -122.27, 100) == "Berkeley"
-    assert town_near(37.76, -122.38, 30_000) == "San Francisco"
+    assert town_near(37.87, -122.27, 100).name == "Berkeley"
+    assert town_near(37.76, -122.38, 30_000).name == "San Francisco"
     assert town_near(37.87, -122.27, 500_000) is None
     assert town_near(30, -40, 100) is None

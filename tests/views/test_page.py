@@ -191,7 +191,7 @@ def test_it_opens_on_what_is_happening(page, show):
     )
     detail = page.locator("#detail")
     expect(detail.locator(".lead")).to_have_text(
-        re.compile(r"^14 people in 20 minutes near Lyon.*, where 0\.3 is usual\.$")
+        re.compile(r"^14 people in 20 minutes.* Lyon.*, where 0\.3 is usual\.$")
     )
     expect(detail).to_contain_text("once in 3.2 million posts")
     plot = detail.get_by_role("img", name="up to 8 people in each 5 minutes, and usually up to 0.1")

@@ -11,17 +11,22 @@ AT_SEA = {"lat": 0.0, "lon": -30.0}
     [
         (
             {"lat": 48.4047, "lon": 2.7016},
-            "14 people in 20 minutes near Fontainebleau, where 0.3 is",
+            "14 people in 20 minutes near Fontainebleau, where 0.3",
         ),
-        ({"radius_m": 20_000}, "14 people in 20 minutes around Lyon, where 0.3 is"),
-        ({"authors": 0, "expected": 1.02, **AT_SEA}, "16 posts in 20 minutes, where 1 is"),
+        (
+            {"lat": 52.48, "lon": -1.955},
+            "14 people in 20 minutes, 4 km west of central Birmingham, where 0.3",
+        ),
+        ({"radius_m": 400_000}, "14 people in 20 minutes in a wide area around Lyon, where 0.3"),
+        ({"radius_m": 20_000}, "14 people in 20 minutes around Lyon, where 0.3"),
+        ({"authors": 0, "expected": 1.02, **AT_SEA}, "16 posts in 20 minutes, where 1"),
         (
             {"last_time": at(0), "expected": 0, **AT_SEA},
-            "14 people in a minute, where almost none is",
+            "14 people in a minute, where almost none",
         ),
         (
             {"last_time": at(5400), "expected": 2.54, **AT_SEA},
-            "14 people in 90 minutes, where 2.5 are",
+            "14 people in 90 minutes, where 2.5",
         ),
         (
             {
@@ -31,9 +36,9 @@ AT_SEA = {"lat": 0.0, "lon": -30.0}
                 "kind": "stream",
                 **AT_SEA,
             },
-            "9,000 people in 3 days across the whole stream, where 1,234 are",
+            "9,000 people in 3 days across the whole stream, where 1,234",
         ),
     ],
 )
 def test_sentences(changes, sentence):
-    assert alert_sentence(alert(**changes)) == f"{sentence} usual"
+    assert alert_sentence(alert(**changes)) == f"{sentence} is usual"

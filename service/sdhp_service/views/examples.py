@@ -41,7 +41,7 @@ class Examples:
             self._candidates[slot] = candidate
 
     def best(self, words: Sequence[str], count: int) -> list[tuple[float, str]]:
-        """Times and texts rich in the pattern's words, by different authors where there are any."""
+        """Times and texts rich in the pattern's words, varied in author and wording if possible."""
         weights = {word: 1 / (rank + 2) for rank, word in enumerate(words)}
 
         def richness(candidate: _Candidate) -> float:
@@ -50,5 +50,8 @@ class Examples:
 
         ranked = sorted(self._candidates, key=richness, reverse=True)
         authors = [candidate.author or i for i, candidate in enumerate(ranked)]
-        order = sorted(range(len(ranked)), key=lambda i: authors[i] in authors[:i])
+        said = [observe(0, text=candidate.text).words for candidate in ranked]
+        order = sorted(
+            range(len(ranked)), key=lambda i: (authors[i] in authors[:i], said[i] in said[:i])
+        )
         return sorted((ranked[i].time_s, ranked[i].text) for i in order[:count])

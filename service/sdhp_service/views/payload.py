@@ -41,6 +41,7 @@ def page_pattern(
     posts = np.asarray(spots, dtype=float).reshape(-1, 3)
     times, lats, lons = posts[np.argsort(posts[:, 0], kind="stable")].T
     lat, lon = pattern.lat, pattern.lon
+    town = None if lat is None or lon is None else town_near(lat, lon, pattern.sigma_m or 0)
     return {
         "key": key_of(pattern.region, pattern.pattern_id),
         "id": pattern.pattern_id,
@@ -50,7 +51,7 @@ def page_pattern(
         "lat": lat,
         "lon": lon,
         "sigma": pattern.sigma_m,
-        "near": None if lat is None or lon is None else town_near(lat, lon, pattern.sigma_m or 0),
+        "near": town and town.name,
         "first": pattern.first_time.timestamp(),
         "last": pattern.last_time.timestamp(),
         "alpha": pattern.alpha_per_s,
@@ -70,7 +71,7 @@ def page_pattern(
 
 def page_alert(alert: AlertEvent, examples: Sequence[tuple[float, str]] = ()) -> dict[str, Any]:
     """The alert with its sentence. It names its patterns by key, and none of its posts."""
-    history = None
+    town, history = town_of(alert), None
     if alert.history_start and alert.history_step_s and alert.history_seen:
         history = {
             "start": alert.history_start.timestamp(),
@@ -91,7 +92,7 @@ def page_alert(alert: AlertEvent, examples: Sequence[tuple[float, str]] = ()) ->
         "lat": alert.lat,
         "lon": alert.lon,
         "reach": alert.radius_m,
-        "near": town_of(alert),
+        "near": town and town.name,
         "words": alert.words,
         "posts": alert.posts,
         "authors": alert.authors,

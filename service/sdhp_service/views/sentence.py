@@ -2,11 +2,15 @@
 
 from sdhp_service.events import AlertEvent
 from sdhp_service.progress import counted
-from sdhp_service.views.towns import town_near
+from sdhp_service.views.towns import Town, town_near
 from sdhp_service.wording import harmless
 
 _WORDS_SHOWN = 5
+_NEAR_M = 1_500
 _WIDE_M = 3_000
+_REGION_M = 100_000
+_WIDEST_NAMED_M = 1_000_000
+_CITY_PEOPLE = 100_000
 _UNITS = (("day", 86_400), ("hour", 3_600), ("minute", 60))
 
 
@@ -16,7 +20,7 @@ def alert_sentence(alert: AlertEvent) -> str:
     if alert.authors:
         seen = f"{alert.authors:,} {'person' if alert.authors == 1 else 'people'}"
     span = _duration((alert.last_time - alert.first_time).total_seconds())
-    return f"{seen} in {span}{_place(alert)}, where {_usual(alert.expected)} usual"
+    return f"{seen} in {span}{_place(alert)}, where {_usual(alert.expected)} is usual"
 
 
 def alert_news(alert: AlertEvent) -> str:
@@ -30,17 +34,27 @@ def alert_summary(alert: AlertEvent) -> str:
     return harmless(f"{words}: {alert_sentence(alert)}" if words else alert_sentence(alert))
 
 
-def town_of(alert: AlertEvent) -> str | None:
-    if alert.lat is None or alert.lon is None:
+def town_of(alert: AlertEvent) -> Town | None:
+    radius_m = alert.radius_m or 0
+    if alert.lat is None or alert.lon is None or radius_m > _WIDEST_NAMED_M:
         return None
     # Nine in ten lie within about 2σ.
-    return town_near(alert.lat, alert.lon, (alert.radius_m or 0) / 2)
+    return town_near(alert.lat, alert.lon, min(radius_m / 2, _REGION_M))
 
 
 def _place(alert: AlertEvent) -> str:
-    if town := town_of(alert):
-        return f" around {town}" if (alert.radius_m or 0) > _WIDE_M else f" near {town}"
-    return " across the whole stream" if alert.kind == "stream" else ""
+    town, radius_m = town_of(alert), alert.radius_m or 0
+    if town is None:
+        return " across the whole stream" if alert.kind == "stream" else ""
+    if radius_m > _REGION_M:
+        return f" in a wide area around {town.name}"
+    if radius_m > max(_WIDE_M, town.distance_m):
+        return f" around {town.name}"
+    # A city reaches well beyond the point that stands for it.
+    centre = f"central {town.name}" if town.population >= _CITY_PEOPLE else town.name
+    if town.distance_m < max(_NEAR_M, radius_m):
+        return f" near {centre}"
+    return f", {town.distance_m / 1000:.0f} km {town.direction} of {centre}"
 
 
 def _duration(seconds: float) -> str:
@@ -52,6 +66,5 @@ def _duration(seconds: float) -> str:
 
 def _usual(people: float) -> str:
     if people < 0.05:
-        return "almost none is"
-    figure = f"{people:.1f}".removesuffix(".0") if people < 9.95 else f"{people:,.0f}"
-    return f"{figure} {'is' if round(people, 1) <= 1 else 'are'}"
+        return "almost none"
+    return f"{people:.1f}".removesuffix(".0") if people < 9.95 else f"{people:,.0f}"

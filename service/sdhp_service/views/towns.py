@@ -19,6 +19,16 @@ _MAX_NAMED_SPREAD_M = 150_000.0
 _TOWN_RADIUS_M = 1_000.0
 _CANDIDATES = 24
 _GRID = 56
+_DIRECTIONS = (
+    "north",
+    "north-east",
+    "east",
+    "south-east",
+    "south",
+    "south-west",
+    "west",
+    "north-west",
+)
 
 
 class _Towns(NamedTuple):
@@ -31,7 +41,17 @@ class _Towns(NamedTuple):
     tree: KDTree
 
 
-def town_near(lat: float, lon: float, spread_m: float) -> str | None:
+class Town(NamedTuple):
+    """A town, as seen from some place."""
+
+    name: str
+    population: float
+    distance_m: float
+    direction: str
+    """In which the place lies from the town's centre: `north`, `north-east` and so on."""
+
+
+def town_near(lat: float, lon: float, spread_m: float) -> Town | None:
     """The town by which someone would describe this place: large, and close for its spread."""
     if spread_m > _MAX_NAMED_SPREAD_M:
         return None
@@ -39,7 +59,12 @@ def town_near(lat: float, lon: float, spread_m: float) -> str | None:
     distances, rows = towns.tree.query(_points(lat, lon), k=_CANDIDATES)
     pull = towns.populations[rows] / (distances + max(spread_m, _TOWN_RADIUS_M)) ** 3
     pull[distances > max(_NEAR_M, spread_m)] = 0
-    return str(towns.names[rows[pull.argmax()]]) if pull.any() else None
+    if not pull.any():
+        return None
+    row, distance_m = rows[pull.argmax()], float(distances[pull.argmax()])
+    east = ((lon - towns.lons[row] + 180) % 360 - 180) * np.cos(np.radians(lat))
+    eighths = round(4 * np.arctan2(east, lat - towns.lats[row]) / np.pi)
+    return Town(str(towns.names[row]), towns.populations[row], distance_m, _DIRECTIONS[eighths])
 
 
 def towns_in(box: Box) -> list[tuple[str, float, float, int]]:

@@ -1,7 +1,7 @@
 // Alerts on the canvas: the area that holds most of each one's people, under the patterns' marks.
 
 const LEAST_AREA_PX = 15;
-const OTHER_AREAS = 40;
+const OTHER_AREAS = 15;
 const WIDE_AREA_PX = 90;
 const NAMED_AREAS = 8;
 
@@ -21,7 +21,7 @@ function paintAreas(pen, areas) {
   pen.fillStyle = pen.strokeStyle = themeColour("alarm");
   for (const { x, y, ring, featured } of [...areas].reverse()) {
     circle(pen, x, y, ring);
-    Object.assign(pen, { globalAlpha: featured ? clamp(12 / ring, 0.04, 0.14) : 0.05 }).fill();
+    Object.assign(pen, { globalAlpha: featured ? clamp(8 / ring, 0.025, 0.14) : 0.04 }).fill();
     pen.setLineDash(featured ? [] : [4, 3]);
     Object.assign(pen, { globalAlpha: featured ? 0.95 : 0.7, lineWidth: featured ? 2 : 1.2 }).stroke();
   }
@@ -30,7 +30,9 @@ function paintAreas(pen, areas) {
 
 function labelAreas(pen, areas, labels) {
   const colour = themeColour("alarm");
-  for (const { alert, x, y, ring, featured } of areas.slice(0, NAMED_AREAS)) {
+  // Alerts at one venue share a circle, and a second label would seem to be a neighbour's.
+  const isFirstThere = ({ x, y }, n) => !areas.slice(0, n).some((other) => Math.hypot(other.x - x, other.y - y) < 8);
+  for (const { alert, x, y, ring, featured } of areas.filter(isFirstThere).slice(0, NAMED_AREAS)) {
     const text = labelText(alertTitle(alert, 2));
     const style = { size: featured ? 15 : 12, weight: featured ? 700 : 600, colour };
     const isNamed = labels.write(pen, text, x, y, { ...style, gap: ring + 1 });

@@ -92,7 +92,8 @@ function paintMarks(pen, view, marks) {
     pen.fill();
     if (!mark.minor) pen.stroke();
   }
-  if (chosen) paintPosts(pen, placePosts(view, lit, { from: -Infinity, to: state.period?.to ?? Infinity }), 2.6);
+  const { first = -Infinity, last = Infinity } = chosenAlert() ?? {};
+  if (chosen) paintPosts(pen, placePosts(view, lit, { from: first - 1, to: state.period?.to ?? last + 1 }), 2.6);
   pen.globalAlpha = 1;
   if (marks[0]?.chosen) {
     circle(pen, marks[0].x, marks[0].y, 5);
@@ -113,7 +114,7 @@ function labelMarks(pen, view, marks, areas, labels) {
   for (const { pattern, x, y, dot, ring, chosen, strong } of leading) {
     // Events at one venue share a dot, and a second label would seem to be a neighbour's.
     if (!pattern.words.length || named.some((other) => Math.hypot(other.x - x, other.y - y) < 5)) continue;
-    if (!chosen && areas.some((area) => area.ring < WIDE_AREA_PX && area.alert.patterns.includes(pattern.key))) continue;
+    if (!chosen && areas.some((area) => Math.hypot(area.x - x, area.y - y) < LEAST_AREA_PX)) continue;
     const text = labelText(titleWords(pattern, 2));
     const bold = chosen || (strong && !chosenPattern() && state.tab === "patterns");
     // No other label may hide the chosen pattern's posts.

@@ -34,8 +34,9 @@ function rankPatterns() {
     .map(({ pattern }) => pattern);
 }
 
-/** Whether a pattern is drawn strongly: on the live map, those that are over recede. */
+/** Whether a pattern is drawn strongly: those that are over, or not of the featured alert, recede. */
 function isProminent(pattern) {
+  if (state.featured) return state.featured.patterns.includes(pattern.key);
   if (state.period) return postsInPeriod(pattern, state.period) > 0;
   return state.order !== "activity" || isGoingOn(pattern, state.now ?? pattern.last);
 }
