@@ -106,7 +106,7 @@ def evening(extra_text="", id_prefix="p"):
 
     for n in range(60):
         lat, lon = chance.gauss(45.76, 2e-4), chance.gauss(4.83, 2e-4)
-        post(3600 + 30 * n, lat, lon, f"saxophone encore tonight w{n} {extra_text}", f"fan{n}")
+        post(3600 + 30 * n, lat, lon, f"saxophone quartet tonight w{n} {extra_text}", f"fan{n}")
     for n in range(25):
         post(3000 + 100 * n, 45.71234, 4.91234, "my secret sourdough diary", "hermit")
     for n in range(240):

@@ -48,10 +48,10 @@ def test_published_posts_become_a_pattern_that_can_be_read(page, topics, tmp_pat
         expect(page.locator("#list button")).to_have_count(1)
         page.locator("#list button").click()
         expect(page.locator(".chips")).to_contain_text("saxophone")
-        expect(page.locator(".chips")).to_contain_text("encore")
+        expect(page.locator(".chips")).to_contain_text("quartet")
         expect(page.locator("#detail")).to_contain_text(f"Pattern {HOSTILE}")
         assert page.locator("img").count() == 0
-        (feature,) = page.request.get(f"{address}patterns.geojson?word=encore").json()["features"]
+        (feature,) = page.request.get(f"{address}patterns.geojson?word=quartet").json()["features"]
         assert feature["geometry"]["coordinates"] == pytest.approx([4.83, 45.76], abs=1e-3)
 
         page.get_by_role("searchbox").fill("sourdough")

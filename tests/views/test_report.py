@@ -50,12 +50,12 @@ def test_individual_patterns_go_in_on_request(report):
 
 
 def test_examples_can_be_left_out(report):
-    assert "saxophone encore" not in report(evening(), "--examples", "0")
+    assert "saxophone quartet" not in report(evening(), "--examples", "0")
 
 
 def test_duplicates_do_not_shift_texts_to_other_posts(report):
     twice = [copy for post in evening() for copy in (post, post | {"text": "repeated sourdough"})]
-    assert data_of(report(twice)) == data_of(report(evening()))
+    assert data_of(report(twice, "--id-field", "id")) == data_of(report(evening()))
 
 
 def test_caps_keep_the_largest_pattern_and_its_whole_life(report):
@@ -81,7 +81,8 @@ def test_markup_cannot_leave_its_place(report):
 
 def test_a_file_without_positions_needs_no_map(report):
     posts = [post | {"lat": None, "lon": None} for post in evening()]
-    concert = next(p for p in data_of(report(posts))["patterns"] if "saxophone" in p["words"])
+    patterns = data_of(report(posts, "--all-patterns"))["patterns"]
+    concert = next(p for p in patterns if "saxophone" in p["words"])
     assert concert["lat"] is None and set(concert["north"]) == {None}
 
 

@@ -36,6 +36,7 @@ def sizes(store, everything=False):
             summary("a", count=3),
             summary("a", count=3, status="ended"),
             summary("b"),
+            summary("b", count=12, collective=False, provisional=True),
             answer("1", "a"),
             answer("2", "a"),
             answer("2", "b", revision=1),
@@ -197,6 +198,11 @@ def test_it_stops_growing_on_an_endless_stream():
 def test_a_post_dated_years_ahead_does_not_move_the_clock():
     store = filled([*(answer(str(n), seconds=n) for n in range(5)), answer("x", seconds=1e8)])
     assert store.changes("", everything=False)["now"] == START.timestamp() + 4
+
+
+def test_a_backfill_does_not_turn_the_clock_back():
+    old = (answer(f"old{n}", seconds=n - 1e8, late=True) for n in range(300))
+    assert filled([answer("1"), *old]).changes("", everything=False)["now"] == START.timestamp()
 
 
 def test_the_clock_follows_a_real_gap_of_years():

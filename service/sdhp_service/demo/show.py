@@ -3,7 +3,7 @@
 import asyncio
 import shutil
 import sys
-from collections.abc import Iterable
+from collections.abc import AsyncIterable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
@@ -39,10 +39,13 @@ class Programme:
 
     title: str
     posts: Iterable[Post]
-    count: int
+    count: int | None
+    """None for a live feed."""
     speed: float | None
     head_start: int = 0
     """So many posts go at once, so that there is something to see."""
+    live: AsyncIterable[list[Post]] | None = None
+    """A feed's new posts, which follow `posts`."""
 
 
 @dataclass(frozen=True)
@@ -105,6 +108,9 @@ class Show:
         if programme.head_start:
             await publish(kafka, islice(posts, programme.head_start))
         await publish(kafka, posts, speed=programme.speed)
+        if programme.live is not None:
+            async for batch in programme.live:
+                await publish(kafka, batch)
 
     async def _read_patterns(self) -> None:
         kafka = self._stack.kafka
@@ -135,11 +141,13 @@ class Show:
                 continue
             tally = _tally(metrics)
             done, total = tally.assigned + tally.duplicate + tally.dead, self._programme.count
-            posts = f"{done:,} of {total:,} posts" if done < total else counted(done, "post")
+            posts = (
+                f"{done:,} of {total:,} posts" if total and done < total else counted(done, "post")
+            )
             found = counted(len(self._desk), "collective pattern")
             raised = counted(len(self._desk.alerts()), "alert")
             self._screen.status(f"{posts}, {found}, {raised}. Map: {self._stack.map_url}")
-            if done >= total and not is_closed:
+            if total is not None and done >= total and not is_closed:
                 finished_tick = finished_tick or self._tick
                 if self._tick >= max(finished_tick, self._last_summary_tick) + _QUIET_TICKS:
                     self._close(tally)

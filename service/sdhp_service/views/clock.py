@@ -18,6 +18,10 @@ class StreamClock:
         self._recent.append(time_s)
 
     @property
+    def is_unset(self) -> bool:
+        return not self._recent
+
+    @property
     def now_s(self) -> float | None:
         if not self._recent:
             return None

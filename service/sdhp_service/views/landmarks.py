@@ -16,5 +16,5 @@ def is_landmark(pattern: PatternEvent) -> bool:
     """
     life_s = (pattern.last_time - pattern.first_time).total_seconds()
     long_enough_s = max(_MIN_LIFE_S, _MIN_TIME_CONSTANTS * pattern.tau_s)
-    is_a_place = pattern.sigma_m is not None and pattern.sigma_m <= _MAX_SPREAD_M
+    is_a_place = pattern.sigma_m is not None and pattern.sigma_m < _MAX_SPREAD_M
     return is_a_place and pattern.count >= _MIN_POSTS and life_s >= long_enough_s

@@ -66,7 +66,9 @@ class Store:
             self._detach(post, earlier.pattern)
         else:
             self._posts.append(post)
-            self._clock.note(spot.time_s)
+            # A backfill must not turn the clock back.
+            if not answer.late or self._clock.is_unset:
+                self._clock.note(spot.time_s)
         self._answers_like(post)[post] = _Answer(answer.revision, pattern)
         self._spots.setdefault(pattern, {})[post] = spot
         self._touch(pattern)
@@ -190,5 +192,6 @@ class Store:
         self._dropped_at[summary.collective] = self._next_version()
 
 
-def _progress(summary: PatternEvent) -> tuple[int, bool]:
-    return summary.count, summary.status == "ended"
+def _progress(summary: PatternEvent) -> tuple[bool, int, bool]:
+    """A provisional count is of first answers, and the first true one may be lower."""
+    return not summary.provisional, summary.count, summary.status == "ended"
