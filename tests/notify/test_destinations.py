@@ -120,6 +120,7 @@ def test_a_test_message_needs_no_kafka_and_shows_no_url(tmp_path, capsys):
         ([], "nowhere to send"),
         (["s3cret"], "URL 1 is not one that Apprise can use"),
         (["json://127.0.0.1:1/", "nothing://s3cret"], "URL 2 is not one"),
+        (["--notify-urls", "json://127.0.0.1:1/a,b,nothing://s3cret"], "URL 2 is not one"),
         (["http://[s3cret"], "URL 1 is not one"),
         (["--notify-urls-file", "json://127.0.0.1:1/s3cret"], "cannot read notify_urls_file"),
         (["--notify-bbox", "1,2,3"], "expected four numbers"),

@@ -86,6 +86,7 @@ def test_whatever_is_read_can_be_served(field, value):
         {"expected": float("nan")},
         {"surprise": float("inf")},
         {"raised_time": "2024-06-01T18:00:00"},
+        {"raised_time": "0001-01-01T00:00:00+01:00"},
         {"history_start": "2024-06-01T18:00:00"},
         {"history_usual": [1]},
         {"history_seen": [-1], "history_usual": [1]},

@@ -220,6 +220,9 @@ def test_a_link_opens_its_alert_even_with_no_patterns(page, show):
     show(CITY[-1:], alerts=ALERTS, address=f"#alert={key_of('world', 'rush')}")
     expect(page.locator(".lead")).to_contain_text("across the whole stream")
     expect(page.locator("#detail")).to_contain_text("no usable position")
+    expect(page.get_by_role("alert")).to_be_hidden()
+    page.evaluate("location.hash = 'alert=gone'")
+    expect(page.get_by_role("alert")).to_contain_text("does not hold the alert")
 
 
 def test_individual_patterns_can_be_switched_off_again(page, show):

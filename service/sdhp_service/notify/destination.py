@@ -14,6 +14,8 @@ from sdhp_service.notify.message import Message
 from sdhp_service.notify.settings import NotifySettings
 
 _MAX_FILE_BYTES = 1_000_000
+_BEFORE_URL = re.compile(r",(?=\s*\w+://)")
+"""Other lists are separated by commas, but a URL may hold one."""
 _STATUS = re.compile(r"error=([1-5]\d\d)\b")
 """An HTTP status, as Apprise logs it."""
 
@@ -55,7 +57,7 @@ class Destination:
 def destinations(settings: NotifySettings, more_urls: Iterable[str]) -> list[Destination]:
     urls = list(more_urls)
     if settings.notify_urls:
-        urls += settings.notify_urls.get_secret_value().split()
+        urls += _BEFORE_URL.sub(" ", settings.notify_urls.get_secret_value()).split()
     if settings.notify_urls_file:
         urls += _lines_of(settings.notify_urls_file)
     if not urls:

@@ -1,7 +1,7 @@
 """Events from the bytes of the output topics, where anyone may have written anything."""
 
 import math
-from datetime import datetime
+from datetime import UTC, datetime
 
 from sdhp_service.events import AlertEvent, AssignmentEvent, PatternEvent
 from sdhp_service.posts.limits import MAX_NAME_CHARACTERS
@@ -10,6 +10,7 @@ MAX_EVENT_BYTES = 32_768
 MAX_ALERT_BYTES = 8 * MAX_EVENT_BYTES
 """An alert names up to 41 posts and patterns."""
 _MAX_WORDS = 50
+_EARLIEST, _LATEST = datetime.min.replace(tzinfo=UTC), datetime.max.replace(tzinfo=UTC)
 _MAX_STEPS = 1_000
 _MAX_COUNT = 2**53
 
@@ -69,7 +70,7 @@ def _require(possible: bool) -> None:
 
 
 def _is_moment(time: datetime) -> bool:
-    return time.tzinfo is not None
+    return time.tzinfo is not None and _EARLIEST <= time <= _LATEST
 
 
 def _is_position(lat: float | None, lon: float | None) -> bool:

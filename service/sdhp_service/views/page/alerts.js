@@ -57,7 +57,7 @@ function rankAlerts() {
 const chosenAlert = () => (!state.chosen && state.featured?.key === state.chosenAlert ? state.featured : null);
 
 function chooseAlert(key) {
-  update({ chosenAlert: key, chosenTab: "alerts", chosen: null });
+  update({ chosenAlert: key, chosenTab: "alerts", chosen: null, linked: null });
 }
 
 function startAlerts() {

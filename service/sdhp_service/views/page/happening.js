@@ -51,7 +51,6 @@ function drawHappening() {
 function followLink() {
   const alert = state.alerts.get(state.linked);
   if (!alert) return;
-  update({ linked: null });
   chooseAlert(alert.key);
   showOnMap(alert);
 }

@@ -49,7 +49,8 @@ function totalsText() {
 }
 
 function drawStatus() {
-  const { look, label, alert = "" } = LINKS[state.link];
+  const isLost = state.linked && !state.alerts.has(state.linked) && LINKS[state.link].look !== "loading";
+  const { look, label, alert = isLost ? "This page does not hold the alert that the link names." : "" } = LINKS[state.link];
   byId("status").dataset.state = look;
   setText(byId("status"), label);
   setText(byId("alert"), alert);
@@ -63,5 +64,5 @@ function drawStatus() {
 }
 
 function startStatus() {
-  watch(["shown", "alerts", "link", "posts", "hidden", "unreadable"], drawStatus);
+  watch(["shown", "alerts", "link", "linked", "posts", "hidden", "unreadable"], drawStatus);
 }
