@@ -25,7 +25,7 @@ USED_WITHOUT_IMPORT = {
     "tzdata",  # Time zones, where the system has none.
     "xstatic-leaflet",  # The map's script.
 }
-PINNED_BY_THEIR_PARENT = {"mode-streaming", "pydantic-core", "rocksdict"}
+PINNED_BY_THEIR_PARENT = {"mode-streaming", "pydantic-core", "rocksdict", "yarl"}
 
 
 def names(lines):

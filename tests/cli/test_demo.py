@@ -9,6 +9,9 @@ import socket
 import psutil
 import pytest
 
+from tests.posts.server import serving
+from tests.posts.test_feeds import page
+from tests.posts.test_gis import BIG_BEN, frame
 from tests.support.commands import SDHP, Running, refusal, run_sdhp
 from tests.support.posts import write_city
 from tests.support.topics import Topics
@@ -121,3 +124,26 @@ def test_a_mistake_is_one_line(home, args, cause):
 
     assert cause.format(taken=taken) in refusal(done)
     assert list(home.iterdir()) == []
+
+
+def test_a_url_is_a_live_map(home):
+    rows = page(2, 1)
+    with (
+        serving(lambda _: rows) as server,
+        Running("demo", server.url, "--port", 0, "--interval", 0.2, **options(home)) as demo,
+    ):
+        topics = Topics(demo.wait_for(r"Kafka +(\S+)")[1], prefix="")
+        topics.read(topics.assignments, at_least=2)
+        rows = page(3, 2)
+        answers = topics.read_json(topics.assignments, at_least=3)
+        assert demo.stop() == 0
+    assert [answer["post_id"] for answer in answers if not answer["revision"]] == ["r1", "r2", "r3"]
+
+
+def test_a_plain_install_reads_a_geopackage(tmp_path):
+    frame().to_file(tmp_path / "a.gpkg")
+
+    done = run_sdhp("convert", tmp_path / "a.gpkg", program=PROGRAM)
+
+    posts = [json.loads(line) for line in done.stdout.splitlines()]
+    assert [(post["lat"], post["lon"]) for post in posts] == [BIG_BEN] * 3, done.stderr

@@ -6,7 +6,9 @@ from sdhp_service.cli.main import main
 from sdhp_service.posts.files import open_posts
 from sdhp_service.posts.records import decode_record
 from sdhp_service.posts.settings import InputSettings
-from tests.support.commands import refusal, run_sdhp
+from tests.posts.server import serving
+from tests.posts.test_feeds import page
+from tests.support.commands import Running, refusal, run_sdhp
 from tests.support.posts import write_city
 from tests.support.waiting import free_port
 
@@ -69,3 +71,37 @@ def test_an_impossible_speed_is_refused(speed, capsys):
         main(["publish", "posts.jsonl", f"--speed={speed}"])
 
     assert "--speed: expected a number above 0" in capsys.readouterr().err
+
+
+def test_posts_that_the_worker_will_drop_are_no_plain_success(topics):
+    def publish(*texts):
+        rows = [{"id": n, "time": 1_700_000_000, "text": text} for n, text in enumerate(texts)]
+        done = run_sdhp("publish", "-", env=topics.env, input=json.dumps(rows))
+        return done.returncode, done.stderr.splitlines()[-1]
+
+    assert publish("a", "b")[1].startswith("Published 2 posts")
+    code, line = publish("a", "b")
+    assert (code, "drop 2 posts that the topic already had" in line) == (0, True)
+    code, line = publish("x", "y")
+    assert (code, "drop 2 posts with the id of an earlier, different post" in line) == (1, True)
+    code, line = publish("a", "y", "z")
+    assert (code, line.startswith("Warning: the worker will drop 1 post with the id")) == (0, True)
+
+
+def test_a_followed_feed_sends_each_row_once_even_across_a_restart(topics):
+    rows = page(2, 1)
+    with serving(lambda _: rows) as server:
+        env = topics.env | {"SDHP_FEED_TOKEN": "secret"}
+        for count in (3, 4):
+            with Running("publish", server.url, "--follow", "--interval", 0.05, env=env) as command:
+                command.wait_for("Read ")
+                rows = page(count, count - 1)
+                topics.read(topics.posts, at_least=count)
+                assert command.stop() == 0
+                assert "secret" not in command.stderr
+    assert [record.key for record in topics.read(topics.posts)] == [b"r1", b"r2", b"r3", b"r4"]
+
+
+def test_only_a_url_can_be_followed(capsys):
+    assert main(["publish", "posts.jsonl", "--follow"]) == 1
+    assert "--follow takes a URL" in capsys.readouterr().err

@@ -19,7 +19,7 @@ SETTINGS = (InputSettings, RegionSettings)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="a file of posts, or - for standard input")
+    parser.add_argument("file", metavar="FILE", help="a file or a URL, or - for standard input")
     parser.add_argument(
         "-o", "--output", metavar="FILE", default="-", help="write here, not to standard output"
     )

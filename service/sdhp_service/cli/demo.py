@@ -4,25 +4,27 @@ import argparse
 import asyncio
 import signal
 from contextlib import ExitStack, suppress
+from functools import partial
 from pathlib import Path
 from types import FrameType
 
-from sdhp_core import ModelSettings
+from sdhp_core import AlertSettings, ModelSettings
 from sdhp_core.simulate import City
-from sdhp_service.cli.publish import speed
+from sdhp_service.cli.publish import add_interval, speed
 from sdhp_service.cli.settings import Settings
 from sdhp_service.demo.screen import Screen
 from sdhp_service.demo.show import Programme, Show
 from sdhp_service.demo.stack import USUAL_PORT, running_stack
 from sdhp_service.logs import silence_libraries
 from sdhp_service.pipeline.settings import RegionSettings
-from sdhp_service.posts.files import open_posts
+from sdhp_service.posts.feeds.follow import Feed
+from sdhp_service.posts.files import is_url, open_posts
 from sdhp_service.posts.post import Post
 from sdhp_service.posts.settings import InputSettings
-from sdhp_service.progress import counted
+from sdhp_service.progress import counted, say
 from sdhp_service.views.settings import MapSettings
 
-SETTINGS = (MapSettings, InputSettings, ModelSettings, RegionSettings)
+SETTINGS = (MapSettings, InputSettings, ModelSettings, AlertSettings, RegionSettings)
 
 _CITY_POSTS = 30_000
 _CITY_HEAD_START = 1_500
@@ -32,7 +34,10 @@ _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "file", nargs="?", metavar="FILE", help="a file of posts (default: a simulated city)"
+        "file",
+        nargs="?",
+        metavar="FILE",
+        help="a file, or a feed's URL (default: a simulated city)",
     )
     parser.add_argument(
         "--port",
@@ -47,6 +52,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="TIMES",
         help="replay at so many times real time (default: a file at once, the city at 3600)",
     )
+    add_interval(parser)
 
 
 def run(args: argparse.Namespace, settings: Settings) -> int:
@@ -58,12 +64,12 @@ def run(args: argparse.Namespace, settings: Settings) -> int:
             signal.signal(number, _interrupt)
     with suppress(KeyboardInterrupt), ExitStack() as cleanup:
         cleanup.callback(screen.status, "")
-        others = settings.model, settings.input, settings.regions
+        others = settings.model, settings.input, settings.regions, settings.alerts
         stack = cleanup.enter_context(
             running_stack(args.port, settings.worker, settings.map, *others)
         )
         cleanup.callback(_ignore_stop_signals)
-        programme = _programme(args, settings, cleanup)
+        programme = _programme(args, settings, cleanup, screen)
         screen.status("Starting a broker, a worker and the map...")
         asyncio.run(_until_stopped(Show(stack, programme, screen)))
     with suppress(OSError):  # After SIGHUP there is no terminal to write to.
@@ -71,7 +77,13 @@ def run(args: argparse.Namespace, settings: Settings) -> int:
     return 0
 
 
-def _programme(args: argparse.Namespace, settings: Settings, cleanup: ExitStack) -> Programme:
+def _programme(
+    args: argparse.Namespace, settings: Settings, cleanup: ExitStack, screen: Screen
+) -> Programme:
+    if args.file is not None and is_url(args.file):
+        feed = Feed(args.file, settings.input, partial(_tell, screen))
+        title = f"each new row of {feed.name}, polled every {args.interval:g} s"
+        return Programme(title, (), None, None, live=feed.follow(args.interval))
     if args.file is not None:
         posts = cleanup.enter_context(open_posts(args.file, settings.input))
         source = "standard input" if args.file == "-" else Path(args.file).name
@@ -80,6 +92,11 @@ def _programme(args: argparse.Namespace, settings: Settings, cleanup: ExitStack)
     city = map(Post.model_validate, City(settings.model.seed).posts(_CITY_POSTS))
     title = "a month in a simulated city" + ("" if args.speed else ", an hour each second")
     return Programme(title, city, _CITY_POSTS, args.speed or _CITY_SPEED, _CITY_HEAD_START)
+
+
+def _tell(screen: Screen, line: str) -> None:
+    screen.status("")
+    say(line)
 
 
 async def _until_stopped(show: Show) -> None:

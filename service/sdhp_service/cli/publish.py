@@ -1,33 +1,54 @@
-"""`sdhp publish`: send a file's posts to the input topic."""
+"""`sdhp publish`: send the posts of a file or a live feed to the input topic."""
 
 import argparse
 import asyncio
 import math
+import signal
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from contextlib import aclosing, suppress
 
 from sdhp_service.cli.settings import Settings
+from sdhp_service.errors import UserError
 from sdhp_service.logs import silence_libraries
-from sdhp_service.posts.files import open_posts
+from sdhp_service.posts.files import is_url, open_posts
+from sdhp_service.posts.post import Post
 from sdhp_service.posts.settings import InputSettings
 from sdhp_service.progress import Progress, counted, say
 from sdhp_service.stream.connection import check_broker
 from sdhp_service.stream.publisher import publish
+from sdhp_service.stream.sent_ids import SentIds
 from sdhp_service.stream.settings import KafkaSettings
 
 SETTINGS = (KafkaSettings, InputSettings)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="a file of posts, or - for standard input")
+    parser.add_argument("file", metavar="FILE", help="a file or a URL, or - for standard input")
     parser.add_argument(
         "--speed",
         type=speed,
         metavar="TIMES",
         help="replay at so many times real time: 60 is a minute a second (default: all at once)",
     )
+    parser.add_argument(
+        "--follow", action="store_true", help="keep polling the URL, and send each new row once"
+    )
+    add_interval(parser)
+
+
+def add_interval(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--interval",
+        type=speed,
+        default=60.0,
+        metavar="SECONDS",
+        help="the time between two polls of a URL (default: %(default)g)",
+    )
 
 
 def speed(text: str) -> float:
-    """The value of `--speed`."""
+    """The value of `--speed` or `--interval`."""
     try:
         times = float(text)
     except ValueError:
@@ -40,8 +61,64 @@ def speed(text: str) -> float:
 def run(args: argparse.Namespace, settings: Settings) -> int:
     silence_libraries()
     kafka = settings.kafka
+    if args.follow and (args.speed or not is_url(args.file)):
+        raise UserError("--follow takes a URL that starts with http:// or https://, and no --speed")
     asyncio.run(check_broker(kafka))
+    if args.follow:
+        with suppress(asyncio.CancelledError):
+            asyncio.run(_follow(args.file, args.interval, settings))
+        return 0
+    fates: Counter[str] = Counter()
     with open_posts(args.file, settings.input) as posts, Progress("Publishing", len(posts)) as bar:
-        count = asyncio.run(publish(kafka, posts, speed=args.speed, on_confirmed=bar.advance))
+        noted = _noted(posts, asyncio.run(_sent_ids(settings)), fates)
+        count = asyncio.run(publish(kafka, noted, speed=args.speed, on_confirmed=bar.advance))
     say(f"Published {counted(count, 'post')} to the topic {kafka.posts_topic} at {kafka.broker}.")
+    if fates["repeated"]:
+        repeats = counted(fates["repeated"], "post")
+        say(f"Warning: the worker will drop {repeats} that the topic already had, as duplicates.")
+    if fates["reused"]:
+        warning = _reuse(fates["reused"])
+        if not fates["new"] and fates["reused"] >= fates["repeated"]:
+            raise UserError(f"no post will be answered: {warning}")
+        say(f"Warning: {warning}.")
     return 0
+
+
+async def _follow(url: str, interval_s: float, settings: Settings) -> None:
+    """What an earlier run sent is on the topic, and is not sent again."""
+    from sdhp_service.posts.feeds.follow import Feed
+
+    if task := asyncio.current_task():
+        asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, task.cancel)
+    kafka, feed = settings.kafka, Feed(url, settings.input, say)
+    sent = await _sent_ids(settings)
+    say(f"Polling {feed.name} every {interval_s:g} s. Ctrl-C stops.")
+    async with aclosing(feed.follow(interval_s)) as replies:
+        async for posts in replies:
+            fates = [sent.add(post) for post in posts]
+            if "reused" in fates:
+                edited = counted(fates.count("reused"), "row")
+                say(f"Warning: left out {edited} whose id the topic has with other content.")
+            if new := [post for post, fate in zip(posts, fates, strict=True) if fate == "new"]:
+                count = await publish(kafka, new)
+                say(f"Published {counted(count, 'new post')} to the topic {kafka.posts_topic}.")
+
+
+async def _sent_ids(settings: Settings) -> SentIds:
+    sent = SentIds(settings.regions)
+    if not await sent.read_topic(settings.kafka, settings.input):
+        say("The topic cannot be read, so ids that it already has will not be noticed.")
+    return sent
+
+
+def _noted(posts: Iterable[Post], sent: SentIds, fates: Counter[str]) -> Iterator[Post]:
+    for post in posts:
+        fates[sent.add(post)] += 1
+        yield post
+
+
+def _reuse(count: int) -> str:
+    return (
+        f"the worker will drop {counted(count, 'post')} with the id of an earlier, different post. "
+        "If they are new posts, publish them with --id-field ''"
+    )

@@ -11,7 +11,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from pydantic import BaseModel, TypeAdapter
+from pydantic import BaseModel, SecretStr, TypeAdapter
 
 from sdhp_service.errors import UserError
 from sdhp_service.processes import LOOPBACK, claim_port, start_child, stop_child
@@ -109,6 +109,8 @@ def _environment(*groups: object) -> dict[str, str]:
     for group in groups:
         changed = TypeAdapter(type(group)).dump_python(group, mode="json", exclude_defaults=True)
         for key, value in changed.items():
+            if isinstance(secret := getattr(group, key), SecretStr):
+                value = secret.get_secret_value()
             variables[f"SDHP_{key.upper()}"] = value if type(value) is str else json.dumps(value)
     return variables
 

@@ -112,10 +112,11 @@ def account(file: WholeFile, source: Source) -> Iterator[str]:
 def _choices(file: WholeFile) -> list[str]:
     """Such as "time = Date + Time", for each part of a post. A part that is lacking is named."""
     chosen: dict[str, dict[str, None]] = {"time": {}}
+    reuse = file.lessons.reuse
     for layout in file.reader.layouts.values():
         for role, fields in layout.roles().items():
-            if role == "id" and file.reuse and file.reuse.remedy != "suffix":
-                if file.reuse.remedy == "number" or layout.author:
+            if role == "id" and reuse and reuse.remedy != "suffix":
+                if reuse.remedy == "number" or layout.author:
                     continue
                 role = "author"
             joint = " or " if role == "position" else " + "
@@ -132,12 +133,12 @@ def _choices(file: WholeFile) -> list[str]:
 
 def _remarks(file: WholeFile) -> Iterator[str]:
     """Each judgement that the user may want to overrule."""
-    reader, habits, settings = file.reader, file.lessons.habits, file.settings
+    reader, settings, (_, habits, reuse) = file.reader, file.settings, file.lessons
     yield from [*dict.fromkeys(d for layout in reader.layouts.values() for d in layout.doubts)][:4]
-    if file.reuse:
+    if reuse:
         yield (
-            f"The id repeats on {counted(file.reuse.rows, 'row')} with other contents, "
-            f"{_REMEDIES[file.reuse.remedy]}. --id-field keeps only the first row of each id."
+            f"The id repeats on {counted(reuse.rows, 'row')} with other contents, "
+            f"{_REMEDIES[reuse.remedy]}. --id-field keeps only the first row of each id."
         )
     for stand_in, count in reader.stand_ins.items():
         yield f"Where that time is empty, {' + '.join(stand_in)} stood in: {counted(count, 'row')}."

@@ -44,19 +44,24 @@ class Posts:
 
 @contextmanager
 def open_posts(path: str, settings: InputSettings, *, extra: Sequence[str] = ()) -> Iterator[Posts]:
-    """Read the file at `path`, or standard input for `-`, and say on standard error how.
+    """Read the file or the URL at `path`, or standard input for `-`, and say on standard error how.
 
     The `extra` fields, such as a label, are kept beside the posts and never made part of one.
     Raises `UserError` if the file has no usable row, or could be read in two ways.
     """
     with ExitStack() as stack:
-        source = stack.enter_context(open_source(path))
+        if is_url(path):
+            source, warning = _download(path, settings)
+        else:
+            source, warning = stack.enter_context(open_source(path)), None
         rejects = None
         if settings.rejects is not None:
             if is_same_file(settings.rejects, path):
                 raise UserError("--rejects names the input file, which it would overwrite")
             rejects = stack.enter_context(Path(settings.rejects).open("wb"))
-        whole = stack.enter_context(closing(read_whole(source, settings, extra, WholeFile.read)))
+        whole = stack.enter_context(
+            closing(read_whole(source, settings, WholeFile.read, extra, is_url(path)))
+        )
         check(whole)
         if rejects is not None:
             whole.rejects.save(rejects)
@@ -65,17 +70,39 @@ def open_posts(path: str, settings: InputSettings, *, extra: Sequence[str] = ())
             raise UserError(f"{source.name} has no usable row: {why_none(whole, source)}")
         for line in account(whole, source):
             say(line)
+        if warning and (note := warning(len(whole.posts) + whole.rejects.causes.total())):
+            say(f"  {note}")
         yield Posts(whole)
 
 
+def _download(url: str, settings: InputSettings) -> tuple[Source, Callable[[int], str | None]]:
+    """The reply, and what is to be said of it once its rows are counted."""
+    import asyncio
+
+    from sdhp_service.posts.feeds.download import Download
+
+    download = Download(url, settings)
+    if (reply := asyncio.run(download.get())) is None:
+        raise UserError(f"{download.name} answered 304")
+    return reply.source, reply.warning
+
+
+def is_url(path: str) -> bool:
+    return path.lower().startswith(("http://", "https://"))
+
+
 def read_whole(
-    source: Source, settings: InputSettings, extra: Sequence[str], read: Callable[[WholeFile], None]
+    source: Source,
+    settings: InputSettings,
+    read: Callable[[WholeFile], None],
+    extra: Sequence[str] = (),
+    is_feed: bool = False,
 ) -> WholeFile:
     """The file once `read` has been through it, in whichever encoding it has. Close it."""
     for is_utf8 in (True, False):
         try:
             with open_rows(source, settings, is_utf8=is_utf8) as rows, ExitStack() as on_failure:
-                file = WholeFile(source.name, rows, settings, extra)
+                file = WholeFile(source.name, rows, settings, extra, is_feed)
                 on_failure.callback(file.close)
                 read(file)
                 on_failure.pop_all()

@@ -2,7 +2,9 @@
 
 import zlib
 from array import array
+from collections import Counter
 from collections.abc import Iterable, Sequence
+from hashlib import blake2b
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -46,13 +48,15 @@ def find_reuse(
     repeated = set(np.unique(repeats).tolist())
     firsts: dict[str, str] = {}
     first_times: dict[str, float] = {}
-    rows = later = 0
+    others, later_others = array("q"), array("q")
     for post in posts:
         if hash(post[1]) in repeated:
             own = checksum(post)
+            is_later = first_times.setdefault(post[1], post[0]) != post[0]
             if firsts.setdefault(post[1], own) != own:
-                rows += 1
-            later += first_times.setdefault(post[1], post[0]) != post[0]
+                (later_others if is_later else others).append(hash((post[1], own)))
+    later = len(np.unique(later_others))
+    rows = later + len(np.unique(others))
     if not rows:
         return None
     if is_guess:
@@ -71,6 +75,18 @@ def checksum(values: Sequence[Any]) -> str:
 def made_id(number: int, values: Values) -> str:
     """The checksum keeps one file's rows from passing for duplicates of another's on a topic."""
     return f"row-{number}-{checksum(values)}"
+
+
+class ContentIds:
+    """Makes ids from contents alone. Rows that are alike are counted, as each is a report."""
+
+    def __init__(self) -> None:
+        self._counts: Counter[str] = Counter()
+
+    def __call__(self, number: int, values: Values) -> str:
+        digest = blake2b(ascii(values).encode(), digest_size=8).hexdigest()
+        self._counts[digest] += 1
+        return f"row-{digest}-{self._counts[digest]}"
 
 
 def suffixed(post_id: str, mark: str) -> str:

@@ -82,7 +82,8 @@ class SchemaRegistry:
 
     def decode(self, value: bytes) -> Any:
         """What a framed Avro record holds. Raises `BadPost`."""
-        from fastavro import schemaless_reader
+        # The compiled reader overflows the stack on a deep record of a schema that holds itself.
+        from fastavro._read_py import schemaless_reader
 
         number = _schema_id(value)
         if (schema := self._schemas.get(number)) is None:

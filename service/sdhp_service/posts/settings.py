@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 from typing import Literal
 from urllib.parse import urlsplit
 
-from pydantic import BaseModel, ConfigDict, SecretStr, field_validator
+from pydantic import BaseModel, ConfigDict, Field, SecretStr, field_validator
 
 from sdhp_service.posts.values.crs import is_known
 from sdhp_service.posts.values.times import NUMBER_FORMATS
@@ -59,6 +59,14 @@ class InputSettings(BaseModel):
     """The sheet of a workbook, or the layer of a GIS file."""
     rejects: str | None = None
     """A file for every bad row of a file, with its line and cause, as JSON lines."""
+    feed_token: SecretStr | None = None
+    """A token for a URL. SDHP_FEED_TOKEN keeps it out of the list of processes."""
+    feed_token_header: str | None = Field(default=None, pattern=r"^[A-Za-z0-9_-]+$")
+    """The header for that token, if it is not Socrata's, ArcGIS's or Authorization."""
+    feed_timeout_s: float = Field(default=60.0, gt=0, allow_inf_nan=False)
+    """The longest that a URL's whole reply may take."""
+    feed_max_bytes: int = Field(default=100_000_000, gt=0)
+    """The most that a URL's reply may hold, once it is unpacked."""
     schema_registry_url: str | None = None
     """The Schema Registry that has the schemas of Avro records on the input topic."""
     schema_registry_login: SecretStr | None = None

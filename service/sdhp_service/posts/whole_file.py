@@ -14,7 +14,7 @@ from sdhp_service.posts.columns import names
 from sdhp_service.posts.columns.layout import Layout, named_fields
 from sdhp_service.posts.columns.profile import Profile
 from sdhp_service.posts.formats.rows import Line, Lines, Rows
-from sdhp_service.posts.ids import Reuse, find_reuse, made_id
+from sdhp_service.posts.ids import ContentIds, Reuse, find_reuse, made_id
 from sdhp_service.posts.one_row import Habits, RowReader, Values
 from sdhp_service.posts.post import BadPost
 from sdhp_service.posts.rejects import Rejects
@@ -38,14 +38,21 @@ class Lessons(NamedTuple):
 
     profile: Profile
     habits: Habits
+    reuse: Reuse | None = None
 
 
 class WholeFile:
     """The first rows suggest how to read it. If the rest differ, it is read once more."""
 
     def __init__(
-        self, name: str, rows: Rows, settings: InputSettings, extra: Sequence[str] = ()
+        self,
+        name: str,
+        rows: Rows,
+        settings: InputSettings,
+        extra: Sequence[str] = (),
+        is_feed: bool = False,
     ) -> None:
+        """A feed's rows move from one reply to the next, so no id is made from a row's number."""
         self.name, self.rows, self.settings, self.extra = name, rows, settings, extra
         self.lessons = Lessons(Profile(), Habits())
         self.reader = RowReader(settings, hidden=extra)
@@ -53,30 +60,25 @@ class WholeFile:
         self.rejects = Rejects(rows.unit, keep=False)
         self.placed = 0
         """The posts that have a position."""
-        self.reuse: Reuse | None = None
-        self._is_feed = False
+        self._is_feed = is_feed
         self._sample: list[Line] = []
         self._id_hashes = array("q")
 
-    def read(self) -> None:
+    def read(self, adds_suffixes: bool = True) -> None:
         """Read the rows, and give each an id that no different row has."""
         self._settle()
         if self.settings.id_field:
             return
-        layout = self.reader.layouts.get(self.rows.columns or ())
-        is_guess = bool(layout and layout.id and names.squash(layout.id) not in names.IDS)
-        if reuse := find_reuse(self.posts, self._id_hashes, is_guess=is_guess):
-            self.reuse = reuse
-            self._pass(self.rows.read())
+        ids = {layout.id for layout in self.reader.layouts.values()}
+        is_guess = any(field and names.squash(field) not in names.IDS for field in ids)
+        reuse = find_reuse(self.posts, self._id_hashes, is_guess=is_guess)
+        if reuse and (adds_suffixes or reuse.remedy != "suffix"):
+            self.read_with(self.lessons._replace(reuse=reuse))
 
-    def read_reply(self, earlier: Lessons | None) -> None:
-        """Read a feed's reply as its `earlier` ones were read. A row with no id gets ""."""
-        self._is_feed = True
-        if earlier is None:
-            self._settle()
-        else:
-            self.lessons = earlier
-            self._pass(self.rows.read())
+    def read_with(self, lessons: Lessons) -> None:
+        """Read the rows as another file's were read."""
+        self.lessons = lessons
+        self._pass(self.rows.read())
 
     def close(self) -> None:
         self.posts.close()
@@ -92,7 +94,7 @@ class WholeFile:
         self.lessons = self.lessons._replace(habits=self._habits())
         for is_first in (True, False, False):
             self._pass(self.rows.read())
-            profile, habits = self.lessons
+            profile, habits, _ = self.lessons
             if is_first and self._sample and self.reader.is_by_profile:
                 profile = self._profile(head + self._sample)
             self.lessons = Lessons(profile, self._habits())
@@ -159,8 +161,9 @@ class WholeFile:
         read: Callable[[Any], Values] = self.reader.read_record
         if (columns := self.rows.columns) is not None:
             read = partial(self._read_cells, self.reader.layout(columns), len(columns))
-        if self.reuse:
-            read = partial(_mended, read, self.reuse)
+        if self.lessons.reuse:
+            read = partial(_mended, read, self.lessons.reuse)
+        make_id = ContentIds() if self._is_feed else made_id
         add, note_id, extra = self.posts.add, self._id_hashes.append, self.extra
         placed, due = 0, _HEAD_ROWS + 1
         with closing(lines), Progress("Reading", unit="rows") as progress:
@@ -177,8 +180,7 @@ class WholeFile:
                     self.rejects.add(line, error, source)
                     continue
                 if values[1] is None:
-                    post_id = "" if self._is_feed else made_id(number, values)
-                    values = (values[0], post_id, *values[2:])
+                    values = (values[0], make_id(number, values), *values[2:])
                 else:
                     note_id(hash(values[1]))
                 add((*values, *(_extra(row, field) for field in extra)) if extra else values)

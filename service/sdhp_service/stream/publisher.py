@@ -23,7 +23,7 @@ from sdhp_service.stream.settings import KafkaSettings
 from sdhp_service.stream.topics import Topic, ensure_topics
 
 # Kafka keeps order only within a partition, and the model needs its posts in time order.
-_PARTITION = 0
+PARTITION = 0
 _MAX_UNCONFIRMED = 2000
 _PATIENCE_S = 60.0
 _GRACE_S = 2.0
@@ -68,7 +68,7 @@ async def publish(
             # A key lets the topic be compacted.
             key, value = post.id.encode(), encode_post(post)
             async with asyncio.timeout(patience_s):
-                receipt = await producer.send(settings.posts_topic, value, key, _PARTITION)
+                receipt = await producer.send(settings.posts_topic, value, key, PARTITION)
             unconfirmed.append((time.monotonic() + patience_s, receipt))
             await confirm(leaving=_MAX_UNCONFIRMED)
         await confirm(leaving=0)
