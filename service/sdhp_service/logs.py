@@ -22,7 +22,8 @@ _REPEAT_WINDOW_S = 30.0
 _MAX_TEMPLATES = 1000
 _MAX_MESSAGE_CHARS = 1000
 _NOT_FIELDS = {*vars(logging.makeLogRecord({})), "message", "asctime", "taskName"}
-_secrets: set[str] = set()
+_MAX_SECRETS = 100
+_secrets: dict[str, None] = {}
 
 
 def configure_logging(level: str = "info") -> None:
@@ -47,7 +48,10 @@ def silence_libraries() -> None:
 
 def keep_secret(secret: str) -> None:
     """Blank out `secret` wherever it would be logged."""
-    _secrets.add(secret)
+    _secrets[secret] = None
+    # Tokens expire and are replaced without end. What is given at the start stays.
+    if len(_secrets) > _MAX_SECRETS:
+        _secrets.pop(list(_secrets)[_MAX_SECRETS // 2], None)
 
 
 class JsonFormatter(logging.Formatter):
@@ -142,6 +146,6 @@ def _is_collection(value: object) -> bool:
 
 
 def _without_secrets(text: str) -> str:
-    for secret in _secrets:
+    for secret in list(_secrets):
         text = text.replace(secret, "***")
     return text

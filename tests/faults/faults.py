@@ -6,11 +6,15 @@ import time
 from functools import partial
 
 import psutil
+from aiokafka.admin import NewPartitions
 
+from sdhp_service.stream.topics import partition_counts
 from tests.faults.steps import STEPS
+from tests.support.raw_batches import CODECS, Raw, publish_raw, raw_batch
 from tests.support.waiting import wait_until
 
 _MOST_WORKERS = 3
+CATCH_UP_S = 60
 
 
 def kill_at(step, trial):
@@ -183,6 +187,50 @@ def forget_group(trial):
         trial.replace(worker)
 
 
+def swallow_traffic(trial, seconds=None):
+    """The network passes nothing for a while, and the old connections stay dead with no reset."""
+    _busy_victim(trial)
+    trial.proxy.swallow()
+    trial.publish()
+    time.sleep(seconds or trial.rng.choice([1, 20, 60]))
+    before, healed_at = trial.group.uncommitted(), time.monotonic()
+    trial.proxy.heal()
+    trial.wait(lambda: not trial.group.uncommitted(), "the workers to catch up", CATCH_UP_S)
+    print(f"caught up on {before} records in {time.monotonic() - healed_at:.0f} s", flush=True)
+
+
+def recreate_input(trial):
+    """The workers are paused while the input topic is deleted, made again and refilled."""
+    trial.drain()
+    for worker in trial.workers:
+        worker.process.send_signal(signal.SIGSTOP)
+    trial.topics.recreate(trial.topics.posts, partitions=trial.rng.randrange(1, 6))
+    trial.publish(2 * trial.burst)
+    for worker in trial.workers:
+        worker.process.send_signal(signal.SIGCONT)
+    trial.drain()
+
+
+def add_partition(trial):
+    """It moves regions to other partitions of the input, so nothing may be waiting in the old."""
+    trial.drain()
+    topics = trial.topics
+    more = topics.administer(partition_counts)[topics.posts] + 1
+    topics.administer(lambda admin: admin.create_partitions({topics.posts: NewPartitions(more)}))
+    wait_until(lambda: topics.administer(partition_counts)[topics.posts] == more, "the partition")
+    trial.publish()
+    trial.drain()
+
+
+def odd_records(trial):
+    """Posts whose header's name is not UTF-8, and that have no timestamp."""
+    trial.drain()
+    records = [Raw(value, key, [(b"caf\xe9", None)]) for key, value in trial.stream.take(50)]
+    batch = raw_batch(records, trial.rng.choice(list(CODECS)), time_ms=-1)
+    wait_until(lambda: all(publish_raw(trial.topics.settings, trial.topics.posts, [batch])))
+    trial.drain()
+
+
 def delay_seek(trial, **env):
     """Faust's recovery race: a restart with records waiting, and a slow seek."""
     trial.drain()
@@ -239,7 +287,7 @@ OTHERS = {
     for fault in (
         *(kill, kill_while_starting, terminate, wipe, damage, join, leave, freeze),
         *(freeze_in_checkpoint, restart_broker, reject_write, fill_disk, restore_compacted),
-        *(forget_group, delay_seek),
+        *(forget_group, delay_seek, swallow_traffic, recreate_input, add_partition, odd_records),
     )
 }
 FAULTS = KILLS | OTHERS

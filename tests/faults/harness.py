@@ -9,6 +9,7 @@ from pathlib import Path
 from random import Random
 
 from tests.faults.stream import Stream, audit
+from tests.support.proxy import Proxy
 from tests.support.topics import Topics
 from tests.support.waiting import http_get, wait_until
 from tests.support.workers import Group, Worker
@@ -33,6 +34,7 @@ class Trial(ExitStack):
         self.topics, self.stream = Topics(broker.address), Stream(seed)
         self.group = Group(self.topics)
         self.callback(self.stream.close)
+        self.proxy = self.enter_context(Proxy(broker))
         self.workers = []
         self._folder, self._numbers = folder, itertools.count()
         # Small windows and caps, so that a short run goes past them.
@@ -56,6 +58,7 @@ class Trial(ExitStack):
             data_dir or self._folder / f"data-{number}",
             program=_RIGGED,
             env={"FAULT_FILE": fault_file, "PYTHONPATH": path, **(env or {})},
+            broker=self.proxy.address,
             **self._settings,
         )
         worker.fault_file = fault_file
@@ -119,8 +122,7 @@ class Trial(ExitStack):
         """Returns how many answers were repeated."""
         self.settle()
         self.drain()
-        answers = [
-            record.value for record in self.topics.read(self.topics.assignments, timeout_s=600)
-        ]
-        dead = [record.value for record in self.topics.read(self.topics.dead_letters)]
-        return audit(self.stream, answers, dead)
+        topics = self.topics
+        names = topics.assignments, topics.patterns, topics.alerts, topics.dead_letters
+        values = [[record.value for record in topics.read(name, timeout_s=600)] for name in names]
+        return audit(self.stream, *values)

@@ -37,12 +37,14 @@ def run(trial, kinds, faults, posts):
         trial.settle()
         if stopping.is_set():
             break
-    repeats = trial.audit()
+    repeats, expected = trial.audit(), trial.stream.expected()
     print(", ".join(f"{name} {count}" for name, count in sorted(struck.items())))
     print(
         f"Passed in {(time.monotonic() - started) / 60:.0f} minutes: {struck.total()} faults, "
-        f"{len(trial.stream.posts):,} posts and {len(trial.stream.bad):,} bad records. None was "
-        f"lost, contradicted or answered otherwise than undisturbed; {repeats:,} answers repeated."
+        f"{len(trial.stream.posts):,} posts and {len(trial.stream.bad):,} bad records, with "
+        f"{len(expected.merges):,} merges and {len(expected.alerts):,} revisions of alerts.\n"
+        "None was lost, "
+        f"contradicted or answered otherwise than undisturbed; {repeats:,} answers repeated."
     )
 
 

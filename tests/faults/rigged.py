@@ -15,6 +15,7 @@ from aiokafka import AIOKafkaConsumer
 from faust.transport.drivers import aiokafka as driver
 
 from sdhp_service.cli.main import main
+from sdhp_service.stream.client_repairs import dead_connections
 from sdhp_service.stream.worker import session
 from sdhp_service.stream.worker.faust_adapter.faust_private import Consumer, RocksCopy
 from sdhp_service.stream.worker.model.agent import Modeller
@@ -89,6 +90,8 @@ if __name__ == "__main__":
         _slow_down(AIOKafkaConsumer, "committed", delay_s)
     if delay_s := float(os.environ.get("RESTORE_DELAY_S", 0)):
         _slow_down(session, "restore", delay_s)
+    if silence_s := float(os.environ.get("SILENCE_S", 0)):
+        dead_connections.SILENCE_S = silence_s
     if os.environ.get("HANG_MODEL"):
         _slow_down(Modeller, "take", 3600)
     if os.environ.get("NO_GUARD"):

@@ -7,14 +7,16 @@ from random import Random
 
 from sdhp_core import ModelSettings
 from sdhp_core.simulate import City
-from sdhp_service.events import AssignmentEvent
+from sdhp_service.events import AlertEvent, AssignmentEvent
 from sdhp_service.pipeline.pipeline import Pipeline
 from sdhp_service.pipeline.settings import RegionSettings
 from sdhp_service.posts.records import decode_record
 from sdhp_service.posts.settings import InputSettings
-from tests.support.workers import final_answers
+from tests.support.workers import final_answers, final_patterns
 
 REGIONS = 16
+_MAIN_SHARE = 0.6
+"""Of the posts, in one region: it takes a busy one to have alerts and merges."""
 
 _BAD_EVERY, _REPEAT_EVERY = 97, 89
 
@@ -36,16 +38,17 @@ class Stream:
         self._thread.shutdown(cancel_futures=True)
 
     def expected(self):
-        """The final answers of an undisturbed run on the posts so far."""
+        """An undisturbed run on the posts so far."""
         for part in self._learning:
             part.result()
-        return self._undisturbed.final
+        return self._undisturbed
 
     def take(self, count):
         """The records of the next `count` posts."""
         records, start = [], len(self.posts)
         for number, post in islice(self._city, count):
-            region = f"region-{self._rng.randrange(REGIONS)}"
+            is_main = self._rng.random() < _MAIN_SHARE
+            region = f"region-{0 if is_main else self._rng.randrange(REGIONS)}"
             self.posts.append(json.dumps({**post, "id": str(number), "region": region}).encode())
             records += [(region.encode(), self.posts[-1])] * (1 + (number % _REPEAT_EVERY == 0))
             if number % _BAD_EVERY == 0:
@@ -56,30 +59,46 @@ class Stream:
 
 
 class _Undisturbed:
+    """`sdhp run`'s pipeline, with no Kafka."""
+
     def __init__(self, model=None):
-        self._pipeline, self.final = Pipeline(model or ModelSettings(), RegionSettings()), {}
+        self._pipeline = Pipeline(model or ModelSettings(), RegionSettings())
+        self.answers, self.alerts, self.merges = {}, set(), {}
 
     def learn(self, values):
         for value in values:
             post = decode_record(value, InputSettings(), fallback_id="")
             for event in self._pipeline.process(post):
                 if isinstance(event, AssignmentEvent):
-                    self.final[event.post_id] = event.to_json()
-        return self.final
+                    self.answers[event.post_id] = event.to_json()
+                elif isinstance(event, AlertEvent):
+                    self.alerts.add(event.to_json())
+                elif event.merged_into:
+                    self.merges[event.pattern_id] = event.merged_into
+        return self
+
+    def final_pattern(self, post_id):
+        pattern = json.loads(self.answers[post_id])["pattern_id"]
+        while pattern in self.merges:
+            pattern = self.merges[pattern]
+        return pattern
 
 
 def undisturbed(values, model=None):
-    """The final answers of `sdhp run`'s pipeline, by post."""
     return _Undisturbed(model).learn(values)
 
 
-def audit(stream, answers, dead_letters):
+def audit(stream, answers, summaries, alerts, dead_letters):
     """Fail unless the output topics' values are right. Returns how many answers were repeated."""
     final, expected = final_answers(answers), stream.expected()
-    assert len(expected) == len(stream.posts)
-    lost = sorted(expected.keys() - final.keys())
+    assert len(expected.answers) == len(stream.posts)
+    lost = sorted(expected.answers.keys() - final.keys())
     assert not lost, f"{len(lost)} posts have no answer, such as {lost[:5]}"
-    wrong = sorted(post for post in final if final[post] != expected.get(post))
+    wrong = sorted(post for post in final if final[post] != expected.answers.get(post))
     assert not wrong, f"{len(wrong)} answers differ from an undisturbed run's, such as {wrong[:5]}"
+    patterns = final_patterns(final, map(json.loads, summaries))
+    astray = sorted(post for post in final if patterns[post] != expected.final_pattern(post))
+    assert not astray, f"merges lead {len(astray)} posts to another pattern, such as {astray[:5]}"
+    assert set(alerts) == expected.alerts, "the alerts are not those of an undisturbed run"
     assert set(dead_letters) == set(stream.bad), "the dead letters are not the bad records"
     return len(answers) - len(set(answers))

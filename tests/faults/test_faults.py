@@ -41,6 +41,15 @@ def test_workers_that_join_freeze_and_leave(trial):
     survive(trial, [faults.join, faults.freeze, freeze_before_deleting, faults.leave])
 
 
+def test_dead_connections_and_an_input_topic_that_changes(trial):
+    trial.start(env={"SILENCE_S": 4})
+    trial.settle()
+    faults.swallow_traffic(trial, seconds=5)
+    for strike in faults.odd_records, faults.add_partition, faults.recreate_input:
+        strike(trial)
+    trial.audit()
+
+
 def test_rejected_writes(trial):
     topics = trial.topics.assignments, trial.group.changelog
     survive(trial, [lambda trial, name=name: faults.reject_write(trial, name) for name in topics])
@@ -57,6 +66,8 @@ def test_a_group_that_kafka_has_forgotten_answers_no_post_twice(trial):
         trial.drain()
 
     survive(trial, [read_past_the_duplicate_window, faults.forget_group])
+    assert trial.stream.expected().merges, "the audit had merges to check"
+    assert trial.stream.expected().alerts, "and alerts"
 
 
 def test_a_slow_seek_loses_nothing_and_without_the_guard_it_does(trial):
@@ -96,8 +107,8 @@ def test_a_broker_that_hangs_fails_healthz_and_its_restart_loses_nothing(tmp_pat
         trial.audit()
 
 
-def test_a_worker_with_lag_and_no_progress_fails_healthz(broker, tmp_path):
-    with Trial(broker, tmp_path, stall_timeout_s=2) as trial:
+def test_a_worker_with_lag_and_no_progress_fails_healthz_and_then_exits(broker, tmp_path):
+    with Trial(broker, tmp_path, stall_timeout_s=2, stall_exit_s=5) as trial:
         worker = trial.start(env={"HANG_MODEL": 1})
         trial.settle()
         trial.publish(10)
@@ -105,3 +116,4 @@ def test_a_worker_with_lag_and_no_progress_fails_healthz(broker, tmp_path):
         assert worker.status("/healthz") == 503
         assert worker.metric("sdhp_healthy") == 0
         assert worker.metric("sdhp_lag_records", stage="model") >= 10
+        assert "stalled, with no progress in the model agent" in worker.last_words()

@@ -47,4 +47,5 @@ def test_a_state_of_50_mb_survives_the_loss_of_its_worker(broker, tmp_path):
         assert worker.metric("sdhp_posts_assigned_total") == 50, "it restored, and did not replay"
         assert worker.stop() == 0
         answers = topics.read(topics.assignments)
-    assert final_answers(r.value for r in answers) == undisturbed(posts, ModelSettings(**SETTINGS))
+    expected = undisturbed(posts, ModelSettings(**SETTINGS)).answers
+    assert final_answers(r.value for r in answers) == expected

@@ -26,7 +26,9 @@ def test_the_public_topics_are_created_as_the_contract_says(topics):
 
     names = topics.posts, topics.assignments, topics.patterns, topics.dead_letters
     assert counts == dict.fromkeys(names, 1)
-    assert config_of(topics, topics.patterns)["cleanup.policy"] == "compact"
+    assert config_of(topics, topics.patterns)["cleanup.policy"] == "compact,delete"
+    for name in names[1:]:
+        assert config_of(topics, name)["retention.ms"] == str(30 * 86_400_000)
     assert config_of(topics, topics.dead_letters)["max.message.bytes"] == str(DEAD_LETTER_MAX_BYTES)
 
 

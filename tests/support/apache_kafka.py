@@ -93,7 +93,8 @@ class ApacheKafka:
     """One broker in KRaft mode. Its data and its `address` survive a stop and a start.
 
     `properties` are added to the broker's. `listeners` maps further listeners' names to their
-    security protocols, and `addresses` then holds their addresses.
+    security protocols, and `addresses` then holds their addresses. The listener PROXIED sends its
+    clients to `proxy_address`, where a test may run a `Proxy`.
     """
 
     is_real = True
@@ -104,15 +105,19 @@ class ApacheKafka:
         self.folder = Path(folder)
         self.folder.mkdir(parents=True, exist_ok=True)
         self.log = self.folder / "broker.log"
-        protocols = {"PLAINTEXT": "PLAINTEXT", **(listeners or {}), "CONTROLLER": "PLAINTEXT"}
+        protocols = dict.fromkeys(["PLAINTEXT", "PROXIED", "CONTROLLER"], "PLAINTEXT")
+        protocols |= listeners or {}
         self.addresses = {name: f"{LOOPBACK}:{free_port()}" for name in protocols}
         self.address = self.addresses["PLAINTEXT"]
+        self.proxy_address = f"{LOOPBACK}:{free_port()}"
         endpoints = ",".join(f"{name}://{address}" for name, address in self.addresses.items())
         self.properties = {
             **_SINGLE_NODE,
             "log.dirs": self.folder / "data",
             "listeners": endpoints,
-            "advertised.listeners": endpoints,
+            "advertised.listeners": endpoints.replace(
+                self.addresses["PROXIED"], self.proxy_address
+            ),
             "listener.security.protocol.map": ",".join(map(":".join, protocols.items())),
             "controller.quorum.voters": f"1@{self.addresses['CONTROLLER']}",
             **(properties or {}),

@@ -17,6 +17,7 @@ from sdhp_service.stream.topics import (
     partition_counts,
     public_topics,
 )
+from tests.support.waiting import wait_until
 
 
 class Topics:
@@ -41,6 +42,12 @@ class Topics:
         """Create one topic, or with no name, the four public ones."""
         topics = [Topic(name, partitions, config or {})] if name else public_topics(self.settings)
         asyncio.run(ensure_topics(self.settings, topics))
+
+    def recreate(self, name, partitions=1):
+        """Delete a topic, and make another of its name."""
+        self.administer(lambda admin: admin.delete_topics([name]))
+        wait_until(lambda: name not in self.administer(partition_counts), "the topic to go")
+        self.create(name, partitions)
 
     def write(self, topic, records, **producer_options):
         """Send records in order: each bytes, a dict to send as JSON, or (key, value)."""

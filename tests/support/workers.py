@@ -98,7 +98,7 @@ class Group:
             for topic in self._topics.posts, self.routed:
                 sources = [TopicPartition(topic, number) for number in range(counts[topic])]
                 for source, end in (await consumer.end_offsets(sources)).items():
-                    missing += end - max(0, committed.get(source, [0])[0])
+                    missing += abs(end - max(0, committed.get(source, [0])[0]))
         return missing
 
     async def _configure(self, topic, changes):
@@ -125,3 +125,16 @@ def final_answers(values):
         if answer["revision"] or answer["post_id"] not in final:
             final[answer["post_id"]] = value
     return final
+
+
+def final_patterns(answers, summaries):
+    """Each post's pattern, followed through merges, as a reader of the compacted topic finds it."""
+    latest = {(each["region"], each["pattern_id"]): each for each in summaries}
+
+    def follow(region, pattern):
+        assert (region, pattern) in latest, f"the pattern {pattern} has no summary"
+        absorber = latest[region, pattern].get("merged_into")
+        return follow(region, absorber) if absorber else pattern
+
+    parsed = map(json.loads, answers.values())
+    return {each["post_id"]: follow(each["region"], each["pattern_id"]) for each in parsed}

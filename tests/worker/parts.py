@@ -11,9 +11,9 @@ from sdhp_service.posts.records import decode_record
 from sdhp_service.posts.settings import InputSettings
 from sdhp_service.stream.settings import KafkaSettings
 from sdhp_service.stream.worker.group.bound_settings import Terms
-from sdhp_service.stream.worker.group.founding import Group, Setup
 from sdhp_service.stream.worker.intake.routed_posts import Tenure
 from sdhp_service.stream.worker.model.shard import Shard
+from sdhp_service.stream.worker.setup import Group, Setup
 from sdhp_service.stream.worker.state.checkpoint import Checkpointer
 from sdhp_service.stream.worker.state.restore import newest_manifest
 from sdhp_service.stream.worker_settings import WorkerSettings
@@ -28,7 +28,7 @@ def make_setup(model=None, **worker):
 
 def make_group(setup):
     terms = Terms.of(setup.model, setup.regions, 1)
-    return Group("group", "00", terms, "routed", "changelog", "bookmarks", {}, {})
+    return Group("group", "00", terms, "routed", "changelog", "bookmarks", {})
 
 
 def city_posts(count, regions=3):

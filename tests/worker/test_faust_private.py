@@ -10,10 +10,12 @@ import faust
 import pytest
 from aiokafka import AIOKafkaConsumer
 from aiokafka.consumer.group_coordinator import GroupCoordinator
+from faust.assignor import PartitionAssignor
 from faust.stores.rocksdb import Store
 from faust.tables.recovery import Recovery
 from faust.transport.drivers import aiokafka as driver
 
+from sdhp_service.stream.worker.context import Lasting
 from sdhp_service.stream.worker.faust_adapter import faust_private
 from sdhp_service.stream.worker.faust_adapter.app import Application
 from sdhp_service.stream.worker.faust_adapter.faust_private import RocksCopy
@@ -33,7 +35,9 @@ METHODS = {
         "_new_consumer_thread": "",
         "_to_message": "tp record",
     },
-    driver.Producer: {"_ensure_producer": "", "_settings_extra": ""},
+    driver.Producer: {"_new_producer": "transactional_id"},
+    PartitionAssignor: {"_decompress": "", "_get_client_metadata": ""},
+    GroupCoordinator: {"_do_heartbeat": ""},
     Store: {
         "_db_for_partition": "partition",
         "_open_for_partition": "partition",
@@ -42,6 +46,7 @@ METHODS = {
     faust.Table: {"_new_store": ""},
 }
 ATTRIBUTES = {
+    "_client": AIOKafkaConsumer,
     "_consumer": driver.AIOKafkaConsumerThread,
     "_coordinator": AIOKafkaConsumer,
     "_dbs": Store,
@@ -50,10 +55,12 @@ ATTRIBUTES = {
     "_thread": faust.transport.consumer.ThreadDelegateConsumer,
 }
 OUR_OWN = {
+    "_assignor",
     "_changelog",
     "_commits",
     "_has_coordinator",
     "_is_current",
+    "_own_url",
     "_partition",
     "_poll",
     "_reading",
@@ -74,7 +81,8 @@ def test_the_lists_here_are_whole():
         if isinstance(node, ast.Attribute | ast.FunctionDef | ast.AsyncFunctionDef)
     }
     listed = {name for methods in METHODS.values() for name in methods} | ATTRIBUTES.keys()
-    assert set(filter(is_private, names)) == listed | OUR_OWN
+    assert set(filter(is_private, names)) == listed | OUR_OWN | {"_url"}
+    assert isinstance(PartitionAssignor._url, property)
 
 
 def test_no_other_module_reaches_into_an_object():
@@ -98,7 +106,7 @@ def test_attributes_are_still_set(name, owner):
 
 
 def test_what_is_overridden_or_called_on_the_coordinator_exists():
-    assert all(map(vars(GroupCoordinator).get, ["check_errors", "close"]))
+    assert all(map(vars(GroupCoordinator).get, ["check_errors", "close", "request_rejoin"]))
     assert "self.generation = " in inspect.getsource(GroupCoordinator)
     assert all(hasattr(driver.Consumer, name) for name in ("on_buffer_full", "verify_event_path"))
 
@@ -122,7 +130,9 @@ def as_recycled(log):
 def test_the_table_is_rocksdb_and_a_damaged_copy_is_discarded(tmp_path, name, damage):
     async def use():
         setup = make_setup()
-        table = Application(setup, make_group(setup), Metrics(), tmp_path).faust.tables["state"]
+        table = Application(Lasting.of(setup, make_group(setup), Metrics()), tmp_path).faust.tables[
+            "state"
+        ]
         copy = RocksCopy(table, 3)
         copy.put("kept", b"\xff\x00")
         copy.put("gone", b"x")
@@ -142,7 +152,9 @@ def test_the_table_is_rocksdb_and_a_damaged_copy_is_discarded(tmp_path, name, da
 def test_damage_to_a_deleted_value_is_found_at_once(tmp_path):
     async def use():
         setup = make_setup()
-        table = Application(setup, make_group(setup), Metrics(), tmp_path).faust.tables["state"]
+        table = Application(Lasting.of(setup, make_group(setup), Metrics()), tmp_path).faust.tables[
+            "state"
+        ]
         copy = RocksCopy(table, 0)
         for key in "abc":
             copy.put(key, Random(0).randbytes(100_000))

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from sdhp_core import NewerStateError, StateError
-from sdhp_service.stream.worker.intake import agent, routed_posts
+from sdhp_service.stream.worker.intake import routed_posts, validation
 from sdhp_service.stream.worker.intake.dead_letters import dead_letter
 from tests.worker.parts import TENURE, make_setup
 
@@ -32,7 +32,7 @@ def record(value, key=None, timestamp=NOW_S * 1000):
     )
 )
 def test_the_model_gets_exactly_the_post_that_the_intake_read(row):
-    posts, faults = agent.read(record(row), make_setup())
+    posts, faults = validation.read(record(row), make_setup())
     assert len(posts) + len(faults) == 1
     for region, post in posts:
         assert routed_posts.decode(routed_posts.encode(post, TENURE)) == (post, TENURE)
@@ -40,7 +40,7 @@ def test_the_model_gets_exactly_the_post_that_the_intake_read(row):
 
 
 def test_a_missing_id_is_the_records_place():
-    ((region, post),), _ = agent.read(record({"time": NOW_S}), make_setup())
+    ((region, post),), _ = validation.read(record({"time": NOW_S}), make_setup())
     assert (region, post.id) == ("world", "posts-2-17")
 
 
@@ -50,15 +50,15 @@ def test_a_missing_id_is_the_records_place():
 )
 def test_times_can_be_limited_around_the_records_own_timestamp(lead_s, cause):
     published = record({"time": NOW_S + lead_s})
-    posts, faults = agent.read(published, make_setup(max_ahead_s=60, max_behind_s=3600))
+    posts, faults = validation.read(published, make_setup(max_ahead_s=60, max_behind_s=3600))
     assert [str(fault).partition(":")[0] for fault in faults] == ([cause] if cause else [])
     assert len(posts) == (cause is None)
-    assert agent.read(published, make_setup())[1] == []
+    assert validation.read(published, make_setup())[1] == []
 
 
 def test_a_record_of_several_rows_gives_its_posts_and_one_dead_letter():
     page = record([{"time": NOW_S}, {"text": "when?"}, {"time": NOW_S, "lat": 99, "lon": 199}])
-    posts, faults = agent.read(page, make_setup())
+    posts, faults = validation.read(page, make_setup())
     letter = dead_letter(page, faults, rows=3, max_bytes=10**6)
     assert len(posts) == 1
     assert letter.value == page.value
@@ -66,20 +66,22 @@ def test_a_record_of_several_rows_gives_its_posts_and_one_dead_letter():
 
 
 def test_a_fault_in_a_reader_does_not_stop_the_stream(monkeypatch):
-    monkeypatch.setattr(agent, "decode_posts", lambda *_, **__: 1 / 0)
-    posts, (fault,) = agent.read(record({"time": NOW_S}), make_setup())
+    monkeypatch.setattr(validation, "decode_posts", lambda *_, **__: 1 / 0)
+    posts, (fault,) = validation.read(record({"time": NOW_S}), make_setup())
     assert (posts, str(fault)) == ([], "sdhp failed to read it")
 
 
 def test_a_dead_letter_with_a_huge_key_still_fits():
     huge = record(b"v" * 9000, key=b"k" * 9000)
-    key, value, headers = dead_letter(huge, agent.read(huge, make_setup())[1], 1, max_bytes=5000)
+    key, value, headers = dead_letter(
+        huge, validation.read(huge, make_setup())[1], 1, max_bytes=5000
+    )
     assert 3000 < len(key) + len(value) + sum(len(n) + len(v) for n, v in headers) < 4800
     assert dict(headers)["truncated_from"] == b"18000"
 
 
 def test_the_internal_topic_tells_a_later_format_from_a_strangers_record():
-    ((_, post),), _ = agent.read(record({"time": NOW_S}), make_setup())
+    ((_, post),), _ = validation.read(record({"time": NOW_S}), make_setup())
     with pytest.raises(NewerStateError, match="upgrade sdhp"):
         routed_posts.decode(b"\x02" + routed_posts.encode(post, TENURE)[1:])
     for value in None, b"", b"hello", b'{"place":    {"lat": 1}}', b"\x01" * 13 + b"{}":

@@ -79,5 +79,6 @@ def test_state_that_kafka_has_lost(group, refused, start, topics, tmp_path):
     wait_until(lambda: group.changelog not in topics.administer(lambda a: a.list_topics()))
     assert f"{group.changelog} is gone" in refused("--partitions", 1)
 
-    afresh = start(group=f"{group.name}-2", particles=4)
+    outputs = {f"{key}_topic": f"{topics.prefix}{key}-2" for key in ("assignments", "patterns")}
+    afresh = start(group=f"{group.name}-2", particles=4, **outputs)
     afresh.wait_metric("sdhp_posts_assigned_total", len(POSTS))

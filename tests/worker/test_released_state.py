@@ -23,9 +23,7 @@ def test_every_post_and_pattern_is_there(recording):
     manifest, terms = manifests.read_manifest(newest, table.get)
     window = terms.duplicate_window
     regions = {
-        name: Region.from_bytes(
-            name, manifests.unpack(saved.keys, table.get), terms.duplicate_window
-        )
+        name: Region.from_bytes(name, manifests.unpack(saved.keys, table.get), window)
         for name, saved in manifest.regions.items()
     }
     assert len(regions) == 3

@@ -3,14 +3,22 @@
 import argparse
 from typing import NoReturn
 
-from sdhp_core import ModelSettings
+from sdhp_core import AlertSettings, ModelSettings
 from sdhp_service.cli.settings import Settings
 from sdhp_service.pipeline.settings import RegionSettings
 from sdhp_service.posts.settings import InputSettings
 from sdhp_service.stream.settings import KafkaSettings
+from sdhp_service.stream.worker.faust_adapter.environment import hide_variables_from_faust
 from sdhp_service.stream.worker_settings import WorkerSettings
 
-SETTINGS = (WorkerSettings, KafkaSettings, RegionSettings, ModelSettings, InputSettings)
+SETTINGS = (
+    WorkerSettings,
+    KafkaSettings,
+    RegionSettings,
+    ModelSettings,
+    AlertSettings,
+    InputSettings,
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -18,10 +26,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace, settings: Settings) -> NoReturn:
+    hide_variables_from_faust()
     # Faust takes a while to load, and --help does not need it.
-    from sdhp_service.stream.worker.group.founding import Setup
     from sdhp_service.stream.worker.process import run_worker
+    from sdhp_service.stream.worker.setup import Setup
 
-    run_worker(
-        Setup(settings.model, settings.input, settings.regions, settings.kafka, settings.worker)
-    )
+    groups = settings.model, settings.input, settings.regions, settings.kafka, settings.worker
+    run_worker(Setup(*groups, settings.alerts))

@@ -4,7 +4,8 @@ import asyncio
 import os
 import socket
 import ssl
-from typing import TYPE_CHECKING, Any, NoReturn
+from functools import partial
+from typing import Any, NoReturn
 
 from aiokafka import AIOKafkaConsumer
 from aiokafka.conn import create_conn
@@ -18,10 +19,11 @@ from aiokafka.protocol.metadata import MetadataRequest
 
 from sdhp_service.errors import UserError
 from sdhp_service.logs import keep_secret
+from sdhp_service.stream import client_repairs
+from sdhp_service.stream.oauth import NoToken, Tokens
 from sdhp_service.stream.settings import KafkaSettings
 
-if TYPE_CHECKING:
-    from faust.types.auth import CredentialsT
+client_repairs.install()
 
 _CHECK_TIMEOUT_S = 10.0
 _STOP_PATIENCE_S = 5.0
@@ -30,14 +32,6 @@ _STOP_PATIENCE_S = 5.0
 def client_options(settings: KafkaSettings) -> dict[str, Any]:
     """Keyword arguments for aiokafka's producer, consumer and admin client."""
     return {"bootstrap_servers": settings.servers, **_security_options(settings)}
-
-
-def faust_options(settings: KafkaSettings) -> dict[str, Any]:
-    """Keyword arguments for `faust.App`."""
-    return {
-        "broker": [f"kafka://{server}" for server in settings.servers],
-        "broker_credentials": _faust_credentials(settings),
-    }
 
 
 async def check_broker(settings: KafkaSettings, timeout_s: float = _CHECK_TIMEOUT_S) -> None:
@@ -111,6 +105,8 @@ async def _metadata(server: str, security: dict[str, Any]) -> Any:
 def _explain(error: Exception, settings: KafkaSettings) -> str:
     protocol = f"is its listener {settings.security_protocol}? (security_protocol)"
     match error:
+        case NoToken():
+            return str(error)
         case ConnectionRefusedError():
             return "nothing listens there; give --broker, or start `sdhp demo`"
         case socket.gaierror():
@@ -125,6 +121,9 @@ def _explain(error: Exception, settings: KafkaSettings) -> str:
             return f"it does not offer {settings.sasl_mechanism} (sasl_mechanism)"
         case IllegalSaslStateError():
             return f"it expects no login; {protocol}"
+        # aiokafka takes the refusal of a token for a welcome, and the broker then hangs up.
+        case KafkaError() | ConnectionError() if settings.uses_oauth:
+            return f"it closed the connection; is the token refused or expired, or {protocol}"
         case KafkaError() | ConnectionError() | ssl.SSLError():
             if settings.uses_tls:
                 protocol = f"does it want a client certificate (ssl_cert_file), or {protocol}"
@@ -140,23 +139,12 @@ def _security_options(settings: KafkaSettings) -> dict[str, Any]:
         options["ssl_context"] = _tls_context(settings)
     if settings.uses_sasl:
         options["sasl_mechanism"] = settings.sasl_mechanism
-        options["sasl_plain_username"] = settings.sasl_username
-        options["sasl_plain_password"] = _password(settings)
+        if settings.uses_oauth:
+            options["sasl_oauth_token_provider"] = Tokens(settings, partial(_password, settings))
+        else:
+            options["sasl_plain_username"] = settings.sasl_username
+            options["sasl_plain_password"] = _password(settings)
     return options
-
-
-def _faust_credentials(settings: KafkaSettings) -> "CredentialsT | None":
-    from faust.auth import SASLCredentials, SSLCredentials
-
-    context = _tls_context(settings) if settings.uses_tls else None
-    if settings.uses_sasl:
-        return SASLCredentials(
-            username=settings.sasl_username,
-            password=_password(settings),
-            mechanism=settings.sasl_mechanism,
-            ssl_context=context,
-        )
-    return SSLCredentials(context) if context else None
 
 
 def _tls_context(settings: KafkaSettings) -> ssl.SSLContext:

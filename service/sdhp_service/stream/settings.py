@@ -1,8 +1,10 @@
 """How to reach Kafka, and the names of the public topics."""
 
+import math
 import re
 from pathlib import Path
 from typing import Annotated, Literal, Self
+from urllib.parse import urlsplit
 
 from pydantic import (
     AfterValidator,
@@ -23,7 +25,18 @@ def _topic_name(name: str) -> str:
     return name
 
 
+def _token_url(url: str) -> str:
+    parts = urlsplit(url)
+    is_local = parts.scheme == "http" and parts.hostname in ("127.0.0.1", "::1", "localhost")
+    if not parts.hostname or not (is_local or parts.scheme == "https"):
+        raise ValueError("expected an https:// address, since the secret is sent to it")
+    return url
+
+
 TopicName = Annotated[str, AfterValidator(_topic_name)]
+_Extensions = dict[
+    Annotated[str, Field(pattern="^[A-Za-z]+$")], Annotated[str, Field(pattern="^[ -~]+$")]
+]
 
 
 class KafkaSettings(BaseModel):
@@ -49,6 +62,8 @@ class KafkaSettings(BaseModel):
     """The topic of records that are not usable posts."""
     replication_factor: int | None = Field(default=None, ge=1, le=32_767)
     """Copies of each topic that sdhp creates. Unset: 3, or as many as there are brokers."""
+    retention_days: float = Field(default=30, ge=0, le=36_500)
+    """How long the output topics that sdhp creates keep a record. 0: for ever."""
     security_protocol: Literal["PLAINTEXT", "SSL", "SASL_PLAINTEXT", "SASL_SSL"] = "PLAINTEXT"
     """How the brokers' listener is secured. SSL means TLS."""
     ssl_ca_file: Path | None = None
@@ -57,7 +72,7 @@ class KafkaSettings(BaseModel):
     """A PEM client certificate, for brokers that ask for one."""
     ssl_key_file: Path | None = None
     """The client certificate's unencrypted PEM key, if it is not in the same file."""
-    sasl_mechanism: Literal["PLAIN", "SCRAM-SHA-256", "SCRAM-SHA-512"] = "PLAIN"
+    sasl_mechanism: Literal["PLAIN", "SCRAM-SHA-256", "SCRAM-SHA-512", "OAUTHBEARER"] = "PLAIN"
     """How to log in."""
     sasl_username: str | None = None
     """The name to log in with."""
@@ -65,11 +80,22 @@ class KafkaSettings(BaseModel):
     """The password. Other users of a machine can see flags: prefer a variable or a file."""
     sasl_password_file: Path | None = None
     """A file that holds the password, such as a container's secret."""
+    sasl_oauth_token_url: Annotated[str, AfterValidator(_token_url)] | None = None
+    """For OAUTHBEARER, where the name and password buy a token. Unset: the password is one."""
+    sasl_oauth_scope: str | None = None
+    """The scope to ask for there."""
+    sasl_oauth_extensions: _Extensions = {}
+    """What the brokers want beside the token, such as {"logicalCluster": "lkc-1"}."""
 
     @property
     def servers(self) -> list[str]:
         """Each bootstrap server, as host:port."""
         return self.broker.split(",")
+
+    @property
+    def retention_ms(self) -> int:
+        """As Kafka has it: -1 is for ever."""
+        return math.ceil(self.retention_days * 86_400_000) or -1
 
     @property
     def uses_tls(self) -> bool:
@@ -78,6 +104,10 @@ class KafkaSettings(BaseModel):
     @property
     def uses_sasl(self) -> bool:
         return self.security_protocol.startswith("SASL")
+
+    @property
+    def uses_oauth(self) -> bool:
+        return self.uses_sasl and self.sasl_mechanism == "OAUTHBEARER"
 
     @field_validator("broker")
     @classmethod
@@ -120,7 +150,16 @@ class KafkaSettings(BaseModel):
             raise ValueError("ssl_key_file needs ssl_cert_file")
         if not self.uses_sasl and (self.sasl_username or passwords):
             raise ValueError("the sasl_ settings need security_protocol SASL_SSL or SASL_PLAINTEXT")
-        if self.uses_sasl and not (self.sasl_username and passwords == 1):
+        oauth = self.sasl_oauth_token_url or self.sasl_oauth_scope or self.sasl_oauth_extensions
+        if oauth and not self.uses_oauth:
+            raise ValueError("the sasl_oauth_ settings need SASL, with sasl_mechanism OAUTHBEARER")
+        if self.uses_oauth and not self.sasl_oauth_token_url:
+            if passwords != 1 or self.sasl_oauth_scope:
+                raise ValueError(
+                    "OAUTHBEARER needs sasl_oauth_token_url, or else a token as either "
+                    "sasl_password or sasl_password_file, and no scope"
+                )
+        elif self.uses_sasl and not (self.sasl_username and passwords == 1):
             raise ValueError(
                 f"security_protocol {self.security_protocol} needs sasl_username, "
                 "and either sasl_password or sasl_password_file"

@@ -34,6 +34,7 @@ def fail(error: BaseException) -> NoReturn:
             # The exception's message may quote a post, and the log knows to leave it out.
             log.error("unexpected failure", exc_info=error)
             cause = f"unexpected {type(error).__name__}; a restart goes on from the last checkpoint"
+        cause += "".join(f" ({note})" for note in getattr(error, "__notes__", ()))
         print("sdhp:", *cause.splitlines(), file=sys.stderr, flush=True)
     finally:
         os._exit(1)

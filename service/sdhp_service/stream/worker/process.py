@@ -14,12 +14,16 @@ from sdhp_service.errors import UserError
 from sdhp_service.logs import configure_logging, silence_libraries
 from sdhp_service.stream.connection import check_broker
 from sdhp_service.stream.worker import exits
+from sdhp_service.stream.worker.context import Lasting
 from sdhp_service.stream.worker.faust_adapter.app import Application
-from sdhp_service.stream.worker.group.founding import Setup, prepare_group
+from sdhp_service.stream.worker.group.founding import prepare_group
+from sdhp_service.stream.worker.group.topic_checks import Problem
 from sdhp_service.stream.worker.health.metrics import Metrics
 from sdhp_service.stream.worker.health.stalls import Health
 from sdhp_service.stream.worker.health.watch import watch_lag, watch_state
+from sdhp_service.stream.worker.health.watchdog import start_watchdog
 from sdhp_service.stream.worker.health.web import WebServer
+from sdhp_service.stream.worker.setup import Setup
 from sdhp_service.stream.worker.state.data_dir import claim_folder
 from sdhp_service.stream.worker.tasks import Tasks
 
@@ -28,7 +32,7 @@ log = logging.getLogger(__name__)
 _PREPARE_TIMEOUT_S = 60.0
 _FINISH_TIMEOUT_S = 20.0
 _LEAVE_TIMEOUT_S = 3.0
-_ROUTINE = ("because it is rebalancing", "GroupCoordinatorNotAvailableError")
+_ROUTINE = ("because it is rebalancing", "GroupCoordinatorNotAvailableError", "Abandoned")
 
 
 def run_worker(setup: Setup) -> NoReturn:
@@ -55,15 +59,17 @@ async def _work(setup: Setup) -> None:
     server.start()
     try:
         async with asyncio.timeout(_PREPARE_TIMEOUT_S):
-            group = await prepare_group(setup)
+            group, problems = await prepare_group(setup)
     except TimeoutError:
         raise UserError(f"Kafka at {setup.kafka.broker} did not answer in time") from None
     configure_logging(settings.log_level)
-    logging.getLogger("aiokafka.consumer.group_coordinator").addFilter(_is_unusual)
+    for name in "aiokafka.consumer.group_coordinator", "aiokafka.producer.sender":
+        logging.getLogger(name).addFilter(_is_unusual)
     folder = claim_folder(settings.data_dir, group.name, group.id)
     log.info("serving", extra={"url": server.url, "group": group.name, "folder": folder})
+    _report(problems, metrics)
 
-    application = Application(setup, group, metrics, folder)
+    application = Application(Lasting.of(setup, group, metrics), folder)
     stopping = asyncio.Event()
     _on_signal(stopping.set)
     # What is loaded by now lives for ever, and searching it for garbage would delay posts.
@@ -72,6 +78,8 @@ async def _work(setup: Setup) -> None:
     tasks.start(application.faust.start())
     tasks.start(watch_state(application, health))
     tasks.start(watch_lag(application, metrics, health))
+    tasks.start(application.follow_input_topic())
+    start_watchdog(health, settings)
     await stopping.wait()
 
     _on_signal(lambda: exits.fail(UserError("stopped before the last checkpoint was written")))
@@ -92,6 +100,13 @@ async def _finish(application: Application) -> None:
         raise UserError(
             "Kafka did not take the last checkpoint in time; a restart goes on from the one before"
         ) from None
+
+
+def _report(problems: list[Problem], metrics: Metrics) -> None:
+    for problem in problems:
+        level = logging.ERROR if problem.is_grave else logging.WARNING
+        log.log(level, "a topic needs a change", extra={"cause": str(problem)})
+    metrics.unsafe_topics.set(len({problem.topic for problem in problems if problem.is_grave}))
 
 
 def _is_unusual(record: logging.LogRecord) -> bool:

@@ -5,19 +5,20 @@ import logging
 import math
 import statistics
 import time
+from collections.abc import Callable
 from functools import partial
 from itertools import islice
 
-from aiokafka import AIOKafkaProducer, TopicPartition
+from aiokafka import TopicPartition
 
 from sdhp_service.stream.worker import exits
-from sdhp_service.stream.worker.context import Context
+from sdhp_service.stream.worker.context import Context, Lasting
 from sdhp_service.stream.worker.faust_adapter.batch import Batch
 from sdhp_service.stream.worker.faust_adapter.faust_private import Consumer, RocksCopy, StateTable
+from sdhp_service.stream.worker.faust_adapter.fenced_producer import FencedProducer
 from sdhp_service.stream.worker.group import offsets
-from sdhp_service.stream.worker.group.founding import Group, Setup
-from sdhp_service.stream.worker.health.metrics import Metrics
 from sdhp_service.stream.worker.intake.agent import Intake
+from sdhp_service.stream.worker.intake.input_topic import Identity
 from sdhp_service.stream.worker.intake.routed_posts import Tenure
 from sdhp_service.stream.worker.intake.start_offsets import input_starts
 from sdhp_service.stream.worker.model.agent import Modeller
@@ -38,30 +39,35 @@ class Session:
 
     def __init__(
         self,
-        setup: Setup,
-        group: Group,
-        metrics: Metrics,
+        lasting: Lasting,
         consumer: Consumer,
-        producer: AIOKafkaProducer,
+        producer: FencedProducer,
         generation: int,
     ) -> None:
-        self._consumer, self._generation = consumer, generation
+        self._consumer, self._producer, self._generation = consumer, producer, generation
         self._tasks, self._batches = Tasks(exits.fail), Tasks(exits.fail)
-        self.outbox = Outbox(producer, group, self._tasks)
+        alerts = {lasting.setup.kafka.alerts_topic: lasting.metrics.alerts_unpublished.inc}
+        optional = alerts if lasting.group.has_alerts_topic else {}
+        self.outbox = Outbox(producer, lasting.group, self._tasks, optional)
         tenure = Tenure(generation, time.time_ns() // 10**6)
         commit = partial(consumer.commit_offsets, generation=generation)
-        self._context = Context(setup, group, metrics, tenure, self._tasks, self.outbox, commit)
+        self._context = Context(
+            **vars(lasting), tenure=tenure, tasks=self._tasks, outbox=self.outbox, commit=commit
+        )
         self._intake = Intake(self._context, {})
         self._modellers: dict[TopicPartition, Modeller] = {}
         self.is_ready = False
 
-    def open(self, assigned: list[TopicPartition], table: StateTable) -> None:
-        self._tasks.start(self._open(assigned, table))
+    def open(
+        self, assigned: list[TopicPartition], table: StateTable, on_progress: Callable[[], None]
+    ) -> None:
+        self._tasks.start(self._open(assigned, table, on_progress))
 
     def close(self) -> None:
         """Abandon everything, a checkpoint under way included."""
         self._batches.cancel()
         self._tasks.cancel()
+        self._producer.abandon()
         self._modellers = {}
         self.measure()
         for stage in self.positions:
@@ -73,6 +79,19 @@ class Session:
         if self.is_ready:
             work = [self._intake.commit(), *(each.finish() for each in self._modellers.values())]
             await asyncio.gather(*map(self._tasks.run, work))
+
+    def is_spent(self, input_topic: Identity) -> bool:
+        """Whether the intake can go no further in this session."""
+        return self.is_ready and self._intake.is_spent(input_topic)
+
+    @property
+    def awaits_registry(self) -> bool:
+        return self._intake.awaits_registry
+
+    async def hand_over(self) -> None:
+        """Before a rebalance of its own making. Posts of a deleted topic cannot be read again."""
+        await self._tasks.run(self.outbox.flush())
+        await asyncio.wait([self._tasks.start(self._intake.commit())], timeout=_COMMIT_EVERY_S)
 
     async def route(self, batch: Batch) -> None:
         if batch.generation == self._generation and batch.source in self._intake.positions:
@@ -88,18 +107,29 @@ class Session:
         model = {source: each.shard.offset for source, each in self._modellers.items()}
         return {"intake": dict(self._intake.positions), "model": model}
 
-    async def _open(self, assigned: list[TopicPartition], table: StateTable) -> None:
+    async def _open(
+        self, assigned: list[TopicPartition], table: StateTable, on_progress: Callable[[], None]
+    ) -> None:
         context = self._context
         kafka, group = context.setup.kafka, context.group
+        await offsets.patiently(self._producer.start)
+        topic = await context.input_topic.identity(since=time.monotonic())
         known = await offsets.look_up(self._consumer, assigned)
         inputs = {source: known[source] for source in assigned if source.topic == kafka.posts_topic}
-        self._intake = Intake(context, await input_starts(context, inputs))
+        starts = await offsets.patiently(partial(input_starts, context, topic, inputs))
+        self._intake = Intake(context, starts)
+        await self._intake.open()
         for source in assigned:
             if source.topic == group.routed_topic:
                 number = source.partition
                 local = RocksCopy(table, number)
                 changelog = known[TopicPartition(group.changelog_topic, number)]
-                manifest = await restore(kafka, group, number, local, known[source], changelog)
+                manifest = await offsets.patiently(
+                    partial(
+                        restore, kafka, group, number, local, known[source], changelog, on_progress
+                    )
+                )
+                on_progress()
                 self._modellers[source] = Modeller(context, number, local, manifest)
         positions = self.positions
         await self._consumer.release(positions["intake"] | positions["model"], self._generation)

@@ -1,5 +1,8 @@
 """The Faust application: two agents and a table, with none of the defaults that lose records."""
 
+import asyncio
+import logging
+import time
 from collections.abc import AsyncIterable, Callable
 from pathlib import Path
 from typing import Any
@@ -8,15 +11,24 @@ import faust
 from aiokafka import TopicPartition
 from faust.types import EventT, Message
 
-from sdhp_service.stream.connection import client_options, faust_options
+from sdhp_service.stream.connection import client_options
 from sdhp_service.stream.topics import DEAD_LETTER_MAX_BYTES
+from sdhp_service.stream.worker.context import Lasting
 from sdhp_service.stream.worker.faust_adapter import faust_private
 from sdhp_service.stream.worker.faust_adapter.batch import Batch
-from sdhp_service.stream.worker.faust_adapter.faust_private import Consumer, StateTable, Transport
-from sdhp_service.stream.worker.group.founding import Group, Setup
-from sdhp_service.stream.worker.health.metrics import Metrics
+from sdhp_service.stream.worker.faust_adapter.faust_private import (
+    Assignor,
+    Consumer,
+    StateTable,
+    Transport,
+)
+from sdhp_service.stream.worker.faust_adapter.fenced_producer import FencedProducer
 from sdhp_service.stream.worker.session import Session
+from sdhp_service.stream.worker.setup import Group, Setup
 
+log = logging.getLogger(__name__)
+
+_LOOK_EVERY_S = 0.5
 _REBALANCE_TIMEOUT_S = 30
 _QUEUED_BATCHES = 2
 _BUFFERED_CHUNKS = 16
@@ -27,14 +39,15 @@ _ROCKSDB = {"block_cache_size": 2**20, "write_buffer_size": 8 * 2**20, "max_open
 class Application:
     """Gives each batch to the current session, and begins a new one after each rebalance."""
 
-    def __init__(self, setup: Setup, group: Group, metrics: Metrics, folder: Path) -> None:
-        self._setup, self._group, self._metrics = setup, group, metrics
+    def __init__(self, lasting: Lasting, folder: Path) -> None:
+        self._lasting, setup, group = lasting, lasting.setup, lasting.group
         self.session: Session | None = None
-        self.restored_chunks = 0
+        self.restored = 0
+        """It rises for as long as a restore advances."""
         self._assigned: list[TopicPartition] | None = None
 
         self.faust = app = faust.App(group.name, **_faust_settings(setup, folder))
-        app.transport = Transport(app, _consumer_options(setup, group))
+        app.transport = Transport(app, _consumer_options(setup, group), _producer_options(setup))
         app.agent(self._batches(setup.kafka.posts_topic), name="intake")(self._intake)
         app.agent(self._batches(group.routed_topic), name="model")(self._model)
         table = app.Table(
@@ -55,6 +68,30 @@ class Application:
         assert isinstance(self.faust.consumer, Consumer)
         return self.faust.consumer
 
+    async def follow_input_topic(self) -> None:
+        """Start a rebalance when the topic is replaced, or has partitions that were not dealt out.
+
+        aiokafka leaves that to the member that dealt them. One that comes back under its
+        `instance_id` is handed its old share, and then nobody is looking.
+        """
+        name, tried_for = self._lasting.setup.kafka.posts_topic, None
+        while True:
+            await asyncio.sleep(_LOOK_EVERY_S)
+            topic = await self._lasting.input_topic.identity(since=time.monotonic())
+            if not (session := self.session):
+                continue
+            # Once is enough: whoever deals them next goes on looking.
+            is_misdealt = topic != tried_for and topic.partitions != self.consumer.dealt(name)
+            if is_misdealt or session.is_spent(topic):
+                tried_for = topic
+                log.log(
+                    logging.INFO if topic.partitions else logging.WARNING,
+                    "joining the group again" if topic.partitions else "the input topic is gone",
+                    extra={"input_partitions": topic.partitions},
+                )
+                await session.hand_over()
+                await self.consumer.rejoin()
+
     async def _intake(self, batches: AsyncIterable[Batch]) -> None:
         async for batch in batches:
             if self.session:
@@ -69,7 +106,10 @@ class Application:
         return self.faust.topic(topic, schema=_AsFetched(), acks=False, maxsize=_QUEUED_BATCHES)
 
     async def _on_restored(self, event: EventT[Any]) -> None:
-        self.restored_chunks += 1
+        self._count_restored()
+
+    def _count_restored(self) -> None:
+        self.restored += 1
 
     async def _on_revoked(self, *_: Any, **__: Any) -> None:
         self._assigned = None
@@ -78,17 +118,20 @@ class Application:
 
     async def _on_assigned(self, *_: Any, **__: Any) -> None:
         self._assigned = sorted(TopicPartition(*source) for source in self.consumer.assignment())
-        self._metrics.rebalances.inc()
+        self._lasting.metrics.rebalances.inc()
 
     def _begin_session(self) -> None:
         self._end_session()
         if self._assigned is not None:
-            app = self.faust
-            producer, generation = faust_private.kafka_producer(app), app.consumer_generation_id
-            self.session = Session(
-                self._setup, self._group, self._metrics, self.consumer, producer, generation
-            )
-            self.session.open(self._assigned, self._table)
+            producer = FencedProducer(self._is_member, **_producer_options(self._lasting.setup))
+            generation = self.faust.consumer_generation_id
+            self.session = Session(self._lasting, self.consumer, producer, generation)
+            self.session.open(self._assigned, self._table, self._count_restored)
+
+    def _is_member(self) -> bool:
+        """Kafka gives no partition to another until this worker has been silent for so long."""
+        silent_s = time.monotonic() - self.consumer.heard_at
+        return silent_s < self._lasting.setup.worker.session_timeout_s
 
     def _end_session(self) -> None:
         if self.session:
@@ -120,7 +163,11 @@ class _AsFetched(faust.Schema[Any, Any]):
 
 
 def _faust_settings(setup: Setup, folder: Path) -> dict[str, Any]:
-    return faust_options(setup.kafka) | {
+    return {
+        # Else BROKER_URL, WEB_PORT and the like would win. Kubernetes sets such names.
+        "env": {},
+        "broker": [f"kafka://{server}" for server in setup.kafka.servers],
+        "PartitionAssignor": Assignor,
         "Table": StateTable,
         "store": "rocksdb://",
         "datadir": folder,
@@ -134,8 +181,18 @@ def _faust_settings(setup: Setup, folder: Path) -> dict[str, Any]:
         "stream_recovery_delay": 0,
         "stream_wait_empty": False,
         "stream_buffer_maxsize": _BUFFERED_CHUNKS,
-        "producer_max_batch_size": 256 * 2**10,
-        "producer_max_request_size": DEAD_LETTER_MAX_BYTES,
+    }
+
+
+def _producer_options(setup: Setup) -> dict[str, Any]:
+    return client_options(setup.kafka) | {
+        "client_id": "sdhp",
+        "acks": "all",
+        "enable_idempotence": True,
+        "max_batch_size": 256 * 2**10,
+        "max_request_size": DEAD_LETTER_MAX_BYTES,
+        # How long a record may wait for a leader. A silent connection is dropped much sooner.
+        "request_timeout_ms": 1_200_000,
     }
 
 

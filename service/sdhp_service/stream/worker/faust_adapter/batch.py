@@ -3,7 +3,7 @@
 import asyncio
 import time
 from collections.abc import AsyncIterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from aiokafka import ConsumerRecord, TopicPartition
 
@@ -26,6 +26,7 @@ class Batch:
     records: Sequence[ConsumerRecord]
     jumped: int = 0
     """How far the consumer had to move because Kafka no longer had the offset that it wanted."""
+    fetched_at: float = field(default_factory=time.monotonic)
 
     async def in_turns(self) -> AsyncIterator[ConsumerRecord]:
         """The records, with a turn for the other tasks every few milliseconds."""
@@ -35,6 +36,11 @@ class Batch:
                 await asyncio.sleep(0)
                 turn_ends = time.monotonic() + _TURN_S
             yield record
+
+
+def place_of(record: ConsumerRecord) -> str:
+    """For the note on an error that a record led to."""
+    return f"at {record.topic}, partition {record.partition}, offset {record.offset}"
 
 
 def gap(source: TopicPartition, expected: int, found: int) -> UserError:

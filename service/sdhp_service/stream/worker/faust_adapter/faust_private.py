@@ -7,14 +7,17 @@ import asyncio
 import logging
 import shutil
 import time
+import uuid
 from collections.abc import Callable, Coroutine, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
 import faust
 from aiokafka import AIOKafkaConsumer, AIOKafkaProducer, ConsumerRecord, TopicPartition
-from aiokafka.consumer import fetcher
+from aiokafka.consumer.group_coordinator import GroupCoordinator
 from aiokafka.errors import CommitFailedError, IllegalStateError
+from faust.assignor import PartitionAssignor
+from faust.assignor.client_assignment import ClientMetadata
 from faust.stores import rocksdb
 from faust.transport.drivers import aiokafka as driver
 from faust.types import TP, ConsumerMessage
@@ -23,8 +26,8 @@ from sdhp_core import StateError
 from sdhp_service.errors import UserError
 from sdhp_service.stream.worker import exits
 from sdhp_service.stream.worker.faust_adapter.batch import Batch
-from sdhp_service.stream.worker.faust_adapter.decompression_limit import BoundedRecords
 from sdhp_service.stream.worker.faust_adapter.offset_jumps import ResetWatch
+from sdhp_service.stream.worker.group.own_topics import OwnTopics
 from sdhp_service.stream.worker.state.rocksdb_damage import check_blocks, check_logs
 
 T = TypeVar("T")
@@ -47,7 +50,6 @@ class _Thread(driver.AIOKafkaConsumerThread):
     consumer: "Consumer"
 
     def _create_worker_consumer(self, transport: Any) -> AIOKafkaConsumer:
-        fetcher.MemoryRecords = BoundedRecords
         # Faust's own reads aborted transactions, and lets a fetch wait 1.5 s for idle partitions.
         return AIOKafkaConsumer(
             partition_assignment_strategy=[self.app.assignor], **transport.consumer_options
@@ -55,6 +57,7 @@ class _Thread(driver.AIOKafkaConsumerThread):
 
     async def on_partitions_assigned(self, assigned: set[TP], generation_id: int = 0) -> None:
         self.consumer.hold(self._ensure_consumer(), assigned)
+        self.consumer.note_heartbeats(self._ensure_consumer())
         await super().on_partitions_assigned(assigned, generation_id)
 
     async def getmany(self, active_partitions: Any, timeout: float) -> Any:
@@ -95,12 +98,26 @@ class Consumer(driver.Consumer):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         self.fetched_to: dict[TopicPartition, int] = {}
         self._watches: dict[TopicPartition, ResetWatch] = {}
+        self.heard_at = 0.0
+        """The monotonic time at which the group last had this worker as a member."""
         self._commits: set[asyncio.Future[bool]] = set()
         super().__init__(*args, **kwargs)
 
     def hold(self, client: AIOKafkaConsumer, assigned: Iterable[TP]) -> None:
         self._watches = {}
         client.pause(*(TopicPartition(*tp) for tp in assigned if not self._is_changelog_tp(tp)))
+
+    def note_heartbeats(self, client: AIOKafkaConsumer) -> None:
+        coordinator, self.heard_at = client._coordinator, time.monotonic()
+
+        async def beat() -> bool:
+            sent_at, generation = time.monotonic(), coordinator.generation
+            is_answered: bool = await GroupCoordinator._do_heartbeat(coordinator)
+            if is_answered and coordinator.generation == generation:
+                self.heard_at = sent_at
+            return is_answered
+
+        coordinator._do_heartbeat = beat
 
     def as_batches(self, fetched: dict[TopicPartition, list[Any]]) -> dict[TopicPartition, Any]:
         """One for each of the agents' partitions that has moved, with records or without."""
@@ -141,8 +158,14 @@ class Consumer(driver.Consumer):
         async def commit(client: AIOKafkaConsumer) -> bool:
             if not self._is_current(client, generation):
                 return False
+            # aiokafka tries for ever to commit an offset of a partition that has been deleted.
+            trying = asyncio.create_task(client.commit(dict(offsets)))
+            while not (await asyncio.wait([trying], timeout=_POLL_S))[0]:
+                if not self._is_current(client, generation):
+                    trying.cancel()
+                    return False
             try:
-                await client.commit(dict(offsets))
+                trying.result()
             except (CommitFailedError, IllegalStateError):
                 return False
             return True
@@ -156,6 +179,21 @@ class Consumer(driver.Consumer):
         """aiokafka retries a commit under whatever generation it has by then: rejoin after this."""
         if self._commits:
             await asyncio.wait(self._commits)
+
+    def dealt(self, topic: str) -> int:
+        """How many of a topic's partitions the whole group was given."""
+        shares = self._assignor.external_topics_metadata().values()
+        return len({number for share in shares for number in share.get(topic, ())})
+
+    async def rejoin(self) -> None:
+        """Make the whole group rebalance."""
+
+        async def rejoin(client: AIOKafkaConsumer) -> None:
+            await client._client.force_metadata_update()
+            self._assignor.change_url()
+            client._coordinator.request_rejoin()
+
+        await self.call(rejoin)
 
     async def check_membership(self) -> None:
         """Raise what keeps the worker out of its group. Faust would wait for ever."""
@@ -187,6 +225,11 @@ class Consumer(driver.Consumer):
     def verify_event_path(self, now: float, tp: TP) -> None:
         """Faust's check for stalls assumes its own commits. /healthz does the job."""
 
+    @property
+    def _assignor(self) -> "Assignor":
+        assert isinstance(self.app.assignor, Assignor)
+        return self.app.assignor
+
     def _has_coordinator(self) -> bool:
         return self._thread._consumer is not None and bool(self._thread._consumer._coordinator)
 
@@ -211,23 +254,52 @@ class Consumer(driver.Consumer):
 class _Producer(driver.Producer):
     logger = FAUST_LOG
 
-    def _settings_extra(self) -> Mapping[str, Any]:
-        return {"acks": "all", "enable_idempotence": True}
+    transport: "Transport"
+
+    def _new_producer(self, transactional_id: str | None = None) -> AIOKafkaProducer:
+        return AIOKafkaProducer(**self.transport.producer_options)
 
 
 class Transport(driver.Transport):
+    """Both clients take their options from sdhp. Faust's producer starts, and is never used."""
+
     Consumer = Consumer
     Producer = _Producer
 
-    def __init__(self, app: faust.App, consumer_options: Mapping[str, Any]) -> None:
+    def __init__(
+        self, app: faust.App, consumer_options: dict[str, Any], producer_options: dict[str, Any]
+    ) -> None:
         super().__init__(app.conf.broker, app)
-        self.consumer_options = consumer_options
+        self.consumer_options, self.producer_options = consumer_options, producer_options
 
 
-def kafka_producer(app: faust.App) -> AIOKafkaProducer:
-    """The producer under Faust's, which takes whole batches."""
-    assert isinstance(app.producer, _Producer)
-    return app.producer._ensure_producer()
+class Assignor(PartitionAssignor):
+    """Faust's knows a member by its host's name, and assumes that no topic loses partitions."""
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.change_url()
+
+    def change_url(self) -> None:
+        """Kafka rebalances for a member that joins again only if it says something new."""
+        self._own_url = f"sdhp://{uuid.uuid4().hex}"
+
+    @property
+    def _url(self) -> Any:
+        return self._own_url
+
+    def on_assignment(self, assignment: Any) -> None:
+        """One that comes back under its `instance_id` is handed what its former self was dealt."""
+        self._own_url = ClientMetadata.loads(self._decompress(assignment.user_data)).url
+        super().on_assignment(assignment)
+
+    def _get_client_metadata(self, metadata: Any) -> Any:  # type: ignore[override]
+        """Only a partition with state is worth keeping where it was."""
+        member = super()._get_client_metadata(metadata)
+        stateful = {topic.name for topic in OwnTopics.of(self.app.conf.id, 1)}
+        for topic in member.assignment.actives.keys() - stateful:
+            del member.assignment.actives[topic]
+        return member
 
 
 class _Store(rocksdb.Store):

@@ -10,7 +10,10 @@ from sdhp_core import ModelSettings, NewerStateError
 from sdhp_service.errors import UserError
 from sdhp_service.pipeline.settings import RegionSettings
 
-AFRESH = "to start afresh, give another --group, which reads the posts topic from its beginning"
+AFRESH = (
+    "to start afresh from the beginning of the posts topic, give another --group, "
+    "--assignments-topic and --patterns-topic"
+)
 
 
 class Terms(BaseModel):

@@ -1,138 +1,136 @@
-"""A group of workers: its topics, and the record that says what it was started with."""
+"""Found a group, or check that this worker's settings and topics fit the one that exists."""
 
-import json
-import uuid
-from dataclasses import dataclass
-from functools import cached_property
-
-from aiokafka import AIOKafkaProducer, TopicPartition
 from aiokafka.errors import KafkaError
-from pydantic import BaseModel, Field
 
-from sdhp_core import ModelSettings, NewerStateError
 from sdhp_service.errors import UserError
-from sdhp_service.pipeline.routing import Router
-from sdhp_service.pipeline.settings import RegionSettings
-from sdhp_service.posts.settings import InputSettings
-from sdhp_service.stream.connection import client_options
 from sdhp_service.stream.settings import KafkaSettings
 from sdhp_service.stream.topics import (
-    DEAD_LETTER_MAX_BYTES,
-    Topic,
+    TopicFacts,
+    TopicRefused,
     admin_client,
+    alerts_topic,
     ensure_topics,
-    partition_counts,
     public_topics,
-    topic_config,
+    topic_facts,
+    wanted_replicas,
 )
 from sdhp_service.stream.worker.group.bound_settings import AFRESH, Terms
-from sdhp_service.stream.worker.group.partition_reader import first_record
-from sdhp_service.stream.worker_settings import WorkerSettings
-
-FORMAT = 1
-
-_KEPT = {"cleanup.policy": "delete", "retention.ms": "-1", "retention.bytes": "-1"}
-_COMPACTED = {"cleanup.policy": "compact"}
-# Kafka frees space a closed segment at a time.
-_SIZES = {
-    "max.message.bytes": str(2 * 2**20),
-    "segment.bytes": str(64 * 2**20),
-    "segment.ms": str(3_600_000),
-}
+from sdhp_service.stream.worker.group.own_topics import OwnTopics
+from sdhp_service.stream.worker.group.partition_reader import topics_with_records
+from sdhp_service.stream.worker.group.settings_topic import (
+    Charter,
+    Claim,
+    Founding,
+    append,
+    read_charter,
+)
+from sdhp_service.stream.worker.group.topic_checks import Problem, find_problems
+from sdhp_service.stream.worker.setup import Group, Setup, TopicLimits
 
 
-@dataclass(frozen=True)
-class Setup:
-    """Every setting that a worker reads."""
+async def prepare_group(setup: Setup) -> tuple[Group, list[Problem]]:
+    """Create the topics that are missing. Gives the group, and what its operator should mend.
 
-    model: ModelSettings
-    input: InputSettings
-    regions: RegionSettings
-    kafka: KafkaSettings
-    worker: WorkerSettings
-
-    @cached_property
-    def router(self) -> Router:
-        return Router(self.regions)
-
-
-@dataclass(frozen=True)
-class Group:
-    name: str
-    id: str
-    """Tells this group from one of the same name on another cluster, or deleted since."""
-    terms: Terms
-    routed_topic: str
-    changelog_topic: str
-    bookmarks_topic: str
-    partitions: dict[str, int]
-    """Of every public topic."""
-    max_bytes: dict[str, int]
-    """The largest batch that each topic takes from a worker."""
-
-
-class _Founding(BaseModel):
-    format: int = FORMAT
-    id: str = Field(pattern="^[0-9a-f]+$")
-    terms: Terms
-
-
-async def prepare_group(setup: Setup) -> Group:
-    """Create the topics that are missing, and refuse settings that do not fit the stored state."""
+    A grave problem keeps a group from being founded. To stop one that runs would mend nothing.
+    """
     kafka = setup.kafka
     name = setup.worker.group or f"sdhp-{kafka.posts_topic}"
     terms = Terms.of(setup.model, setup.regions, setup.worker.partitions)
-    settings = Topic(f"{name}-settings", config=_KEPT)
-    routed = Topic(f"{name}-by-region", terms.partitions, _KEPT | _SIZES)
-    changelog = Topic(f"{name}-state-changelog", terms.partitions, _COMPACTED | _SIZES)
-    bookmarks = Topic(f"{name}-bookmarks", config=_COMPACTED | _SIZES)
-    counts = await ensure_topics(kafka, [*public_topics(kafka), settings, bookmarks])
-    if (founding := await _first_founding(kafka, settings.name)) is None:
-        await ensure_topics(kafka, [routed, changelog])
-        founding = await _found(kafka, settings.name, terms)
-    terms.check(founding.terms, name)
+    own = OwnTopics.of(name, terms.partitions)
+    await ensure_topics(kafka, [*public_topics(kafka), own.settings, own.bookmarks])
+    charter = await read_charter(kafka, own.settings.name)
+    if charter.founding:
+        _check_settings(setup, terms, charter.founding, name)
+    no_alerts = await _ensure_alerts_topic(kafka)
+    outputs = {kafka.assignments_topic, kafka.patterns_topic}
+    outputs |= set() if no_alerts else {kafka.alerts_topic}
+    await _refuse_anothers_outputs(setup, own, charter, outputs)
+    if not charter.founding:
+        await ensure_topics(kafka, [own.routed, own.changelog])
 
-    own_topics = routed.name, changelog.name, bookmarks.name
-    written = kafka.assignments_topic, kafka.patterns_topic, kafka.dead_letter_topic, *own_topics
-    async with admin_client(kafka) as admin:
-        existing = await partition_counts(admin)
-        max_bytes = {topic: _max_bytes(await topic_config(admin, topic)) for topic in written}
-    for topic in routed, changelog:
-        if topic.name not in existing:
-            raise UserError(f"the topic {topic.name} is gone, and state with it; {AFRESH}")
-        if existing[topic.name] != terms.partitions:
-            raise UserError(
-                f"the topic {topic.name} has {existing[topic.name]} partitions, and the group "
-                f"{name} has {terms.partitions}; {AFRESH}"
-            )
-    return Group(name, founding.id, terms, *own_topics, counts, max_bytes)
-
-
-def _max_bytes(config: dict[str, str]) -> int:
-    return min(int(config.get("max.message.bytes") or DEAD_LETTER_MAX_BYTES), DEAD_LETTER_MAX_BYTES)
-
-
-async def _found(kafka: KafkaSettings, topic: str, terms: Terms) -> _Founding:
-    """Several workers may try at once. The first record counts."""
-    mine = _Founding(id=uuid.uuid4().hex[:12], terms=terms)
+    names = [kafka.posts_topic, *sorted(outputs), kafka.dead_letter_topic, *(t.name for t in own)]
     try:
-        async with AIOKafkaProducer(enable_idempotence=True, **client_options(kafka)) as producer:
-            await producer.send_and_wait(topic, mine.model_dump_json().encode(), b"group", 0)
+        async with admin_client(kafka) as admin:
+            facts, replicas = await topic_facts(admin, names), await wanted_replicas(admin, kafka)
     except KafkaError as error:
-        raise UserError(f"Kafka rejected a write to {topic} ({type(error).__name__})") from None
-    return await _first_founding(kafka, topic) or mine
+        raise UserError(f"cannot look at the topics at {kafka.broker}: {error}") from None
+    _check_partitions(own, facts, name)
+    problems = find_problems(kafka, own, facts, replicas) + ([no_alerts] if no_alerts else [])
+
+    if not (founding := charter.founding):
+        if grave := [str(problem) for problem in problems if problem.is_grave]:
+            raise UserError("; ".join(grave))
+        mine = Founding(terms=terms, from_time=setup.worker.from_time, outputs=frozenset(outputs))
+        # Several workers may try at once. The first record counts.
+        await append(kafka, own.settings.name, mine)
+        founding = (await read_charter(kafka, own.settings.name)).founding or mine
+        _check_settings(setup, terms, founding, name)
+    elif not outputs <= charter.outputs:
+        try:
+            await append(kafka, own.settings.name, Claim(outputs=charter.outputs | outputs))
+        except UserError as error:
+            # The first release wrote here only once, so an upgraded group may lack the right.
+            if charter.outputs:
+                raise
+            problems.append(Problem(own.settings.name, "takes no writes", f"allow them ({error})"))
+
+    limits = {
+        topic: TopicLimits(each.partitions, each.max_bytes, bool(each.is_compacted))
+        for topic, each in facts.items()
+        if topic != kafka.posts_topic
+    }
+    topics = own.routed.name, own.changelog.name, own.bookmarks.name
+    group = Group(name, founding.id, terms, *topics, limits, not no_alerts, founding.from_time)
+    return group, problems
 
 
-async def _first_founding(kafka: KafkaSettings, topic: str) -> _Founding | None:
-    record = await first_record(kafka, TopicPartition(topic, 0))
-    if record is None:
-        return None
+def _check_settings(setup: Setup, terms: Terms, founding: Founding, name: str) -> None:
+    terms.check(founding.terms, name)
+    if setup.worker.from_time not in (None, founding.from_time):
+        raise UserError(
+            f"the group {name} has begun already, so from_time cannot move it: leave that out; "
+            f"or {AFRESH}"
+        )
+
+
+async def _ensure_alerts_topic(kafka: KafkaSettings) -> Problem | None:
+    """A deployment that is older than alerts must start without their topic."""
+    harm = "cannot be had, so no alert is published"
+    if kafka.alerts_topic in (topic.name for topic in public_topics(kafka)):
+        return Problem(kafka.alerts_topic, harm, "it has another use; give --alerts-topic")
     try:
-        stored = json.loads(record.value)
-        if (version := stored["format"]) <= FORMAT:
-            return _Founding.model_validate(stored)
-    except (LookupError, TypeError, ValueError):
-        raise UserError(f"the topic {topic} was not written by sdhp; {AFRESH}") from None
-    raise NewerStateError(
-        f"it is in format {version}, and this release reads up to {FORMAT}: upgrade sdhp"
-    )
+        await ensure_topics(kafka, [alerts_topic(kafka)])
+    except TopicRefused as error:
+        remedy = f"create it, allow Write on it, and restart the worker ({error})"
+        return Problem(kafka.alerts_topic, harm, remedy)
+    return None
+
+
+async def _refuse_anothers_outputs(
+    setup: Setup, own: OwnTopics, charter: Charter, outputs: set[str]
+) -> None:
+    """A group claims a topic before it writes there, so an unclaimed one's records are foreign."""
+    is_older_than_claims = charter.founding and not charter.outputs
+    if setup.worker.share_output_topics or is_older_than_claims:
+        return
+    if not (taken := await topics_with_records(setup.kafka, outputs - charter.outputs)):
+        return
+    # Another worker of this group may have claimed them, and answered, a moment ago.
+    if taken := taken - (await read_charter(setup.kafka, own.settings.name)).outputs:
+        raise UserError(
+            f"another group's answers are in {' and '.join(sorted(taken))}, and this one's would "
+            "contradict them. Give it a new --assignments-topic and --patterns-topic; or, if the "
+            "two never answer the same post, --share-output-topics"
+        )
+
+
+def _check_partitions(own: OwnTopics, facts: dict[str, TopicFacts], name: str) -> None:
+    for topic in own:
+        if topic.name not in facts:
+            raise UserError(f"the topic {topic.name} is gone, and state with it; {AFRESH}")
+    for topic in own.routed, own.changelog:
+        if facts[topic.name].partitions != topic.partitions:
+            raise UserError(
+                f"the topic {topic.name} has {facts[topic.name].partitions} partitions, and the "
+                f"group {name} has {topic.partitions}; {AFRESH}"
+            )

@@ -2,7 +2,8 @@
 
 import asyncio
 import logging
-from collections.abc import Mapping
+from collections.abc import Awaitable, Callable, Mapping
+from typing import TypeVar
 
 from aiokafka import AIOKafkaConsumer, TopicPartition
 from aiokafka.admin import RecordsToDelete
@@ -15,7 +16,21 @@ from sdhp_service.stream.worker.state.restore import Offsets
 
 log = logging.getLogger(__name__)
 
+T = TypeVar("T")
+
 _PATIENCE_S = 10.0
+_RETRY_S = 0.5
+
+
+async def patiently(ask: Callable[[], Awaitable[T]]) -> T:
+    """Ask again for as long as the broker is away."""
+    while True:
+        try:
+            return await ask()
+        except KafkaError as error:
+            if not error.retriable and not isinstance(error, KafkaTimeoutError):
+                raise
+        await asyncio.sleep(_RETRY_S)
 
 
 async def look_up(
@@ -27,11 +42,7 @@ async def look_up(
         first, end = await client.beginning_offsets(sources), await client.end_offsets(sources)
         return {s: Offsets(first[s], end[s], await client.committed(s)) for s in sources}
 
-    while True:
-        try:
-            return await consumer.call(ask)
-        except KafkaTimeoutError:
-            continue
+    return await patiently(lambda: consumer.call(ask))
 
 
 async def lags(

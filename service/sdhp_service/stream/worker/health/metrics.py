@@ -23,10 +23,15 @@ class Metrics:
         self.posts_late = counter("posts_late", "Posts that arrived out of order.")
         self.posts_duplicate = counter("posts_duplicate", "Posts dropped as seen before.")
         self.posts_dead = counter("posts_dead", "Dead letters.", cause=BAD_POST_KINDS)
+        self.posts_reused_id = counter("posts_reused_id", "Posts with another post's id.")
+        self.input_restarts = counter("input_restarts", "Input partitions that began again.")
         self.records_lost = counter("records_lost", "Input that Kafka deleted before it was read.")
         self.patterns_started = counter("patterns_started", "Patterns whose first post settled.")
         ended = counter("patterns_ended", "Patterns that ended.", collective=("true", "false"))
         self.patterns_ended = {True: ended.labels("true"), False: ended.labels("false")}
+        self.patterns_merged = counter("patterns_merged", "Patterns absorbed by another.")
+        self.alerts = counter("alerts", "Revisions of alerts.", change=("raised", "grown", "ended"))
+        self.alerts_unpublished = counter("alerts_unpublished", "Those that Kafka would not take.")
         self.resamplings = counter("resamplings", "Times that a region's particles were resampled.")
         self.evictions = counter("evictions", "What the model forgot to stay in a cap.", cap=_CAPS)
         self.checkpoints = counter("checkpoints", "Checkpoints completed.")
@@ -54,6 +59,7 @@ class Metrics:
         self.seconds_without_progress = gauge(
             "seconds_without_progress", "How long work has waited with no progress, or 0."
         )
+        self.unsafe_topics = gauge("unsafe_topics", "Topics set up so that they will lose state.")
         self.ready = gauge("ready", "1 if /readyz answers 200.")
         self.healthy = gauge("healthy", "1 if /healthz answers 200.")
 

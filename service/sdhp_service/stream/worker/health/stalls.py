@@ -3,6 +3,8 @@
 import time
 from collections.abc import Callable
 
+JOINING = "joining the group and restoring state"
+
 
 class Health:
     """The event loop writes it, and the web server's threads read it."""

@@ -7,7 +7,7 @@ import logging
 from sdhp_service.stream.worker.faust_adapter.app import Application
 from sdhp_service.stream.worker.group import offsets
 from sdhp_service.stream.worker.health.metrics import Metrics
-from sdhp_service.stream.worker.health.stalls import Health
+from sdhp_service.stream.worker.health.stalls import JOINING, Health
 
 log = logging.getLogger(__name__)
 
@@ -25,9 +25,9 @@ async def watch_state(application: Application, health: Health) -> None:
         health.ready = bool(session and session.is_ready)
         health.watch("the event loop", waiting=True, progress=beat)
         health.watch(
-            "joining the group and restoring state",
+            JOINING,
             waiting=not health.ready,
-            progress=application.restored_chunks,
+            progress=application.restored,
         )
         health.watch(
             "writing to Kafka",
@@ -47,8 +47,8 @@ async def watch_lag(application: Application, metrics: Metrics, health: Health) 
         await application.consumer.check_membership()
         session = application.session
         if not session or not session.is_ready:
-            for stage in "intake", "model":
-                health.watch(f"the {stage} agent", waiting=False, progress=None)
+            for what in "the intake agent", "the model agent", "reaching Kafka":
+                health.watch(what, waiting=False, progress=None)
             continue
         session.measure()
         stages = session.positions
@@ -60,4 +60,7 @@ async def watch_lag(application: Application, metrics: Metrics, health: Health) 
         for stage, positions in stages.items():
             lag = sum(lags[source] for source in positions)
             metrics.lag_records.labels(stage).set(lag)
-            health.watch(f"the {stage} agent", waiting=lag > 0, progress=positions)
+            # A restart would not bring the registry back.
+            is_excused = stage == "intake" and session.awaits_registry
+            is_waiting = lag > 0 and not is_excused
+            health.watch(f"the {stage} agent", waiting=is_waiting, progress=positions)

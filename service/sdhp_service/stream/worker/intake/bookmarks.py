@@ -1,7 +1,8 @@
-"""The intake's own note of how far it has read, for when Kafka has forgotten the group.
+"""The intake's own note of which topic it reads, and how far it has got.
 
-Kafka drops the offsets of a group that has had no member for `offsets.retention.minutes`, a week
-by default. Reading the input again would give its older posts second answers.
+Kafka's offsets say nothing of a topic that is made again. And Kafka drops those of a group that has
+had no member for `offsets.retention.minutes`, a week by default. Reading the input again would give
+its older posts second answers.
 """
 
 from contextlib import aclosing
@@ -18,12 +19,17 @@ class Bookmark(BaseModel, frozen=True):
 
     position: int
     """The next offset to read."""
-    last_offset: int
-    last_timestamp_ms: int
-    """Of the last record read, which tells this topic from a later one of the same name."""
+    last_offset: int | None = None
+    last_timestamp_ms: int = 0
+    """Of the last record read, which tells this topic from a later one where ids are unknown."""
+    topic_id: str | None = None
+    restarts: int = 0
+    """How often the partition's offsets have begun again."""
 
     async def fits(self, kafka: KafkaSettings, source: TopicPartition) -> bool:
-        """False if the topic has been deleted and made again. That too drops the offsets."""
+        """False if the records show that the topic has been deleted and made again."""
+        if self.last_offset is None:
+            return True
         found = await first_record(kafka, source, self.last_offset)
         if found and found.offset == self.last_offset:
             return bool(found.timestamp == self.last_timestamp_ms)
@@ -41,12 +47,15 @@ def key_of(source: TopicPartition) -> bytes:
 
 
 async def read_bookmarks(kafka: KafkaSettings, topic: str) -> dict[bytes, Bookmark]:
-    """The latest of each key."""
-    bookmarks = {}
+    """The latest of each key. An evicted worker's last word does not bring an old topic back."""
+    bookmarks: dict[bytes, Bookmark] = {}
     async with aclosing(read_partition(kafka, TopicPartition(topic, 0))) as records:
         async for record in records:
             try:
-                bookmarks[record.key] = Bookmark.model_validate_json(record.value or b"")
+                mark = Bookmark.model_validate_json(record.value or b"")
             except ValidationError:
                 bookmarks.pop(record.key, None)
+                continue
+            if mark.restarts >= bookmarks.get(record.key, mark).restarts:
+                bookmarks[record.key] = mark
     return bookmarks

@@ -6,43 +6,67 @@ from collections.abc import Mapping
 from aiokafka import TopicPartition
 
 from sdhp_service.stream.worker.context import Context
+from sdhp_service.stream.worker.group.partition_reader import offset_at
 from sdhp_service.stream.worker.health.metrics import Metrics
-from sdhp_service.stream.worker.intake.bookmarks import key_of, read_bookmarks
+from sdhp_service.stream.worker.intake.bookmarks import Bookmark, key_of, read_bookmarks
+from sdhp_service.stream.worker.intake.input_topic import Identity
 from sdhp_service.stream.worker.state.restore import Offsets
 
 log = logging.getLogger(__name__)
 
 
 async def input_starts(
-    context: Context, inputs: Mapping[TopicPartition, Offsets]
-) -> dict[TopicPartition, int]:
-    """At the committed offset, or else the bookmark. A new group reads all that the topic holds."""
-    kafka, starts = context.setup.kafka, {}
-    is_known = all(offsets.committed is not None for offsets in inputs.values())
-    bookmarks = {} if is_known else await read_bookmarks(kafka, context.group.bookmarks_topic)
+    context: Context, topic: Identity, inputs: Mapping[TopicPartition, Offsets]
+) -> dict[TopicPartition, Bookmark]:
+    """At the committed offset, or else the bookmark, if the topic is still the one that they mean.
+
+    A new group reads all that the topic holds, or all since its `from_time`.
+    """
+    kafka, from_time, starts = context.setup.kafka, context.group.from_time, {}
+    bookmarks = await read_bookmarks(kafka, context.group.bookmarks_topic) if inputs else {}
     for source, (first, end, committed) in inputs.items():
-        wanted, bookmark = committed, bookmarks.get(key_of(source))
-        if wanted is None and bookmark:
-            if await bookmark.fits(kafka, source):
-                log.info("going on from a bookmark", extra={"partition": source.partition})
-                wanted = bookmark.position
-            else:
-                report_jump(context.metrics, source, -bookmark.position)
-                wanted = 0
+        mark = bookmarks.get(key_of(source))
+        if mark is None and committed is None:
+            start = await offset_at(kafka, source, from_time) if from_time else first
+            starts[source] = Bookmark(position=start, topic_id=topic.id)
+            continue
+        mark = mark or Bookmark(position=0)
+        wanted = mark.position if committed is None else committed
         # The end that we see stops at an open transaction, but never before what was read.
-        starts[source] = wanted if wanted is not None and first <= wanted <= end else first
-        if wanted is not None:
-            report_jump(context.metrics, source, starts[source] - wanted)
+        if wanted > end or await _is_another(context, source, topic, mark, committed):
+            mark, wanted = begin_again(context.metrics, source, mark), 0
+        elif committed is None:
+            log.info("going on from a bookmark", extra={"partition": source.partition})
+        report_loss(context.metrics, source, first - wanted)
+        place = {"position": max(first, wanted), "topic_id": topic.id or mark.topic_id}
+        starts[source] = mark.model_copy(update=place)
     return starts
 
 
-def report_jump(metrics: Metrics, source: TopicPartition, offsets: int) -> None:
-    """Say that reading goes on so many `offsets` away from where it had got to."""
-    fields = {"partition": source.partition, "records": abs(offsets)}
-    if offsets > 0:
-        metrics.records_lost.inc(offsets)
+async def _is_another(
+    context: Context, source: TopicPartition, topic: Identity, mark: Bookmark, committed: int | None
+) -> bool:
+    if topic.id and mark.topic_id:
+        return topic.replaces(mark.topic_id)
+    # Kafka drops a deleted topic's offsets, so one that has reached the bookmark is believed.
+    is_borne_out = committed is not None and committed >= mark.position
+    return not is_borne_out and not await mark.fits(context.setup.kafka, source)
+
+
+def begin_again(metrics: Metrics, source: TopicPartition, mark: Bookmark) -> Bookmark:
+    """The bookmark of a partition whose offsets now stand for other records."""
+    metrics.input_restarts.inc()
+    log.warning(
+        "the input topic has begun again, and is read from its start",
+        extra={"partition": source.partition, "records": mark.position},
+    )
+    return Bookmark(position=0, topic_id=mark.topic_id, restarts=mark.restarts + 1)
+
+
+def report_loss(metrics: Metrics, source: TopicPartition, records: int) -> None:
+    if records > 0:
+        metrics.records_lost.inc(records)
         log.error(
-            "Kafka deleted input before it was read; raise the topic's retention", extra=fields
+            "Kafka deleted input before it was read; raise the topic's retention",
+            extra={"partition": source.partition, "records": records},
         )
-    elif offsets < 0:
-        log.warning("the input topic has begun again, and is read from its start", extra=fields)

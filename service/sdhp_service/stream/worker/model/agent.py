@@ -3,16 +3,20 @@
 import asyncio
 import logging
 import time
+from dataclasses import replace
 
 from aiokafka import ConsumerRecord
 
 from sdhp_core import NewerStateError, StateError
-from sdhp_service.events import PatternEvent
+from sdhp_service.posts.post import BadPost, Post
+from sdhp_service.posts.records import encode_post
 from sdhp_service.stream.worker.context import Context
-from sdhp_service.stream.worker.faust_adapter.batch import Batch, gap
+from sdhp_service.stream.worker.faust_adapter.batch import Batch, gap, place_of
 from sdhp_service.stream.worker.intake import routed_posts
+from sdhp_service.stream.worker.intake.dead_letters import send_dead_letter
+from sdhp_service.stream.worker.model.outputs import Outputs
 from sdhp_service.stream.worker.model.shard import Shard, Snapshot
-from sdhp_service.stream.worker.model.summaries import News
+from sdhp_service.stream.worker.model.summaries import Summaries
 from sdhp_service.stream.worker.state.checkpoint import Checkpointer, LocalCopy
 from sdhp_service.stream.worker.state.manifests import Manifest
 
@@ -31,7 +35,8 @@ class Modeller:
     ) -> None:
         self._context = context
         self.shard = Shard(context.setup, manifest, local.get)
-        self._news = News(context.metrics)
+        self._outputs, self._summaries = Outputs(context), Summaries(context.metrics)
+        self._has_met_reuse = False
         self._checkpointer = Checkpointer(context, partition, local)
         self._saving: asyncio.Task[None] | None = None
         self._snapshot_offset = manifest.offset
@@ -55,7 +60,11 @@ class Modeller:
                 continue
             if record.offset > shard.offset:
                 raise gap(batch.source, shard.offset, record.offset)
-            self._answer(record)
+            try:
+                self._answer(record)
+            except Exception as error:
+                error.add_note(place_of(record))
+                raise
             if (
                 shard.offset - self._snapshot_offset >= limits.checkpoint_posts
                 or shard.unsaved_regions > limits.max_loaded_regions
@@ -66,7 +75,7 @@ class Modeller:
 
     def tick(self) -> None:
         """Publish the patterns that have grown, and checkpoint if it is time."""
-        self._publish_news()
+        self._publish_growth()
         if self._first_post_at is None or self._saving:
             return
         now, interval_s = time.monotonic(), self._context.setup.worker.checkpoint_interval_s
@@ -84,33 +93,42 @@ class Modeller:
         context, started = self._context, time.monotonic()
         self._first_post_at, self._last_post_at = self._first_post_at or started, started
         try:
-            post, tenure = routed_posts.decode(record.value)
+            name, (post, tenure) = record.key.decode(), routed_posts.decode(record.value)
         except NewerStateError:
             raise
-        except StateError:
+        except (StateError, AttributeError, UnicodeDecodeError):
             log.warning("skipped a record that no intake wrote", extra={"topic": record.topic})
             self.shard.offset += 1
             return
-        if region := self.shard.admit(record.key.decode(), tenure):
-            self._news.watch(region)
+        if region := self.shard.admit(name, tenure):
+            self._summaries.watch(region)
         if not region or not (step := region.learn(post)):
-            context.metrics.posts_duplicate.inc()
+            if region and region.is_reused(post):
+                self._refuse_reused(record, post)
+            else:
+                context.metrics.posts_duplicate.inc()
             return
-        topic = context.setup.kafka.assignments_topic
         for answer in region.answers(step):
-            context.outbox.add(topic, answer.post_id.encode(), answer.to_json())
-        for pattern in region.endings(step):
-            self._publish(pattern)
-        self._news.add(region, step)
+            self._outputs.answer(answer)
+        for pattern in self._summaries.of_endings(region, step):
+            self._outputs.summary(pattern)
+        for alert in region.alerts():
+            self._outputs.alert(alert)
         context.metrics.step_seconds.observe(time.monotonic() - started)
 
-    def _publish_news(self) -> None:
-        for pattern in self._news.tell():
-            self._publish(pattern)
+    def _refuse_reused(self, record: ConsumerRecord, post: Post) -> None:
+        """An answer would contradict the one that the id has. The post is kept as a dead letter."""
+        cause = "its id was used before, by a post of its region with different content"
+        as_post = replace(record, key=post.id.encode(), value=encode_post(post))
+        send_dead_letter(self._context, as_post, [BadPost(cause, "bad_id")])
+        self._context.metrics.posts_reused_id.inc()
+        if not self._has_met_reuse:
+            self._has_met_reuse = True
+            log.warning("an id came again with different content; such posts are dead letters")
 
-    def _publish(self, pattern: PatternEvent) -> None:
-        topic = self._context.setup.kafka.patterns_topic
-        self._context.outbox.add(topic, pattern.pattern_id.encode(), pattern.to_json())
+    def _publish_growth(self) -> None:
+        for pattern in self._summaries.of_growth():
+            self._outputs.summary(pattern)
 
     async def _make_room(self) -> None:
         """Wait for the checkpoint before, so that unsaved work is bounded."""
@@ -127,7 +145,7 @@ class Modeller:
         if self._first_post_at is None:
             return
         started = time.monotonic()
-        self._publish_news()
+        self._publish_growth()
         snapshot = self.shard.snapshot()
         self._snapshot_offset = snapshot.offset
         self._first_saving_post_at, self._first_post_at = self._first_post_at, None

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from sdhp_service.pipeline.region import Region
-from sdhp_service.stream.worker.group.founding import Setup
 from sdhp_service.stream.worker.intake.routed_posts import Tenure
+from sdhp_service.stream.worker.setup import Setup
 from sdhp_service.stream.worker.state import manifests
 from sdhp_service.stream.worker.state.manifests import Manifest
 
@@ -90,10 +90,10 @@ class Shard:
         return counts
 
     def _load(self, name: str) -> Region:
-        window = self._setup.regions.duplicate_window
+        window, alerts = self._setup.regions.duplicate_window, self._setup.alerts
         if saved := self.manifest.regions.get(name):
-            return Region.from_bytes(name, manifests.unpack(saved.keys, self._get), window)
-        return Region.new(name, self._setup.model, window)
+            return Region.from_bytes(name, manifests.unpack(saved.keys, self._get), window, alerts)
+        return Region.new(name, self._setup.model, window, alerts)
 
     def _unload(self) -> None:
         # Every use is a change, so the regions that are saved are the least lately used.

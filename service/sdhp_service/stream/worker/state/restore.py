@@ -1,6 +1,7 @@
 """Find the checkpoint to go on from. The local copy is only trusted as far as it verifies."""
 
 import logging
+from collections.abc import Callable
 from typing import NamedTuple
 
 from aiokafka import TopicPartition
@@ -9,8 +10,8 @@ from sdhp_core import NewerStateError, StateError
 from sdhp_service.errors import UserError
 from sdhp_service.stream.settings import KafkaSettings
 from sdhp_service.stream.worker.group.bound_settings import AFRESH
-from sdhp_service.stream.worker.group.founding import Group
 from sdhp_service.stream.worker.group.partition_reader import read_partition
+from sdhp_service.stream.worker.setup import Group
 from sdhp_service.stream.worker.state import manifests
 from sdhp_service.stream.worker.state.checkpoint import LocalCopy
 from sdhp_service.stream.worker.state.manifests import Manifest
@@ -33,13 +34,14 @@ async def restore(
     local: LocalCopy,
     posts: Offsets,
     changelog: Offsets,
+    on_progress: Callable[[], None],
 ) -> Manifest:
     """The newest whole checkpoint. `posts` are the offsets of the internal topic."""
     committed = max(posts.committed or 0, posts.first)
     manifest = newest_manifest(local, group)
     if not manifest or manifest.offset < committed or local.changelog_offset >= changelog.end:
         log.warning("rebuilding the local state from Kafka", extra={"partition": partition})
-        await _rebuild(kafka, TopicPartition(group.changelog_topic, partition), local)
+        await _rebuild(kafka, TopicPartition(group.changelog_topic, partition), local, on_progress)
         manifest = newest_manifest(local, group) or manifests.EMPTY
     if manifest.offset < posts.first or (manifest is manifests.EMPTY and committed):
         raise UserError(
@@ -72,9 +74,15 @@ def newest_manifest(local: LocalCopy, group: Group) -> Manifest | None:
     return None if keys else manifests.EMPTY
 
 
-async def _rebuild(kafka: KafkaSettings, changelog: TopicPartition, local: LocalCopy) -> None:
+async def _rebuild(
+    kafka: KafkaSettings,
+    changelog: TopicPartition,
+    local: LocalCopy,
+    on_progress: Callable[[], None],
+) -> None:
     local.clear()
     async for record in read_partition(kafka, changelog):
         if record.key:
             local.put(record.key.decode(errors="replace"), record.value)
         local.changelog_offset = record.offset
+        on_progress()

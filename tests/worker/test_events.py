@@ -1,0 +1,58 @@
+"""What reaches the output topics beside plain answers."""
+
+import json
+from itertools import islice
+
+from sdhp_core import ModelSettings
+from sdhp_core.simulate import City
+from sdhp_service.pipeline.provisional import ProvisionalPatterns
+from sdhp_service.pipeline.region import Region
+from tests.worker.parts import city_posts
+
+ASSIGNED = "sdhp_posts_assigned_total"
+
+
+def test_at_every_moment_each_answer_names_a_pattern_with_a_summary():
+    region, named, topic, withdrawn = Region.new("world", ModelSettings(), 1000), set(), {}, 0
+    provisional = ProvisionalPatterns(region)
+    for number, (_, post) in enumerate(city_posts(600)):
+        if number % 50 == 0:
+            provisional = ProvisionalPatterns(region)  # As after a restart.
+        step = region.learn(post)
+        named |= {answer.pattern_id for answer in region.answers(step)}
+        for event in *provisional.follow(step), *provisional.changed(), *region.endings(step):
+            assert topic.get(event.pattern_id) != "ended", "an ended pattern never comes back"
+            topic[event.pattern_id] = event.status
+            withdrawn += event.provisional and event.status == "ended"
+        assert all(region.model.pattern(id_) for id_ in named - topic.keys())
+    unsettled = {answer.post_id for answer in region.model.unsettled}
+    active = {id_ for id_, status in topic.items() if status == "active"}
+    assert all(id_ in unsettled or region.model.pattern(id_) for id_ in active)
+    assert withdrawn
+
+
+def test_reused_ids_deletions_and_old_posts_are_told_apart(topics, start):
+    live = list(islice(City(0).posts(), 60))
+    old = [{**post, "id": f"old-{n}", "time": 1e9 + n} for n, post in enumerate(live[:20])]
+    edited = live[1] | {"text": "something else"}
+    delete = {"delete": {"status": {"id": 1}}}
+    records = [*live, live[0], edited, (b"1", delete), (b"1", None), (b"2", None), *old]
+    topics.write(topics.posts, records)
+    worker = start(partitions=1)
+    worker.wait_metric(ASSIGNED, 80)
+
+    assert worker.metric("sdhp_posts_duplicate_total") == 1
+    assert worker.metric("sdhp_posts_reused_id_total") == 1
+    assert worker.metric("sdhp_posts_in_total") == len(records) == 80 + 1 + 4
+    assert worker.stop() == 0
+    letters = {}
+    for letter in topics.read(topics.dead_letters):
+        letters.setdefault(dict(letter.headers)["kind"].decode(), []).append(letter)
+    assert {kind: len(each) for kind, each in letters.items()} == {
+        "notice": 2,
+        "empty": 1,
+        "bad_id": 1,
+    }
+    assert json.loads(letters["bad_id"][0].value)["text"] == "something else"
+    assert worker.stderr.count("with different content") == 1
+    assert worker.stderr.count("old posts are answered as late") == 1
