@@ -39,11 +39,13 @@ def is_alive(process):
         return False
 
 
-def test_the_city_shows_patterns_in_the_terminal_and_on_the_map_until_ctrl_c(home):
+def test_the_city_shows_patterns_and_alerts_in_the_terminal_and_on_the_map_until_ctrl_c(home):
     with Running("demo", "--port", 0, **options(home)) as demo:
         url = demo.wait_for(r"Map +(http\S+)")[1]
         demo.wait_for(r"(?m)^new +\d{4}-\d\d-\d\d \d\d:\d\d +\d+ +\d+ +[\d.]+ k?m  \S+")
         demo.wait_until(lambda: '"Point"' in http_get(url + "patterns.geojson")[1])
+        demo.wait_for(r"(?m)^ALERT  \d{4}-\d\d-\d\d \d\d:\d\d  .*\d+ people in .* usual$")
+        demo.wait_until(lambda: '"alert_id"' in http_get(url + "alerts.geojson")[1])
         assert "leaflet" in http_get(url)[1]
         children = psutil.Process(demo.process.pid).children(recursive=True)
 
