@@ -4,6 +4,8 @@ The model counts them like any other. They only never name a pattern, nor raise 
 A word is left out if it means something in another listed language, as "die" and "war" do.
 """
 
+from collections.abc import Iterable
+
 _LISTS = (
     # English
     """a about after again ago all almost already also always am an and another any anyone anything
@@ -53,24 +55,26 @@ _LISTS = (
     以后 但是 其实 只是 可以 可能 因为 如果 已经 怎么 所以 时候 明天 明日 昨天 昨日 早上 早安 晚上
     晚安 最近 然后 现在 真是 真的 终于 而且 自己 虽然 觉得 还有 非常""",
 )
-_WORDS = frozenset(word for words in _LISTS for word in words.split())
 
 PARTICLES = "的了着吗呢吧啊呀啦のはがをにでともへや"
 """Characters that hang on a word, and are cut from the ends of a phrase."""
-_GRAMMAR = frozenset(PARTICLES + "我你他她它们这那是在有不没就都也还又很个么些和把被给哈")
-_HIRAGANA = range(0x3041, 0x3097)
+_HIRAGANA = "".join(map(chr, range(0x3041, 0x3097)))
+_GRAMMAR = PARTICLES + _HIRAGANA + "我你他她它们这那是在有不没就都也还又很个么些和把被给哈"
+"""One of these, or a pair of them, is no word of content."""
+
+_SILENT = frozenset(
+    (
+        *(word for words in _LISTS for word in words.split()),
+        *(first + second for first in _GRAMMAR for second in ("", *_GRAMMAR)),
+        *map(chr, range(128)),
+    )
+)
 
 
-def is_telling(word: str) -> bool:
-    """Whether a token may stand for what people speak of. A mention names a person, so may not.
+def telling(words: Iterable[str]) -> list[str]:
+    """The tokens that may stand for what people speak of. A mention names a person, so may not.
 
-    >>> [word for word in ("the", "flood", "again", "@ana", "我们", "地震") if is_telling(word)]
+    >>> telling(["the", "flood", "again", "@ana", "我们", "地震"])
     ['flood', '地震']
     """
-    if word in _WORDS or word[0] == "@":
-        return False
-    if len(word) > 2:
-        return True
-    if word.isascii():
-        return len(word) == 2
-    return not all(c in _GRAMMAR or ord(c) in _HIRAGANA for c in word)
+    return [word for word in words if word not in _SILENT and word[0] != "@"]

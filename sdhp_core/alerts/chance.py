@@ -39,6 +39,8 @@ class Usual(NamedTuple):
 
 def evidence(people: float, mean: float, shape: float) -> float:
     """−log P(X ≥ people), where X is negative binomial."""
+    if people <= 0 or mean <= 0:
+        return 0.0
     p = mean / (mean + shape)
     if (tail := float(betainc(people, shape, p))) > 1e-300:
         return -math.log(tail)

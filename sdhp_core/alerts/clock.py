@@ -11,7 +11,7 @@ TOLERANCE_S = HOUR_S
 """A post that is further than this from the present, either way, is in doubt."""
 
 _LEAST_WITNESSES, _MOST_WITNESSES = 2, 16
-_LEAST_RUN, _MOST_RUN, _MAJORITY = 32, 20_000, 10
+_LEAST_RUN, _MOST_RUN, _MAJORITY = 32, 10_000, 10
 
 
 class Clock:

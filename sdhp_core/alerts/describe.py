@@ -11,14 +11,15 @@ from sdhp_core.alerts.memory import Memory
 from sdhp_core.alerts.places import disc_round
 from sdhp_core.alerts.scan import LEAST_PEOPLE
 from sdhp_core.alerts.sighting import Sighting
-from sdhp_core.function_words import is_telling
+from sdhp_core.function_words import telling
 from sdhp_core.phrases import phrase_in_texts, readable
 from sdhp_core.sphere import arc_m, to_degrees
 
 _COVERAGE = 0.9
 _LEAST_RADIUS_M, _SNAPPED_RADIUS_M = 100.0, 5_000.0
 _LEAST_EXCESS, _LEAST_PART = 3.0, 0.03
-_DOMINANT = 0.3
+_FIGURE = 4
+_DOMINANT, _LEADING = 0.3, 5
 
 
 class Area(NamedTuple):
@@ -42,37 +43,54 @@ def area_of(posts: Sequence[Sighting], memory: Memory) -> Area | None:
     return Area(round(lat, 4), round(lon, 4), float(f"{radius_m:.2g}"))
 
 
+def excesses(
+    posts: Sequence[Sighting], memory: Memory, first_s: float
+) -> dict[str, tuple[int, float]]:
+    """What two or more say, far more than the stream did before: how many, and how many would."""
+    before = memory.row_at(first_s)
+    voices, found = memory.exposure[before - 1] if before else 0.0, {}
+    for word, count in _counts(posts).items():
+        if count > 1:
+            expected = len(posts) * (memory.uses_before(word, before) + 0.5) / (voices + 1)
+            if count > _LEAST_EXCESS * expected:
+                found[word] = count, expected
+    return found
+
+
 def telling_words(
     posts: Sequence[Sighting], memory: Memory, first_s: float, keyed: Sequence[str]
 ) -> list[str]:
-    """What two or more say, far more than the stream did before, the most telling first."""
-    counts, before = _counts(posts), memory.row_at(first_s)
-    voices = memory.exposure[before - 1] if before else 0.0
+    """The excesses that chance does not explain, and the `keyed` words, the most telling first."""
+    counts = _counts(posts)
     by_chance = math.log(counts.total() + 1) + 1  # Among so many words, one is this surprising.
-    least, merits = max(2, _LEAST_PART * len(posts)), {}
-    for word, count in counts.items():
-        if count < (2 if word in keyed else least) or not is_telling(word):
-            continue
-        expected = len(posts) * (memory.uses_before(word, before) + 0.5) / (voices + 1)
+    merits = {word: float(counts[word]) for word in keyed if counts[word] > 1}
+    for word, (count, expected) in excesses(posts, memory, first_s).items():
         nats = count * math.log(count / expected) - count + expected
-        if word in keyed or (count > _LEAST_EXCESS * expected and nats > by_chance):
+        if word in keyed or (nats > by_chance and count >= _LEAST_PART * len(posts)):
             merits[word] = count * math.log1p(count / expected)
-    return sorted(merits, key=merits.__getitem__, reverse=True)
+    # A figure tells little until the words have said what it measures.
+    return sorted(merits, key=lambda word: -merits[word] / (_FIGURE if word[0].isdigit() else 1))
 
 
-def words_of(
-    posts: Sequence[Sighting], memory: Memory, first_s: float, keyed: Sequence[str]
-) -> tuple[str, ...]:
-    """The telling words as a reader would write them."""
-    ranked = telling_words(posts, memory, first_s, keyed)
+def as_phrases(ranked: Sequence[str], posts: Sequence[Sighting]) -> tuple[str, ...]:
+    """The first few words, as a reader would write them."""
     return readable(ranked, lambda pair: phrase_in_texts(pair, [post.words for post in posts]))
+
+
+def examples(posts: Sequence[Sighting], ranked: Sequence[str], most: int) -> list[Sighting]:
+    """Posts from its start to its end, and if there are enough, only those with a leading word."""
+    leading = frozenset(ranked[:_LEADING])
+    typical = [post for post in posts if not leading.isdisjoint(post.words)]
+    chosen = typical if len(typical) >= most else posts
+    places = np.linspace(0, len(chosen) - 1, min(most, len(chosen))).round().astype(int)
+    return [chosen[at] for at in places]
 
 
 def dominant_words(posts: Sequence[Sighting]) -> tuple[str, ...]:
     """The words of a good part of the posts."""
     common = _counts(posts).most_common()
-    return tuple(w for w, n in common if n >= max(2, _DOMINANT * len(posts)) and is_telling(w))
+    return tuple(w for w, n in common if n >= max(2, _DOMINANT * len(posts)))
 
 
 def _counts(posts: Sequence[Sighting]) -> Counter[str]:
-    return Counter(word for post in posts for word in post.words)
+    return Counter([word for post in posts for word in telling(post.words)])

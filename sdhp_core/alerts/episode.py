@@ -9,7 +9,7 @@ import numpy as np
 
 from sdhp_core.alerts import chance
 from sdhp_core.alerts.alert import Alert, Kind
-from sdhp_core.alerts.describe import area_of, telling_words, words_of
+from sdhp_core.alerts.describe import area_of, as_phrases, examples, telling_words
 from sdhp_core.alerts.keys import Key
 from sdhp_core.alerts.memory import Memory
 from sdhp_core.alerts.pace import Pace
@@ -21,7 +21,8 @@ from sdhp_core.settings import DAY_S, HOUR_S
 _KEYS, _SAMPLE, _PEOPLE, _LISTED = 24, 256, 4_000, 20
 _GROWTH = 1.5
 _LEAST_QUIET_S, _MOST_QUIET_S, _LONGEST_S = 2 * HOUR_S, 12 * HOUR_S, 4 * DAY_S
-_DEEPEST_LULL = 5.0
+_DEEPEST_LULL = 4
+"""So many people in a row always show that it goes on."""
 _MOST_SHAPE = 20
 """The usual is never taken to be surer than this many posts would make it."""
 
@@ -50,6 +51,8 @@ class Progress:
     voices: float = 0.0
     """The stream's, from `first_s` to `last_s`."""
     voices_since: float = 0.0
+    ratio: float = LEAST_RATIO
+    """How many times the usual it has been."""
     lull: float = 0.0
     """How far the evidence that it goes on has fallen from its peak, which was at `peak_s`."""
     peak_s: float = 0.0
@@ -76,7 +79,7 @@ class Episode:
         times_s = latest.time_s, memory.post(first).time_s, latest.time_s
         now = Progress(latest.id, burst.kind, *times_s, burst.evidence, burst.evidence)
         episode, earlier = cls(now), set[str]()
-        keys = [Key(()), burst.key] if burst.kind == "stream" else [burst.key]
+        keys = [burst.key, Key(())] if burst.kind == "stream" else [burst.key]
         episode._set_keys(list(dict.fromkeys(keys)), memory)
         for row, post in enumerate(memory.recent, memory.archived):
             voice, position = exposure[row] - (row and exposure[row - 1]), memory.position_of(post)
@@ -94,8 +97,14 @@ class Episode:
         return [word for key in self.keys for word in key.words]
 
     @property
+    def core(self) -> Key:
+        """What it first was. Bursts are compared with this, or one event would lead to the next."""
+        first = self.keys[0]
+        return Key(first.words) if first.words else first
+
+    @property
     def reach_m(self) -> float:
-        """The radius of its place, if a place is all that defines it."""
+        """The radius of the place that it began in."""
         return self.keys[0].disc.radius_m if self.keys[0].disc else math.inf
 
     def see(self, post: Sighting, position: tuple[float, ...], voice: float, pace: Pace) -> bool:
@@ -106,8 +115,8 @@ class Episode:
         usual = now.share * voice
         if now.kind == "stream":
             counts, usual = True, pace.usual(min(now.last_s, post.time_s), post.time_s, now.first_s)
-        # Page's test of "still far above the usual" against "usual again". `_count` has the rest.
-        now.lull = min(now.lull + (LEAST_RATIO - 1) * usual, _DEEPEST_LULL)
+        # Page's test of "still as far above the usual" against "usual again". `_count` has the rest.
+        now.lull = min(now.lull + (now.ratio - 1) * usual, _DEEPEST_LULL * math.log(now.ratio))
         for key in self.keys:
             if post.alert is None and key.fits(post.words, position):
                 counts, post.alert = True, None if key.is_broad else now.id
@@ -154,6 +163,7 @@ class Episode:
         now.revision += 1
         alert = self.summary(status, memory, pace)
         now.told_people, now.told_words = now.people, bool(alert.words)
+        now.ratio = max(now.people / (alert.expected + 1), LEAST_RATIO)
         now.evidence = alert.surprise * math.log(10)
         return alert
 
@@ -169,12 +179,13 @@ class Episode:
 
         expected, evidence = usual(now.first_s, now.last_s, now.voices), now.evidence
         # Those who came after it was raised had no part in choosing it, so are a new test.
-        if expected > 0 and (since := now.people - now.raised_people - len(self.keys) + 1) > 0:
+        if (since := now.people - now.raised_people - len(self.keys) + 1) > 0:
             evidence = max(
                 evidence, now.raised_evidence + chance.evidence(since, expected, now.shape)
             )
         lat, lon, radius_m = area_of(self.sample, memory) or (None, None, None)
         patterns = Counter(post.pattern for post in self.sample if post.pattern is not None)
+        ranked = telling_words(self.sample, memory, now.first_s, self.keyed)
         return Alert(
             id=now.id,
             revision=now.revision,
@@ -186,13 +197,13 @@ class Episode:
             lat=lat,
             lon=lon,
             radius_m=radius_m,
-            words=words_of(self.sample, memory, now.first_s, self.keyed),
+            words=as_phrases(ranked, self.sample),
             posts=now.posts,
             authors=now.authors,
             expected=expected,
             surprise=evidence / math.log(10),
             pattern_ids=tuple(pattern for pattern, _ in patterns.most_common(_LISTED)),
-            post_ids=tuple(post.id for post in self.sample[:_LISTED]),
+            post_ids=tuple(post.id for post in examples(self.sample, ranked, _LISTED)),
             history=self._tally.history(now.first_s, now.last_s, usual),
         )
 
@@ -214,7 +225,7 @@ class Episode:
         now.authors += post.signed
         self._may_have_words = True
         self._tally.add(post.time_s, 1, 0.0)
-        now.lull -= math.log(LEAST_RATIO)
+        now.lull -= math.log(now.ratio)
         if now.lull <= 0:
             now.lull, now.peak_s = 0.0, now.last_s
 

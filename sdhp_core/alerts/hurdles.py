@@ -14,7 +14,13 @@ from typing import Any
 
 from sdhp_core.alerts.alert import Kind
 
-_TESTS: dict[Kind, float] = {"word": 5, "place": 10, "word_in_place": 5, "pattern": 10, "stream": 5}
+_TESTS: dict[Kind, float] = {
+    "word": 1.5,
+    "place": 8,
+    "word_in_place": 5,
+    "pattern": 10,
+    "stream": 5,
+}
 """For a kind with words, per word of the post."""
 _MEMORY_POSTS = 50_000
 _BORNE = 4.0

@@ -8,7 +8,7 @@ from sdhp_core.alerts.memory import Memory
 from sdhp_core.alerts.places import Disc
 from sdhp_core.alerts.postings import Rows
 
-_BROAD_M = 500.0
+BROAD_M = 500.0
 
 
 class Key(NamedTuple):
@@ -20,7 +20,7 @@ class Key(NamedTuple):
     @property
     def is_broad(self) -> bool:
         """Whether it is a wide place or the whole stream, within which other things can happen."""
-        return not self.words and (self.disc is None or self.disc.radius_m > _BROAD_M)
+        return not self.words and (self.disc is None or self.disc.radius_m > BROAD_M)
 
     def fits(self, words: tuple[str, ...], position: tuple[float, ...]) -> bool:
         if self.words and not any(word in words for word in self.words):

@@ -6,33 +6,40 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import bdtrc
 
-from sdhp_core.alerts.describe import telling_words
+from sdhp_core.alerts.describe import excesses
 from sdhp_core.alerts.episode import Episode
-from sdhp_core.alerts.memory import Memory
+from sdhp_core.alerts.memory import WINDOW_S, Memory
 from sdhp_core.alerts.places import Disc, disc_round
 from sdhp_core.alerts.scan import Burst
 from sdhp_core.alerts.sighting import Sighting
 
-_CHANCE = 0.01
-_GOOD_PART = 0.25
-_SMALL_SHARE = 0.2
-_SAME_SCALE = 5
-_APART = 2.0
+_BY_PLACE, _BY_TALK = 0.01, 0.002
+"""They are one event if chance would make them so alike less often than this."""
+_APART, _SAME_SCALE, _WIDEST_SHARE = 2.0, 5.0, 0.6
+_LEAST_COINCIDENCE = 0.05
+_GOOD_PART, _MOST = 0.2, 0.4
+_OTHERS, _TOP = 500, 0.9
 
 
 def same_event(burst: Burst, episodes: Sequence[Episode], memory: Memory) -> Episode | None:
     """The episode that shares its place or its talk, unless the two are in places far apart."""
     posts = [memory.post(row) for row in burst.rows]
     area = _area(posts, memory)
-    odds = []
+    best, best_odds = None, 1.0
     for episode in episodes:
         its_area = _area(episode.sample, memory)
-        if area and its_area and _are_apart(area, its_area):
-            odds.append(1.0)
-            continue
-        place = _same_place(burst, area, its_area, memory) if area and its_area else 1.0
-        odds.append(min(place, _same_talk(burst, posts, episode, memory)))
-    return episodes[odds.index(min(odds))] if odds and min(odds) < _CHANCE else None
+        core = [p for p in episode.sample if episode.core.fits(p.words, memory.position_of(p))]
+        odds = math.inf
+        if area and its_area:
+            if math.dist(area[:3], its_area[:3]) > _APART * (area.radius_m + its_area.radius_m):
+                continue
+            odds = _same_place(burst, episode, area, its_area, memory) / _BY_PLACE
+        if _is_of_like_size(area, its_area) or _names_it(burst, core):
+            odds = min(odds, _same_posts(burst, episode, memory) / _BY_TALK)
+            odds = min(odds, _same_talk(posts, core, episode, memory) / _BY_TALK)
+        if odds < best_odds:
+            best, best_odds = episode, odds
+    return best
 
 
 def _area(posts: Sequence[Sighting], memory: Memory) -> Disc | None:
@@ -42,52 +49,63 @@ def _area(posts: Sequence[Sighting], memory: Memory) -> Disc | None:
     return disc_round(precise, 1.5, 0.8) if len(precise) > len(posts) / 2 else None
 
 
-def _are_apart(one: Disc, other: Disc) -> bool:
-    return math.dist(one[:3], other[:3]) > _APART * (one.radius_m + other.radius_m)
+def _is_of_like_size(area: Disc | None, its_area: Disc | None) -> bool:
+    """A gathering does not take in a whole city's talk, nor the other way, for a few words."""
+    small, large = sorted(min(d.radius_m, 5e3) if d else 5e3 for d in (area, its_area))
+    return large <= _SAME_SCALE * small
 
 
-def _same_place(burst: Burst, area: Disc, its_area: Disc, memory: Memory) -> float:
-    """How often chance would put two bursts of about one size so close. 1 if they are not."""
+def _names_it(burst: Burst, core: list[Sighting]) -> bool:
+    """Whether the burst's words are those of many of the episode's people."""
+    words = frozenset(burst.key.words)
+    return sum(not words.isdisjoint(post.words) for post in core) > _MOST * len(core)
+
+
+def _same_place(
+    burst: Burst, episode: Episode, area: Disc, its_area: Disc, memory: Memory
+) -> float:
+    """How often chance would start two bursts of about one size so close in place and time."""
     small, large = sorted((area.radius_m, its_area.radius_m))
     apart_m = math.dist(area[:3], its_area[:3])
+    later_s = abs(memory.times_s[burst.rows[0]] - episode.progress.first_s)
     if large > _SAME_SCALE * small or apart_m > small + large:
         return 1.0
-    both = its_area._replace(radius_m=max(its_area.radius_m, apart_m + area.radius_m / 1.5))
-    share = float(
-        both.holds(memory.positions).sum() / np.count_nonzero(memory.positions[:, 3] == 0)
-    )
-    return share ** len(burst.rows) if share < _SMALL_SHARE else 1.0
+    if later_s > WINDOW_S / 2 and burst.key.words and episode.keyed:
+        return 1.0  # The next event at a venue.
+    both = its_area._replace(radius_m=max(its_area.radius_m, apart_m + area.radius_m) / 1.5)
+    share = float(both.holds(memory.positions[memory.positions[:, 3] == 0]).mean())
+    coincidence = min(max(later_s / WINDOW_S, _LEAST_COINCIDENCE), 1.0)
+    return coincidence * share ** len(burst.rows) if share < _WIDEST_SHARE else 1.0
 
 
-def _same_talk(burst: Burst, posts: list[Sighting], episode: Episode, memory: Memory) -> float:
-    """How often chance would give one so many of the other's words. 1 if it has few."""
-    window = [memory.post(row) for row in range(memory.start, len(memory))]
-    others = [post for post in window if post.alert != episode.progress.id]
-    theirs = telling_words(episode.sample, memory, episode.progress.first_s, episode.keyed)
-    if episode.progress.kind == "stream":
-        said = sum(not set(burst.key.words).isdisjoint(post.words) for post in episode.sample)
-        if said >= _GOOD_PART * len(episode.sample) or _are_twins(burst, episode, memory):
-            return 0.0
-    return min(
-        _chance_of(frozenset(theirs), posts, others, _GOOD_PART),
-        _chance_of(frozenset(burst.key.words), episode.sample, others, _GOOD_PART / 2),
-    )
-
-
-def _are_twins(burst: Burst, episode: Episode, memory: Memory) -> bool:
-    """Whether a good part of the recent posts that fit the burst's key already have that alert."""
-    rows = burst.key.rows(memory)
-    alerts = [memory.post(row).alert for row in rows[rows >= burst.rows[0]].tolist()]
-    return alerts.count(episode.progress.id) >= _GOOD_PART * len(alerts)
-
-
-def _chance_of(
-    words: frozenset[str], posts: Sequence[Sighting], others: Sequence[Sighting], part: float
-) -> float:
-    """The probability that so many of `posts` have one of `words`, as often as the `others` do."""
-    count = sum(not words.isdisjoint(post.words) for post in posts)
-    if count < max(2, part * len(posts)):
+def _same_posts(burst: Burst, episode: Episode, memory: Memory) -> float:
+    """How often chance would put so many of the posts that fit the burst's key in the episode."""
+    rows, core, first = burst.key.rows(memory), episode.core, burst.rows[0]
+    everyone = [
+        post.alert == episode.progress.id and core.fits(post.words, memory.position_of(post))
+        for post in memory.recent[first - memory.archived :]
+    ]
+    fitting = [everyone[row - first] for row in rows[rows >= first].tolist()]
+    if sum(fitting) < _GOOD_PART * len(fitting):
         return 1.0
+    share = (sum(everyone) - sum(fitting) + 0.5) / (len(everyone) - len(fitting) + 1)
+    return 0.0 if share > _GOOD_PART else float(bdtrc(sum(fitting) - 1, len(fitting), share))
+
+
+def _same_talk(
+    posts: list[Sighting], core: list[Sighting], episode: Episode, memory: Memory
+) -> float:
+    """How often chance would make so many posts read more like the episode than nine in ten do."""
+    weights = {
+        word: math.log(count / (expected + 0.5))
+        for word, (count, expected) in excesses(core, memory, episode.progress.first_s).items()
+    }
+
+    def likeness(post: Sighting) -> float:
+        return sum(weights.get(word, 0.0) for word in post.words) / math.sqrt(len(post.words) + 1)
+
     own = {post.id for post in posts}
-    rest = [not words.isdisjoint(post.words) for post in others if post.id not in own]
-    return float(bdtrc(count - 1, len(posts), (sum(rest) + 0.5) / (len(rest) + 1)))
+    others = [p for p in memory.recent[-_OTHERS:] if p.alert is None and p.id not in own]
+    usual = float(np.quantile([0.0, *map(likeness, others)], _TOP))
+    count = sum(likeness(post) > usual for post in posts)
+    return float(bdtrc(count - 1, len(posts), 1 - _TOP)) if count >= _MOST * len(posts) else 1.0

@@ -17,7 +17,7 @@ from sdhp_core.alerts import places
 from sdhp_core.alerts.places import Floats
 from sdhp_core.alerts.postings import Postings, Rows
 from sdhp_core.alerts.sighting import Sighting
-from sdhp_core.function_words import is_telling
+from sdhp_core.function_words import telling
 from sdhp_core.settings import DAY_S, HOUR_S
 
 WINDOW_S = 6 * HOUR_S
@@ -28,7 +28,7 @@ ARCHIVE_POSTS, ARCHIVE_WORDS = 32_000, 400_000
 _SLOW_WINDOW_POSTS, _SLOW_WINDOW_S = 100, 7 * DAY_S
 """In a slow stream the window has this many posts, if they are no older than this."""
 _ARCHIVE_DAYS = 8
-_LEAST_FOLD = 500
+_LEAST_FOLD = 800
 _SURVEY_POSTS = 50
 _SAMPLE = 512
 _TIE_MEMORY = 1_000
@@ -121,7 +121,9 @@ class Memory:
             elif post.point is not None:
                 been = (other.point for other in earlier if other.point)
                 arrived = all(math.dist(post.point, point) > _MOVED_M for point in been)
-        post.counted = tuple([w for w in post.words if w not in said and is_telling(w)])
+        post.counted = tuple(
+            telling([w for w in post.words if w not in said] if said else post.words)
+        )
         if row == len(self._arrived):
             room = row + row // 8 + 64
             self._positions = np.resize(self._positions, (room, 4))
@@ -205,12 +207,8 @@ class Memory:
     def _keep(self, kept: np.ndarray[Any, np.dtype[np.bool_]]) -> None:
         """Archive the posts before the window, and drop the rows that are not `kept`."""
         start = self.start
-        leaving = {
-            word: rows[: bisect_left(rows, start)]
-            for word, rows in self.uses.items()
-            if rows[0] < start
-        }
-        self.postings = self.postings.joined(leaving).keeping(kept)
+        leaving = [post.counted for post in self.recent[: start - self.archived]]
+        self.postings = self.postings.joined(leaving, self.archived).keeping(kept)
         self.recent = self.recent[start - self.archived :]
         self.archived = self.start = int(kept[:start].sum())
         if not kept.all():

@@ -1,6 +1,6 @@
 """Which of the older posts used each word: an inverted index in one sorted array."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import chain
 from zlib import crc32
 
@@ -33,10 +33,10 @@ class Postings:
     def uses_by_row(self, rows: int) -> Rows:
         return np.bincount(self.entries & _ROW_MASK, minlength=rows)
 
-    def joined(self, uses: Mapping[str, Sequence[int]]) -> "Postings":
-        """With the rows of each word of `uses` too."""
-        rows = np.fromiter(chain.from_iterable(uses.values()), np.int64)
-        marks = np.repeat(np.array(_marks(uses), np.int64), [len(r) for r in uses.values()])
+    def joined(self, posts: Sequence[Sequence[str]], first_row: int) -> "Postings":
+        """With the words of some more posts."""
+        rows = np.repeat(first_row + np.arange(len(posts)), [len(words) for words in posts])
+        marks = np.array(_marks(chain.from_iterable(posts)), np.int64)
         entries = np.concatenate((self.entries, np.sort(marks | rows)))
         entries.sort(kind="stable")  # Merges the two sorted runs.
         return Postings(entries)
@@ -56,4 +56,4 @@ class Postings:
 
 
 def _marks(words: Iterable[str]) -> list[int]:
-    return [crc32(word.encode(errors="surrogatepass")) << _ROW_BITS for word in words]
+    return [crc32(word.encode("utf-8", "surrogatepass")) << _ROW_BITS for word in words]

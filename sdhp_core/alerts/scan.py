@@ -7,9 +7,10 @@ import numpy as np
 
 from sdhp_core.alerts import chance
 from sdhp_core.alerts.alert import Kind
-from sdhp_core.alerts.keys import Key
+from sdhp_core.alerts.keys import BROAD_M, Key
 from sdhp_core.alerts.memory import Memory
 from sdhp_core.alerts.places import squared_distances
+from sdhp_core.alerts.postings import Rows
 from sdhp_core.alerts.sighting import Sighting
 
 LEAST_PEOPLE = 3
@@ -58,16 +59,25 @@ def scan(memory: Memory, kind: Kind, key: Key, least: float, cost: float) -> Bur
         return None
 
     first = rows[0]
-    usual = chance.usual(memory, hits[:older], first, memory.times_s[first], memory.times_s[-1])
-    lift = usual.doubt * usual.share * exposure[first - 1] / (older + 0.5)
+    lift, clump = _habits(memory, hits[:older], first)
+    if key.words and key.disc:  # A word keeps its hours in a place where it is new, too.
+        lift = max(lift, _habits(memory, Key(key.words).rows(memory), first)[0])
     mean = (older + 1) * odds * lift
-    count = len(rows) if key.disc else _originals([memory.post(row) for row in rows])
+    rests_on_words = key.words and (key.disc is None or key.disc.radius_m > BROAD_M)
+    count = _originals([memory.post(row) for row in rows]) if rests_on_words else len(rows)
     if count < max(LEAST_RATIO * mean, LEAST_PEOPLE):
         return None
-    found = chance.evidence((count - chosen) / usual.clump, mean / usual.clump, older + 1)
+    found = chance.evidence((count - chosen) / clump, mean / clump, older + 1)
     if hope and not older:
         found = _as_roaming(memory, key, first, count - chosen, odds * lift, found)
     return Burst(kind, key, rows, found - cost) if found - cost > least else None
+
+
+def _habits(memory: Memory, hits: Rows, first: int) -> tuple[float, float]:
+    """How many times its overall share a key may have from row `first` on, and its clump."""
+    hits = hits[hits < first]
+    usual = chance.usual(memory, hits, first, memory.times_s[first], memory.times_s[-1])
+    return usual.doubt * usual.share * memory.exposure[first - 1] / (len(hits) + 0.5), usual.clump
 
 
 def _as_roaming(

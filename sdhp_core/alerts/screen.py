@@ -17,8 +17,9 @@ _FAR = len(RADII_M)
 _EARLIER = tuple((k, math.lgamma(k + 1)) for k in (2, 3, 4, 6, 9, 14, 22, 35, 60, 100, 170, 300))
 _NEIGHBOURS = 12
 _WIDEST_SHARE = 0.35
-_STIRRING = 1.5
-_GUESSING = 4.0
+_STIRRING = 3.0
+_LEAST_RATIO = 2.2
+_GUESSING = 2.5
 """A place's share is guessed from a sample, so a key with a place needs this much less evidence."""
 
 
@@ -101,6 +102,9 @@ def _burst(memory: Memory, rows: list[int], hits: int, voices: float, prior: flo
         if k >= count or (row := rows[-1 - k]) < start:
             break
         mean = (now - exposure[row]) * (hits - k + prior if hits > k else prior) / voices
-        if k > 1.5 * mean and (found := mean - k * math.log(mean) + log_factorial) > best:
+        if (
+            k + 1 > _LEAST_RATIO * mean
+            and (found := mean - k * math.log(mean) + log_factorial) > best
+        ):
             best = found
     return best

@@ -9,7 +9,7 @@ from random import Random
 from typing import NamedTuple
 
 from sdhp_core import Observation
-from sdhp_core.function_words import is_telling
+from sdhp_core.function_words import telling
 from sdhp_core.settings import HOUR_S
 from sdhp_core.sphere import EARTH_RADIUS_M, to_point
 from sdhp_core.text import halves
@@ -53,7 +53,7 @@ def plant(posts: Sequence[Observation], seed: int) -> tuple[list[Observation], l
     """
     rng = Random(seed)
     uses = Counter(word for post in posts for word in set(post.words))
-    rare = sorted(word for word, count in uses.items() if count in _USES and is_telling(word))
+    rare = sorted(telling(word for word, count in uses.items() if count in _USES))
     located = [post for post in posts if post.point]
     first_s, last_s = posts[0].time_s + LEAD_S, posts[-1].time_s - _TAIL_S
     times_s = [post.time_s for post in posts if first_s <= post.time_s <= last_s]
