@@ -21,31 +21,32 @@ _LISTS = (
     those though through till to too u until up upon ur us very via want was wasn't way we we'll
     we're we've well went were what what's when where which while who whose why will with within
     without won't would wouldn't yeah yes yet you you'll you're you've your yours
+    across against along among between toward towards under
     today tonight tomorrow yesterday morning afternoon evening night goodnight pm""",
     # French
-    """à ai alors au aussi aux avec avoir bien c'est ça ce cela ces cet cette chez comme d'un d'une
-    dans de déjà depuis des donc du elle elles en encore entre est et été être fait il ils j'ai je
+    """à alors au aussi aux avec avoir bien c'est ça ce cela ces cet cette chez comme d'un d'une
+    dans de déjà depuis des donc du elle elles en entre est et été être fait il ils j'ai je
     jamais la le les leur lui ma mais même mes moi mon ne nos notre nous ont ou où par pas peu plus
-    pour quand que qui sa sans se ses si sont sous suis sur ta tes toi toujours tous tout toute très
+    quand que qui sa sans se ses si sont sous suis sur ta tes toi toujours tous tout toute très
     tu un une vers vos votre vous y aujourd'hui demain hier matin soir bonjour""",
     # Spanish and Portuguese
     """ahora al algo ante aquí así cada como cómo con cuando del desde donde el él ella ellos es esa
     ese eso esta está están estar este esto estoy fue ha hasta las lo los más mi mí mis muy nada ni
-    o otra otro para pero por porque qué sí siempre sin sobre su sus también te tengo tiene todo
+    o otra otro para pero por porque qué sí siempre sobre su sus también te tengo tiene todo
     todos una uno ya yo hoy ayer mañana noche noches tarde días agora ainda ao aqui com da das dos e
     é ela ele em essa esse estou eu foi isso já meu minha muito na não nas num os pela pelo pra
     quando sem ser seu só sua também tem um uma vai você hoje ontem amanhã noite""",
     # German and Dutch
-    """aber als auch auf aus bei bis dann dass dem den denn der diese doch durch ein eine einem
+    """aber als auch auf aus bei bis dann dass dem denn der diese doch durch ein eine einem
     einen einer er für habe haben ich ihr immer ist ja jetzt kann mal mein meine mich mir mit nach
     nicht noch nur oder schon sehr sich sie sind über und uns vom von vor wenn wie wieder wir wird
     zu zum zur heute gestern morgen abend aan bij dat deze dit een geen heb heeft het hij ik maar
     mijn naar niet nog nu om ook op uit voor wat wel ze zijn zo vandaag""",
     # Italian
-    """alla anche ancora che chi ci dal dalla degli dei della delle di è gli ho io mio molto nel
+    """alla anche ancora che ci dalla degli dei della delle di è gli ho io mio molto nel
     nella non perché più questa questo sono sul sulla tutti tutto oggi ieri domani buongiorno""",
     # Indonesian, Turkish, Russian and Arabic
-    """ada akan aku atau dari dengan ini itu juga kamu ke lagi saya sudah tidak untuk yang yg
+    """akan aku atau dari dengan ini itu juga kamu ke lagi saya sudah tidak untuk yang yg
     ama bir bu çok daha değil gibi için ile kadar şu ve yine
     а бы был была было в вот все всё вы да для до его ее если есть еще ещё же за и из или к как меня
     мне мы на не нет но ну о он она они опять от очень по с сегодня так там то только ты у уже что

@@ -22,7 +22,7 @@ def readable(ranked: Iterable[str], phrase_of: Callable[[str], str]) -> tuple[st
                 continue
             pair, word = word, phrase_of(word)
             phrases.append(word)
-            if word == pair and any(word[0] == p[-1] or word[-1] == p[0] for p in phrases[:-1]):
+            if len(word) < 4 and any(word[0] == p[-1] or word[-1] == p[0] for p in phrases[:-1]):
                 continue  # It is the edge of a phrase, and whatever came next.
             word = _trimmed(word, pair)
             if any(p in word and len(word) - len(p) < 2 for p in shown if p in phrases):

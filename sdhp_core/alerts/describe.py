@@ -62,7 +62,7 @@ def telling_words(
 ) -> list[str]:
     """The excesses that chance does not explain, and the `keyed` words, the most telling first."""
     counts = _counts(posts)
-    by_chance = math.log(counts.total() + 1) + 1  # Among so many words, one is this surprising.
+    by_chance = math.log(counts.total() + 1) + 2.5  # Among so many words, seldom is one above.
     merits = {word: float(counts[word]) for word in keyed if counts[word] > 1}
     for word, (count, expected) in excesses(posts, memory, first_s).items():
         nats = count * math.log(count / expected) - count + expected

@@ -78,10 +78,10 @@ class Episode:
         latest, first, exposure = memory.recent[-1], burst.rows[0], memory.exposure
         times_s = latest.time_s, memory.post(first).time_s, latest.time_s
         now = Progress(latest.id, burst.kind, *times_s, burst.evidence, burst.evidence)
-        episode, earlier = cls(now), set[str]()
+        episode, earlier, start = cls(now), set[str](), min(first, memory.start)
         keys = [burst.key, Key(())] if burst.kind == "stream" else [burst.key]
         episode._set_keys(list(dict.fromkeys(keys)), memory)
-        for row, post in enumerate(memory.recent, memory.archived):
+        for row, post in enumerate(memory.recent[start - memory.archived :], start):
             voice, position = exposure[row] - (row and exposure[row - 1]), memory.position_of(post)
             if row >= first:
                 episode.see(post, position, voice, pace)
@@ -115,7 +115,7 @@ class Episode:
         usual = now.share * voice
         if now.kind == "stream":
             counts, usual = True, pace.usual(min(now.last_s, post.time_s), post.time_s, now.first_s)
-        # Page's test of "still as far above the usual" against "usual again". `_count` has the rest.
+        # Page's test of "still as far above" against "usual again". `_count` has the other half.
         now.lull = min(now.lull + (now.ratio - 1) * usual, _DEEPEST_LULL * math.log(now.ratio))
         for key in self.keys:
             if post.alert is None and key.fits(post.words, position):

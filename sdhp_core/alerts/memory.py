@@ -70,7 +70,7 @@ class Memory:
     def usual_tie(self) -> float:
         """How many other posts have a post's very time: many, if times are only a date."""
         pairs, posts = self._ties
-        return pairs / posts if posts else 0.0
+        return max(pairs / posts if posts else 0.0, self._tied - 1)
 
     def post(self, row: int) -> Sighting:
         return self.recent[row - self.archived]
@@ -83,6 +83,14 @@ class Memory:
     def columns(self, end: int) -> tuple[Floats, Floats]:
         """The times of the rows before `end`, and the voices before each of them and after all."""
         return np.array(self.times_s[:end]), np.concatenate(((0.0,), self.exposure[:end]))
+
+    def sampled_within(self, position: tuple[float, ...]) -> list[int]:
+        """How many of a few archived posts, which stand for `sample_voices`, are in each radius."""
+        if (counts := self._sampled.get(position)) is None:
+            distances = places.squared_distances(self._sample, position)
+            distances.sort()
+            counts = self._sampled[position] = distances.searchsorted(places.SQUARED_RADII).tolist()
+        return counts
 
     def row_at(self, time_s: float) -> int:
         """The first row that is no earlier."""
@@ -183,10 +191,10 @@ class Memory:
         for row, post in enumerate(self.recent, self.archived):
             self._enter(post, row)
         rows = np.flatnonzero(self.arrived[: self.archived])
-        self.sample = self.positions[rows[:: len(rows) // _SAMPLE + 1]]
-        """A few of the archive's positions, from which to guess a place's share."""
+        self._sampled: dict[tuple[float, ...], list[int]] = {}
+        self._sample = self.positions[rows[:: len(rows) // _SAMPLE + 1]]
         self.sample_voices = (
-            self.exposure[self.archived - 1] * len(self.sample) / len(rows) if len(rows) else 0.0
+            self.exposure[self.archived - 1] * len(self._sample) / len(rows) if len(rows) else 0.0
         )
 
     def _fold(self, posts_a_day: float) -> None:

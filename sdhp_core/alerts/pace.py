@@ -20,7 +20,9 @@ _NO_HOUR = (0.0,) * (1 + len(_SIZES))
 _DAYS, _BUSY_DAYS = 28, 60
 _MARGIN, _YOUNG_MARGIN, _UNSEEN_MARGIN = 2.0, 4.0, 8.0
 """How many times the routine pace is still no news: after a week, after a day, and before."""
+_STEADY_PEOPLE = 100
 _PEAK_SHAPE = 30.0
+_LONGEST_S = 30 * HOUR_S
 
 
 class Rush(NamedTuple):
@@ -68,6 +70,8 @@ class Pace:
             if times_s[-k] == (since_s := times_s[-1 - k]):
                 continue
             span_s, limit = times_s[-1] - since_s, self._limits[at]
+            if span_s > _LONGEST_S:
+                break
             if k > record[1 + at] * span_s:
                 record[1 + at] = k / span_s
             if k > limit.news * span_s:
@@ -93,6 +97,9 @@ class Pace:
                 day[at] = max(day[at], self._hours[self._hour][1 + at] / limit.routine)
             if len(self._days) > _BUSY_DAYS:
                 del self._days[next(iter(self._days))]
+        silent_h = 0 if self._hour is None else hour - self._hour
+        if silent_h > 24 * _DAYS or (silent_h > 24 and self.people_a_day > _STEADY_PEOPLE):
+            self._first_s, self._hours = hour * HOUR_S, {}  # An outage tells nothing of the usual.
         self._hour = hour
         self._hours = {h: record for h, record in self._hours.items() if h > hour - 24 * _DAYS}
         self._hours.setdefault(hour, list(_NO_HOUR))
@@ -120,7 +127,7 @@ class Pace:
         return limits
 
     def _rare_excess(self, at: int, today: int) -> float:
-        """What one day in a thousand is of the routine, if the logs of such have a straight tail."""
+        """What one day in a thousand is of the routine, if the tail is a power law."""
         days = [day[at] for number, day in self._days.items() if number < today and day[at]]
         if len(days) < 7:
             return _quantile(days, 0.5) if len(days) > 2 else 0.0

@@ -5,6 +5,7 @@ is |p − q|² + b_p² + b_q², so posts on a city's own point are never close, 
 """
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -39,7 +40,7 @@ class Disc(NamedTuple):
         return apart_m2 + self.blur_m2 + position[3] <= self.radius_m**2
 
 
-def squared_distances(positions: Floats, centre: tuple[float, ...]) -> Floats:
+def squared_distances(positions: Floats, centre: Sequence[float]) -> Floats:
     """On a sphere |p − q|² = 2R² − 2 p·q, which is one product for all rows."""
     x, y, z, blur_m2 = centre
     distances: Floats = positions.dot((-2 * x, -2 * y, -2 * z, 1.0))

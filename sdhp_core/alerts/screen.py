@@ -5,29 +5,40 @@ It takes counts to be Poisson and shares to be known, which overstates the evide
 
 import math
 from bisect import bisect_left
-from collections.abc import Iterator
+from heapq import nlargest
+from operator import itemgetter
 
 import numpy as np
 
 from sdhp_core.alerts.keys import Key
 from sdhp_core.alerts.memory import Memory
 from sdhp_core.alerts.places import RADII_M, SQUARED_RADII, Disc, squared_distances
+from sdhp_core.settings import HOUR_S
 
 _FAR = len(RADII_M)
 _EARLIER = tuple((k, math.lgamma(k + 1)) for k in (2, 3, 4, 6, 9, 14, 22, 35, 60, 100, 170, 300))
 _NEIGHBOURS = 12
 _WIDEST_SHARE = 0.35
-_STIRRING = 3.0
 _LEAST_RATIO = 2.2
+_STIRRING = 3.0
+"""The evidence for a word at which its users' places are looked at."""
 _GUESSING = 2.5
 """A place's share is guessed from a sample, so a key with a place needs this much less evidence."""
+_FIRST_DAY_S, _FIRST_DAY_DOUBT = 22 * HOUR_S, 3.0
+_MOST_OF_A_KIND = 3
+
+_Scored = list[tuple[float, Key]]
 
 
-def candidates(memory: Memory, for_word: float, for_place: float) -> Iterator[Key]:
+def candidates(memory: Memory, for_word: float, for_place: float) -> list[Key]:
     """The words and places of the latest post for which the evidence may be so great."""
     post, start = memory.recent[-1], memory.start
     around = _Surroundings(memory) if post.point else None
-    uses, older, voices = memory.uses, memory.postings.count, memory.exposure[-1]
+    around = None if around and around.is_hub else around
+    uses, older = memory.uses, memory.postings.count
+    voices = memory.exposure[-1] / _doubt(memory)
+    words: _Scored = []
+    words_in_places: _Scored = []
     for word in post.counted:
         rows = uses[word]
         if len(rows) < 3 or rows[-3] < start:
@@ -35,63 +46,75 @@ def candidates(memory: Memory, for_word: float, for_place: float) -> Iterator[Ke
         hits = older(word) + len(rows) - 1
         found = _burst(memory, rows, hits, voices)
         if found > for_word:
-            yield Key((word,))
+            words.append((found, Key((word,))))
         if around and found > _STIRRING:
-            for disc in around.with_word(rows, hits / voices, for_word - _GUESSING):
-                yield Key((word,), disc)
-    if around and memory.arrived[-1]:
-        for disc in around.crowds(for_place - 1):
-            yield Key((), disc)
+            words_in_places += around.with_word(word, hits / voices, for_word - _GUESSING)
+    places = around.crowds(for_place - _GUESSING / 2) if around and memory.arrived[-1] else []
+    return [
+        key
+        for scored in (words, words_in_places, places)
+        if scored
+        for _, key in nlargest(_MOST_OF_A_KIND, scored, itemgetter(0))
+    ]
 
 
 class _Surroundings:
     """How far the latest post is from each post of the window, as an index into `RADII_M`."""
 
     def __init__(self, memory: Memory) -> None:
-        self._memory, window = memory, memory.positions[memory.start :]
-        self._position = x, y, z, blur_m2 = window[-1].tolist()
-        self._levels = SQUARED_RADII.searchsorted(squared_distances(window, (x, y, z, blur_m2)))
-        sample = squared_distances(memory.sample, (x, y, z, blur_m2))
-        sample.sort()
-        sampled = sample.searchsorted(SQUARED_RADII)
-        self._arrivals = np.where(memory.arrived[memory.start :], self._levels, _FAR)
-        self._counts = np.bincount(self._arrivals, minlength=_FAR).cumsum().tolist()
-        self._sampled = sampled.tolist()
-        self._voices = (
-            memory.sample_voices + memory.exposure[-1] - memory.exposure[memory.start] + 1
-        )
+        self._memory, start = memory, memory.start
+        self._position = position = memory.position_of(memory.recent[-1])
+        self._sampled = memory.sampled_within(position)
+        self._voices = memory.sample_voices + memory.exposure[-1] - memory.exposure[start] + 1
+        # No disc round a point that holds much of the stream can stand out.
+        nearest = bisect_left(RADII_M, math.sqrt(2 * position[3]))
+        self.is_hub = self._sampled[nearest] > _WIDEST_SHARE * self._voices
+        if not self.is_hub:
+            distances = squared_distances(memory.positions[start:], position)
+            self._levels = SQUARED_RADII.searchsorted(distances)
+            self._arrivals = np.where(memory.arrived[start:], self._levels, _FAR)
+            self._counts = np.bincount(self._arrivals, minlength=_FAR).cumsum().tolist()
 
-    def crowds(self, least: float) -> Iterator[Disc]:
+    def crowds(self, least: float) -> _Scored:
         """The discs to which more people than usual have lately come."""
-        before = 3
-        for level, count in enumerate(self._counts[:_FAR]):
+        memory, scored, before = self._memory, [], 2
+        for level in range(_FAR):
+            count = self._counts[level]
             hits = self._sampled[level] + count - 1
             if hits > _WIDEST_SHARE * self._voices:
-                return
+                break
             if count > before:
-                rows = ((self._arrivals <= level).nonzero()[0] + self._memory.start).tolist()
-                if _burst(self._memory, rows, hits, self._voices) > least:
-                    yield self._disc(level)
+                rows = ((self._arrivals <= level).nonzero()[0] + memory.start).tolist()
+                if (found := _burst(memory, rows, hits, self._voices / _doubt(memory))) > least:
+                    scored.append((found, Key((), self._disc(level))))
                 before = count
+        return scored
 
-    def with_word(self, rows: list[int], share: float, least: float) -> Iterator[Disc]:
+    def with_word(self, word: str, share: float, least: float) -> _Scored:
         """The discs in which a word's latest users are closer than chance would have them."""
-        memory, start = self._memory, self._memory.start
+        memory, start, scored = self._memory, self._memory.start, []
+        rows = memory.uses[word]
         rows = rows[max(bisect_left(rows, start), len(rows) - _NEIGHBOURS) :]
         levels = [self._levels.item(row - start) for row in rows]
         for level in dict.fromkeys(sorted(levels)[2:]):
-            if level == _FAR:
-                return
+            if level == _FAR or self._sampled[level] > _WIDEST_SHARE * self._voices:
+                break
             inside = [row for row, at in zip(rows, levels, strict=True) if at <= level]
             near = self._sampled[level] + max(self._counts[level] - len(inside), 0.3)
             if near > _WIDEST_SHARE * self._voices:
-                return
-            if _burst(memory, inside, 0, self._voices, share * near) > least:
-                yield self._disc(level)
+                break
+            if (found := _burst(memory, inside, 0, self._voices, share * near)) > least:
+                scored.append((found, Key((word,), self._disc(level))))
+        return scored
 
     def _disc(self, level: int) -> Disc:
         x, y, z, blur_m2 = self._position
         return Disc(x, y, z, blur_m2, RADII_M[level])
+
+
+def _doubt(memory: Memory) -> float:
+    """On the first day, the exact test allows for hours that have not been seen."""
+    return _FIRST_DAY_DOUBT if memory.times_s[-1] - memory.times_s[0] < _FIRST_DAY_S else 1.0
 
 
 def _burst(memory: Memory, rows: list[int], hits: int, voices: float, prior: float = 0.5) -> float:
@@ -102,9 +125,6 @@ def _burst(memory: Memory, rows: list[int], hits: int, voices: float, prior: flo
         if k >= count or (row := rows[-1 - k]) < start:
             break
         mean = (now - exposure[row]) * (hits - k + prior if hits > k else prior) / voices
-        if (
-            k + 1 > _LEAST_RATIO * mean
-            and (found := mean - k * math.log(mean) + log_factorial) > best
-        ):
-            best = found
+        if k + 1 > _LEAST_RATIO * mean:
+            best = max(best, mean - k * math.log(mean) + log_factorial)
     return best

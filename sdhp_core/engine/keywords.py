@@ -2,7 +2,6 @@
 
 import math
 
-from sdhp_core.engine.voices import AUTHOR_MARK
 from sdhp_core.function_words import telling
 from sdhp_core.parts.vocabulary import Vocabulary
 from sdhp_core.phrases import Chains, readable
@@ -22,7 +21,7 @@ def distinctive_words(
     A pattern of one or two posts is too small for that test, and gives its rarest words.
     """
     least = 1 if posts < _FEW_POSTS else 2
-    said = telling(w for w, n in counts.items() if n >= least and w[0] != AUTHOR_MARK)
+    said = telling(w for w, n in counts.items() if n >= least)
     # Among this many words, chance alone would make one about this surprising.
     chance = math.log(words + 1) + 1
     merits = {}

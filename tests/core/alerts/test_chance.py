@@ -1,0 +1,55 @@
+"""The clever parts against plain ones."""
+
+import math
+from random import Random
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from sdhp_core.alerts import chance
+from sdhp_core.alerts.hurdles import Hurdles
+from sdhp_core.alerts.places import squared_distances
+from sdhp_core.alerts.postings import Postings
+from sdhp_core.sphere import to_point
+
+
+@pytest.mark.parametrize(("k", "c", "n"), [(3, 0, 20), (5, 6, 80), (12, 200, 100)])
+def test_the_tail_is_that_of_dealing_the_posts_out_again(k, c, n, m=20_000):
+    dealt = stats.hypergeom.logsf(k - 2, n + m, c + k - 1, n)
+    found = chance.evidence(k - 1, (c + 1) * n / m, c + 1)
+    assert found == pytest.approx(-dealt, rel=0.06)
+    assert found <= -dealt
+
+
+def test_a_tail_too_small_for_a_float_goes_on_growing():
+    found = [chance.evidence(people, 0.01, 2) for people in (100, 200, 400)]
+    assert found == pytest.approx([k * math.log(201) for k in (100, 200, 400)], rel=0.01)
+
+
+def test_postings_are_the_rows_that_used_a_word():
+    rng, postings, plain = Random(0), Postings(), []
+    for _ in range(5):
+        posts = [rng.sample("abcdefg", rng.randrange(4)) for _ in range(30)]
+        kept = np.array([rng.random() < 0.8 for _ in range(len(plain) + 30)])
+        postings = postings.joined(posts, len(plain)).keeping(kept)
+        plain = [words for words, keep in zip(plain + posts, kept, strict=True) if keep]
+    for word in "abcdefgh":
+        assert postings.rows(word).tolist() == [at for at, w in enumerate(plain) if word in w]
+
+
+def test_distances_are_chords_with_the_blurs_added():
+    here, there = to_point(-33.9, 179.9995), to_point(-33.9, -179.9995)
+    (found,) = squared_distances(np.array([[*here, 9.0]]), (*there, 16.0))
+    assert found == pytest.approx(math.dist(here, there) ** 2 + 25, abs=0.1)
+
+
+def test_alerts_that_fizzle_raise_the_hurdle_of_their_kind_for_a_while():
+    hurdles, fresh = Hurdles(), Hurdles()
+    for _ in range(12):
+        hurdles.count_fizzle("place")
+    assert hurdles.cost("place") == pytest.approx(fresh.cost("place") + math.log(4))
+    assert hurdles.cost("word") == fresh.cost("word")
+    for _ in range(150_000):
+        hurdles.count_post(math.log(50_000))
+    assert hurdles.cost("place") == fresh.cost("place")

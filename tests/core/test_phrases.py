@@ -1,0 +1,35 @@
+from collections import Counter
+
+import pytest
+
+from sdhp_core import tokenize
+from sdhp_core.engine.keywords import distinctive_words
+from sdhp_core.parts.vocabulary import Vocabulary
+
+
+def words_of(*texts):
+    background = Vocabulary(10_000)
+    background.add([f"w{number}" for number in range(5_000)])
+    counts = Counter(word for text in texts for word in tokenize(text))
+    return distinctive_words(dict(counts), counts.total(), len(texts), background)
+
+
+def test_function_words_and_mentions_name_no_pattern():
+    assert words_of(*["The river is flooding again @ana", "la river est très haute"] * 4) == (
+        "river",
+        "flooding",
+        "haute",
+    )
+
+
+@pytest.mark.parametrize(
+    ("texts", "words"),
+    [
+        (["合肥疫情通报", "看了合肥疫情通报", "合肥疫情通报来了"], {"合肥疫情通报"}),
+        (["東京駅で花火", "花火と東京駅", "東京駅、花火"], {"東京駅", "花火"}),
+        (["我们 地震了吗", "地震了啊 我们", "我们，地震了"], {"地震"}),
+        (["ไฟไหม้"] * 3, {"ไฟไหม้"}),
+    ],
+)
+def test_pairs_are_joined_into_their_phrases(texts, words):
+    assert set(words_of(*texts, *texts[:1] * 2)) == words
