@@ -52,10 +52,52 @@ def test_each_post_gets_its_last_word_from_the_library(run, tmp_path):
         step = model.learn_one(post)
         for answer in (step.assignment, *step.corrections):
             expected[answer.post_id] = (answer.pattern_id, answer.revision)
+        for gone in (pattern for pattern in step.ended if pattern.merged_into):
+            for post_id, (pattern_id, revision) in expected.items():
+                if pattern_id == gone.id:
+                    expected[post_id] = (gone.merged_into, revision)
     done = run(posts)
     found = [(e["post_id"], (e["pattern_id"], e["revision"])) for e in events(done.out)]
     assert (done.code, found) == (0, list(expected.items()))
     assert "Assigned 300 posts" in done.err
+
+
+def test_all_patterns_are_those_that_the_answers_name(run, tmp_path):
+    posts = write_city(tmp_path / "city", 300)
+    done = run(posts, "--patterns", "all.jsonl", "--all-patterns")
+    patterns = events((tmp_path / "all.jsonl").read_text())
+    assert sorted(p["pattern_id"] for p in patterns) == sorted(
+        {e["pattern_id"] for e in events(done.out)}
+    )
+
+
+def test_alerts_are_written_in_each_format_and_listed(run, tmp_path):
+    quiet = [
+        {
+            "time": CROWD[0]["time"] - 600 * n,
+            "lat": 48 + n * 37 % 101 / 100,
+            "lon": 2,
+            "author": n,
+            "text": f"w{n}",
+        }
+        for n in range(200, 0, -1)
+    ]
+    done = run(quiet + CROWD[:15], "--alerts", "out.jsonl")
+    (alert,) = events((tmp_path / "out.jsonl").read_text())
+    assert alert["words"] == ["fireworks", "tower"]
+    assert alert["revision"] > 0
+    assert set(alert["pattern_ids"]) == {
+        e["pattern_id"] for e in events(done.out) if e["post_id"] in alert["post_ids"]
+    }
+    assert f"fireworks tower: {alert['authors']} people" in done.err
+
+    for name in "out.csv", "out.geojson":
+        run(quiet + CROWD[:15], "--alerts", name)
+    (row,) = csv.DictReader(io.StringIO((tmp_path / "out.csv").read_text()))
+    assert (row["alert_id"], row["words"]) == (alert["alert_id"], "fireworks tower")
+    (feature,) = json.loads((tmp_path / "out.geojson").read_text())["features"]
+    assert feature["properties"] == alert
+    assert feature["geometry"]["coordinates"] == [alert["lon"], alert["lat"]]
 
 
 def test_newest_first_gives_the_same_answers_even_with_ties(run):
@@ -116,6 +158,8 @@ def test_every_row_is_answered_rejected_or_counted(run, tmp_path):
         (CROWD, ["--patterns", "missing/out"], "cannot write"),
         (CROWD, ["--rejects", "missing/out"], "missing/out"),
         (CROWD, ["--rejects", "./posts"], "the same file"),
+        (CROWD, ["--alerts", "out.csv"], "the same file"),
+        (CROWD, ["--false-alerts-per-100k-posts", "-1"], "from 0 to 1000"),
         (CROWD, ["--patterns", "out.csv"], "the same file"),
     ],
 )

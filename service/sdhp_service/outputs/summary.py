@@ -32,7 +32,7 @@ class Summary:
             self.posts += 1
             self.corrected += event.revision
             return
-        self.patterns += 1
+        self.patterns += not event.provisional
         if event.collective:
             self.collective += 1
             heapq.heappush(self._largest, (event.count, -self.collective, event))

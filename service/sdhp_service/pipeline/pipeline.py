@@ -6,6 +6,7 @@ from contextlib import closing
 from sdhp_core import AlertSettings, ModelSettings, Step
 from sdhp_service.events import AlertEvent, AssignmentEvent, PatternEvent
 from sdhp_service.pipeline.answer_queue import AnswerQueue
+from sdhp_service.pipeline.provisional import ProvisionalPatterns
 from sdhp_service.pipeline.region import Region
 from sdhp_service.pipeline.routing import Router
 from sdhp_service.pipeline.settings import RegionSettings
@@ -72,6 +73,7 @@ class Pipeline:
             yield from queue.release()
             for region in self.regions.values():
                 yield from (PatternEvent.of(live, region.name) for live in region.model.patterns())
+                yield from ProvisionalPatterns(region).changed()
             for alert, number in alerts.values():
                 assert on_alert is not None
                 ids = (queue.final_pattern(alert.region, i, number) for i in alert.pattern_ids)
