@@ -1,5 +1,7 @@
-// An alert as the server packs it (payload.py), and which alerts show. It adds `shownAlerts`, `tab`
-// and `featured` to the state.
+// An alert as the server packs it (payload.py), and which alerts show. It adds `shownAlerts`, `tab`,
+// `featured`, `circled` and `alerted` to the state.
+
+const OTHER_AREAS = 15;
 
 /** What was far above the usual, by the event's `kind`. */
 const CAUSES = {
@@ -51,6 +53,9 @@ function rankAlerts() {
   // Until the reader chooses one, the panel shows the first.
   const featured = state.alerts.get(state.chosenAlert) ?? state.shownAlerts[0];
   state.featured = (state.tab === "alerts" && featured) || null;
+  const others = state.shownAlerts.filter((alert) => alert !== featured && isCurrent(alert));
+  state.circled = state.featured ? [featured, ...others.slice(0, OTHER_AREAS)] : [];
+  state.alerted = new Set(state.circled.flatMap((alert) => alert.patterns));
 }
 
 /** The alert that the reader has chosen, while no pattern of it is open. */

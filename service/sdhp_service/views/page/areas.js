@@ -1,20 +1,18 @@
 // Alerts on the canvas: the area that holds most of each one's people, under the patterns' marks.
 
 const LEAST_AREA_PX = 15;
-const OTHER_AREAS = 15;
 const WIDE_AREA_PX = 90;
 const NAMED_AREAS = 8;
 
 /** Where each alert falls on the canvas, the featured one first. */
 function placeAreas(view) {
-  const { featured } = state;
-  const others = state.shownAlerts.filter((alert) => alert !== featured && isCurrent(alert));
-  const alerts = state.tab === "alerts" && featured ? [featured, ...others.slice(0, OTHER_AREAS)] : [];
-  return alerts.filter((alert) => alert.located).map((alert) => ({
+  const { featured, circled } = state;
+  const areas = circled.filter((alert) => alert.located).map((alert) => ({
     alert, x: view.column(alert.x), y: view.row(alert.y), featured: alert === featured,
     ring: Math.max(alert === featured ? 1.6 * LEAST_AREA_PX : LEAST_AREA_PX, alert.radius * view.scale),
+  }));
   // Several alerts about a whole city would be only rings round everything.
-  })).filter(({ ring, featured }) => featured || (ring < WIDE_AREA_PX && !chosenAlert() && !chosenPattern()));
+  return areas.filter((area) => area.featured || (area.ring < WIDE_AREA_PX && !chosenAlert() && !chosenPattern()));
 }
 
 function paintAreas(pen, areas) {

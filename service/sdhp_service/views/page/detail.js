@@ -57,14 +57,15 @@ function patternFacts(pattern) {
 function alertFacts(alert) {
   const { status, located, reach, posts, authors, surprise, first, raised } = alert;
   const patterns = patternsOf(alert);
-  const traits = ["Alert", !report && (status === "active" ? "going on" : "over"), `raised ${momentText(raised)} UTC`];
+  const traits = ["Alert", !report && (status === "active" ? "going on" : "over")];
   return [
     el("div", {},
       el("p", { class: "kind note" }, el("i", { class: "dot area" }), traits.filter(Boolean).join(" · ")),
       el("h2", {}, wordRow(alertTitle(alert, 3))),
       el("p", { class: "lead" }, `${alert.sentence}.`),
       Object.hasOwn(CAUSES, alert.cause) && el("p", { class: "note" }, `${CAUSES[alert.cause]}.`),
-      el("p", { class: "note" }, placeText(alert))),
+      el("p", { class: "note" }, placeText(alert)),
+      el("p", { class: "note" }, `Raised ${momentText(raised)} UTC`)),
     excessChart(alert),
     wordChips("Words", alert.words),
     examplePosts(alert.examples),

@@ -92,8 +92,9 @@ function paintMarks(pen, view, marks) {
     pen.fill();
     if (!mark.minor) pen.stroke();
   }
-  const { first = -Infinity, last = Infinity } = chosenAlert() ?? {};
-  if (chosen) paintPosts(pen, placePosts(view, lit, { from: first - 1, to: state.period?.to ?? last + 1 }), 2.6);
+  const alert = chosenAlert();
+  const to = state.period?.to ?? (alert?.status === "ended" ? alert.last + 1 : Infinity);
+  if (chosen) paintPosts(pen, placePosts(view, lit, { from: alert ? alert.first - 1 : -Infinity, to }), 2.6);
   pen.globalAlpha = 1;
   if (marks[0]?.chosen) {
     circle(pen, marks[0].x, marks[0].y, 5);

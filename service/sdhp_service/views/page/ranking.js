@@ -34,9 +34,9 @@ function rankPatterns() {
     .map(({ pattern }) => pattern);
 }
 
-/** Whether a pattern is drawn strongly: those that are over, or not of the featured alert, recede. */
+/** Whether a pattern is drawn strongly: those that are over recede, and beside alerts, those of none. */
 function isProminent(pattern) {
-  if (state.featured) return state.featured.patterns.includes(pattern.key);
+  if (state.featured) return state.alerted.has(pattern.key);
   if (state.period) return postsInPeriod(pattern, state.period) > 0;
   return state.order !== "activity" || isGoingOn(pattern, state.now ?? pattern.last);
 }
