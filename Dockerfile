@@ -1,17 +1,20 @@
 # The image of the worker, and of every other command: `docker run IMAGE map`.
 
-FROM python:3.13.7-slim-trixie AS build
+ARG BASE=python:3.13.7-slim-trixie
+
+FROM ${BASE} AS build
 WORKDIR /src
 COPY requirements/runtime.txt requirements/
+# Faust has no wheel for arm64. Its source needs no compiler, so every machine installs that.
 RUN python -m venv --without-pip /opt/sdhp \
-    && pip --python /opt/sdhp/bin/python install --no-cache-dir --no-deps --only-binary :all: \
-        --requirement requirements/runtime.txt
+    && NO_CYTHON=1 pip --python /opt/sdhp/bin/python install --no-cache-dir --no-deps \
+        --only-binary :all: --no-binary faust-streaming --requirement requirements/runtime.txt
 COPY pyproject.toml README.md ./
 COPY sdhp_core sdhp_core
 COPY service service
 RUN pip --python /opt/sdhp/bin/python install --no-cache-dir --no-deps .
 
-FROM python:3.13.7-slim-trixie
+FROM ${BASE}
 RUN useradd --uid 10001 --no-log-init --no-create-home --shell /usr/sbin/nologin sdhp \
     && install --directory --owner sdhp --group sdhp /var/lib/sdhp
 COPY --from=build /opt/sdhp /opt/sdhp

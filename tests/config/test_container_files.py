@@ -27,7 +27,8 @@ def test_compose_accepts_its_file():
 
 
 def test_the_image_is_pinned_and_not_root():
-    assert re.fullmatch(r"python:3\.\d+\.\d+-slim-\w+", IMAGE["FROM"])
+    assert IMAGE["FROM"] == "${BASE}"
+    assert re.fullmatch(r"BASE=python:3\.\d+\.\d+-slim-\w+", IMAGE["ARG"])
     assert int(IMAGE["USER"].partition(":")[0]) >= 1000
 
 
