@@ -34,6 +34,13 @@ def test_brokers_are_read_as_people_write_them(given, servers):
         ({"ssl_ca_file": "ca.pem"}, "need security_protocol SSL"),
         ({"security_protocol": "ssl", "ssl_key_file": "key.pem"}, "needs ssl_cert_file"),
         ({"sasl_password": "hunter2"}, "need security_protocol SASL_SSL"),
+        (LOGIN | {"sasl_mechanism": "oauthbearer"}, "needs sasl_oauth_token_url, or else a token"),
+        (
+            LOGIN | {"sasl_password": "hunter2", "sasl_oauth_scope": "a"},
+            "with sasl_mechanism OAUTH",
+        ),
+        ({"sasl_oauth_token_url": "http://login.example/token"}, "expected an https://"),
+        ({"alerts_topic": "posts"}, "a name that no other topic has"),
         (LOGIN, "either sasl_password or"),
         (LOGIN | {"sasl_password": "hunter2", "sasl_password_file": "f"}, "either sasl_password"),
     ],

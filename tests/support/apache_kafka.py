@@ -18,7 +18,7 @@ from tests.support.waiting import free_port, wait_until
 
 _POM = Path(__file__).with_name("pom.xml")
 _COPY_JARS = "org.apache.maven.plugins:maven-dependency-plugin:3.8.1:copy-dependencies"
-_QUICK_START = ("-Xmx512m", "-XX:+UseSerialGC", "-XX:TieredStopAtLevel=1", "-XX:-UsePerfData")
+QUICK_START = ("-Xmx512m", "-XX:+UseSerialGC", "-XX:TieredStopAtLevel=1", "-XX:-UsePerfData")
 _STARTED = "Kafka Server started"
 
 _SINGLE_NODE = {
@@ -78,9 +78,9 @@ def _jar_folder():
     return cache_home / "sdhp" / f"kafka-{hashlib.sha256(_POM.read_bytes()).hexdigest()[:12]}"
 
 
-def run_kafka_tool(main_class, *args, env=None):
+def run_kafka_tool(main_class, *args, env=None, class_path=None):
     """Run one of the programs in Kafka's jars to its end."""
-    _run(["java", *_QUICK_START, "-cp", f"{fetch_jars()}/*", main_class, *args], env)
+    _run(["java", *QUICK_START, "-cp", class_path or f"{fetch_jars()}/*", main_class, *args], env)
 
 
 def _run(command, env=None):
@@ -100,7 +100,7 @@ class ApacheKafka:
     is_real = True
 
     def __init__(
-        self, folder, properties=None, *, listeners=None, format_options=(), jvm=_QUICK_START
+        self, folder, properties=None, *, listeners=None, format_options=(), jvm=QUICK_START
     ):
         self.folder = Path(folder)
         self.folder.mkdir(parents=True, exist_ok=True)
@@ -132,8 +132,20 @@ class ApacheKafka:
         file.write_text("".join(f"{key}={value}\n" for key, value in self.properties.items()))
         if not (self.folder / "data" / "meta.properties").exists():
             options = [f"--cluster-id={self.cluster_id}", "--config", file, *self._format_options]
-            run_kafka_tool("kafka.tools.StorageTool", "format", *options)
+            run_kafka_tool(
+                "kafka.tools.StorageTool", "format", *options, class_path=self._class_path
+            )
         return file
+
+    @property
+    def _class_path(self):
+        return f"{fetch_jars()}/*:{self.folder / 'classes'}"
+
+    def add_plugin(self, source):
+        """Compile a Java class for the broker to load."""
+        options = "-proc:none", "-cp", ":".join(map(str, fetch_jars().glob("kafka-clients-*")))
+        compiler = "java", *QUICK_START, "-m", "jdk.compiler/com.sun.tools.javac.Main"
+        _run([*compiler, *options, "-d", self.folder / "classes", source])
 
     def start(self):
         """Start the broker and wait until it serves."""
@@ -144,7 +156,7 @@ class ApacheKafka:
         file = self.configure()
         with self.log.open("wb") as log:
             self.process = start_child(
-                ["java", *self._jvm, "-cp", f"{fetch_jars()}/*", "kafka.Kafka", str(file)],
+                ["java", *self._jvm, "-cp", self._class_path, "kafka.Kafka", str(file)],
                 stdout=log,
                 stderr=subprocess.STDOUT,
             )

@@ -115,15 +115,14 @@ def _explain(error: Exception, settings: KafkaSettings) -> str:
             return f"no answer in time; is it a Kafka broker, and {protocol}"
         case ssl.SSLCertVerificationError():
             return f"its certificate is not trusted: {error.verify_message} (ssl_ca_file)"
+        case SaslAuthenticationFailed() if settings.uses_oauth:
+            return "it refused the token; has it expired, or is it for another audience?"
         case SaslAuthenticationFailed():
             return f"it refused the name or password ({settings.sasl_mechanism})"
         case UnsupportedSaslMechanismError():
             return f"it does not offer {settings.sasl_mechanism} (sasl_mechanism)"
         case IllegalSaslStateError():
             return f"it expects no login; {protocol}"
-        # aiokafka takes the refusal of a token for a welcome, and the broker then hangs up.
-        case KafkaError() | ConnectionError() if settings.uses_oauth:
-            return f"it closed the connection; is the token refused or expired, or {protocol}"
         case KafkaError() | ConnectionError() | ssl.SSLError():
             if settings.uses_tls:
                 protocol = f"does it want a client certificate (ssl_cert_file), or {protocol}"

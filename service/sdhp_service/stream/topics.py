@@ -13,6 +13,7 @@ from aiokafka.errors import (
     KafkaError,
     PolicyViolationError,
     TopicAlreadyExistsError,
+    TopicAuthorizationFailedError,
     for_code,
 )
 
@@ -75,7 +76,7 @@ class TopicFacts:
 
 
 class TopicRefused(UserError):
-    """Kafka answered, and would not create a topic."""
+    """Kafka answered, and would not create a topic or let it be seen."""
 
 
 def public_topics(settings: KafkaSettings) -> list[Topic]:
@@ -129,6 +130,7 @@ async def ensure_topics(settings: KafkaSettings, topics: Iterable[Topic]) -> dic
             if missing := [topic for name, topic in wanted.items() if name not in existing]:
                 await _create(admin, missing, await wanted_replicas(admin, settings))
             while not wanted.keys() <= existing.keys():
+                await _refuse_hidden(admin, wanted.keys() - existing.keys())
                 await asyncio.sleep(_RETRY_S)
                 existing = await partition_counts(admin)
     except (KafkaError, TimeoutError) as error:
@@ -166,6 +168,13 @@ async def topic_facts(admin: AIOKafkaAdminClient, names: Iterable[str]) -> dict[
 async def wanted_replicas(admin: AIOKafkaAdminClient, settings: KafkaSettings) -> int:
     brokers = len((await admin.describe_cluster())["brokers"])
     return settings.replication_factor or min(_USUAL_REPLICAS, brokers)
+
+
+async def _refuse_hidden(admin: AIOKafkaAdminClient, names: Iterable[str]) -> None:
+    """Of topics that exist, and are not listed yet."""
+    for topic in await admin.describe_topics(list(names)):
+        if topic["error_code"] == TopicAuthorizationFailedError.errno:
+            raise TopicRefused(f"this user has no permission on the topic {topic['topic']}")
 
 
 async def _create(admin: AIOKafkaAdminClient, topics: list[Topic], replicas: int) -> None:
