@@ -48,7 +48,7 @@ class Trial(ExitStack):
         }
         self.topics.create(self.topics.posts, partitions=3)
 
-    def start(self, data_dir=None, env=None):
+    def start(self, data_dir=None, env=None, program=_RIGGED):
         """Start a worker, on a new data directory unless one is given."""
         number = next(self._numbers)
         fault_file = self._folder / f"fault-{number}"
@@ -56,7 +56,7 @@ class Trial(ExitStack):
         worker = Worker(
             self.topics,
             data_dir or self._folder / f"data-{number}",
-            program=_RIGGED,
+            program=program,
             env={"FAULT_FILE": fault_file, "PYTHONPATH": path, **(env or {})},
             broker=self.proxy.address,
             **self._settings,
@@ -82,6 +82,9 @@ class Trial(ExitStack):
 
     def compact_eagerly(self):
         self.group.configure(self.group.changelog, _EAGER_COMPACTION)
+
+    def assigned(self):
+        return sum(worker.metric("sdhp_posts_assigned_total") for worker in self.workers)
 
     def victim(self):
         """A worker that holds state."""

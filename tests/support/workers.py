@@ -34,11 +34,14 @@ class Worker(Running):
         self.wait_until(lambda: self.status("/readyz") == 200, "/readyz", timeout_s=180)
         return self
 
+    def exposition(self):
+        return http_get(f"{self.url}/metrics")[1]
+
     def metric(self, name, **labels):
         """The sum of the samples that have these labels, or 0 if the worker does not answer."""
         return sum(
             sample.value
-            for family in text_string_to_metric_families(http_get(f"{self.url}/metrics")[1])
+            for family in text_string_to_metric_families(self.exposition())
             for sample in family.samples
             if sample.name == name and labels.items() <= sample.labels.items()
         )

@@ -1,4 +1,4 @@
 """The Faust worker. docs/architecture.md explains how it fits together.
 
-Only `faust_adapter.faust_private` uses names that Faust and aiokafka do not publish.
+Here, only `faust_adapter.faust_private` uses names that Faust and aiokafka do not publish.
 """

@@ -23,7 +23,9 @@ from sdhp_service.stream.worker.intake.routed_posts import Tenure
 from sdhp_service.stream.worker.intake.start_offsets import input_starts
 from sdhp_service.stream.worker.model.agent import Modeller
 from sdhp_service.stream.worker.outbox import Outbox
-from sdhp_service.stream.worker.state.restore import restore
+from sdhp_service.stream.worker.state.earlier_answers import EarlierAnswers, read_marks
+from sdhp_service.stream.worker.state.manifests import EMPTY, MODEL
+from sdhp_service.stream.worker.state.restore import Offsets, restore
 from sdhp_service.stream.worker.tasks import Tasks
 
 log = logging.getLogger(__name__)
@@ -131,6 +133,7 @@ class Session:
                 )
                 on_progress()
                 self._modellers[source] = Modeller(context, number, local, manifest)
+        await self._learn_earlier_answers(known, on_progress)
         positions = self.positions
         await self._consumer.release(positions["intake"] | positions["model"], self._generation)
         self.is_ready = True
@@ -140,6 +143,19 @@ class Session:
         log.info("ready", extra={"partitions": held, "restored_regions": regions})
         for chore in self._tick, self._commit_intake, self._purge:
             self._tasks.start(chore())
+
+    async def _learn_earlier_answers(
+        self, known: dict[TopicPartition, Offsets], on_progress: Callable[[], None]
+    ) -> None:
+        """For the partitions whose unsaved posts another release's model may have answered."""
+        setup, group, marks = self._context.setup, self._context.group, None
+        for source, modeller in self._modellers.items():
+            shard, end = modeller.shard, known[source].end
+            model = group.first_model if shard.manifest is EMPTY else shard.manifest.model
+            if model != MODEL and end > shard.offset:
+                if marks is None:
+                    marks = await offsets.patiently(partial(read_marks, setup, group, on_progress))
+                shard.earlier = EarlierAnswers(marks.get(source.partition, b""), end)
 
     async def _tick(self) -> None:
         while True:

@@ -10,6 +10,7 @@ from sdhp_service.pipeline.settings import RegionSettings
 from sdhp_service.posts.settings import InputSettings
 from sdhp_service.stream.settings import KafkaSettings
 from sdhp_service.stream.worker.group.bound_settings import Terms
+from sdhp_service.stream.worker.state.manifests import MODEL
 from sdhp_service.stream.worker_settings import WorkerSettings
 
 
@@ -53,3 +54,5 @@ class Group:
     has_alerts_topic: bool = True
     from_time: datetime | None = None
     """Where in the input the group began."""
+    first_model: int = MODEL
+    """That of the answers of a partition that has no checkpoint."""

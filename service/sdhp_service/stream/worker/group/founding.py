@@ -26,6 +26,7 @@ from sdhp_service.stream.worker.group.settings_topic import (
 )
 from sdhp_service.stream.worker.group.topic_checks import Problem, find_problems
 from sdhp_service.stream.worker.setup import Group, Setup, TopicLimits
+from sdhp_service.stream.worker.state.manifests import MODEL
 
 
 async def prepare_group(setup: Setup) -> tuple[Group, list[Problem]]:
@@ -60,7 +61,9 @@ async def prepare_group(setup: Setup) -> tuple[Group, list[Problem]]:
     if not (founding := charter.founding):
         if grave := [str(problem) for problem in problems if problem.is_grave]:
             raise UserError("; ".join(grave))
-        mine = Founding(terms=terms, from_time=setup.worker.from_time, outputs=frozenset(outputs))
+        mine = Founding(
+            terms=terms, model=MODEL, from_time=setup.worker.from_time, outputs=frozenset(outputs)
+        )
         # Several workers may try at once. The first record counts.
         await append(kafka, own.settings.name, mine)
         founding = (await read_charter(kafka, own.settings.name)).founding or mine
@@ -80,7 +83,9 @@ async def prepare_group(setup: Setup) -> tuple[Group, list[Problem]]:
         if topic != kafka.posts_topic
     }
     topics = own.routed.name, own.changelog.name, own.bookmarks.name
-    group = Group(name, founding.id, terms, *topics, limits, not no_alerts, founding.from_time)
+    group = Group(
+        name, founding.id, terms, *topics, limits, not no_alerts, founding.from_time, founding.model
+    )
     return group, problems
 
 

@@ -12,12 +12,14 @@ from sdhp_service.stream.topics import admin_client, partition_counts
 
 
 async def read_partition(
-    kafka: KafkaSettings, source: TopicPartition, start: int | None = None
+    kafka: KafkaSettings, source: TopicPartition, start: int | None = None, *, last: int = 0
 ) -> AsyncGenerator[ConsumerRecord, None]:
-    """The records from `start` or the first that is kept, at least up to the end as it is now."""
+    """From `start`, the `last` so many or the first that is kept, to at least the present end."""
     async with _consumer(kafka) as consumer:
         consumer.assign([source])
         end = (await consumer.end_offsets([source]))[source]
+        if last:
+            start = max((await consumer.beginning_offsets([source]))[source], end - last)
         if start is not None:
             consumer.seek(source, start)
         while await consumer.position(source) < end:

@@ -24,6 +24,8 @@ class Founding(BaseModel):
     format: int = FORMAT
     id: str = Field(default_factory=lambda: uuid.uuid4().hex[:12], pattern="^[0-9a-f]+$")
     terms: Terms
+    model: int = 1
+    """`manifests.MODEL` of the release that founded it."""
     from_time: datetime | None = None
     outputs: frozenset[str] = frozenset()
     """The output topics that it was founded with. None were noted by the first release."""

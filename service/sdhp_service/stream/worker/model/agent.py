@@ -109,7 +109,8 @@ class Modeller:
                 context.metrics.posts_duplicate.inc()
             return
         for answer in region.answers(step):
-            self._outputs.answer(answer)
+            if not self.shard.was_answered(answer):
+                self._outputs.answer(answer)
         for pattern in self._summaries.of_endings(region, step):
             self._outputs.summary(pattern)
         for alert in region.alerts():

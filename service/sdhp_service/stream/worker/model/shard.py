@@ -4,10 +4,12 @@ from collections import OrderedDict
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from sdhp_service.events import AssignmentEvent
 from sdhp_service.pipeline.region import Region
 from sdhp_service.stream.worker.intake.routed_posts import Tenure
 from sdhp_service.stream.worker.setup import Setup
 from sdhp_service.stream.worker.state import manifests
+from sdhp_service.stream.worker.state.earlier_answers import EarlierAnswers
 from sdhp_service.stream.worker.state.manifests import Manifest
 
 
@@ -24,6 +26,7 @@ class Snapshot(NamedTuple):
     offset: int
     fence: Tenure
     regions: dict[str, FrozenRegion]
+    earlier: EarlierAnswers | None
 
 
 class Shard:
@@ -38,6 +41,9 @@ class Shard:
         self._fence = manifest.fence
         self._loaded: OrderedDict[str, Region] = OrderedDict()
         self._changed_at: dict[str, int] = {}
+        self.earlier: EarlierAnswers | None = None
+        if saved := manifest.earlier:
+            self.earlier = EarlierAnswers(manifests.unpack(saved.keys, get), saved.until)
 
     @property
     def loaded(self) -> Iterator[Region]:
@@ -66,13 +72,19 @@ class Shard:
             self._unload()
         return self._loaded[name]
 
+    def was_answered(self, answer: AssignmentEvent) -> bool:
+        """Whether an earlier release has published this (post, revision) of the latest record."""
+        return self.earlier is not None and self.earlier.hold(answer, self.offset)
+
     def snapshot(self) -> Snapshot:
+        if self.earlier and not self.earlier.matter_at(self.offset):
+            self.earlier = None
         regions = {}
         for name, offset in self._changed_at.items():
             region = self._loaded[name]
             live_patterns = region.model.diagnostics.live_patterns
             regions[name] = FrozenRegion(offset, region.to_bytes(), live_patterns)
-        return Snapshot(self.offset, self._fence, regions)
+        return Snapshot(self.offset, self._fence, regions, self.earlier)
 
     def saved(self, manifest: Manifest) -> None:
         """Take note of a checkpoint. Posts may have been learned since its snapshot."""

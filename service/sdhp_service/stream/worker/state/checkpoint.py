@@ -8,7 +8,7 @@ from aiokafka import TopicPartition
 from sdhp_service.stream.worker.context import Context
 from sdhp_service.stream.worker.model.shard import Snapshot
 from sdhp_service.stream.worker.state import manifests
-from sdhp_service.stream.worker.state.manifests import Manifest, Records, SavedRegion
+from sdhp_service.stream.worker.state.manifests import Manifest, Records, SavedAnswers, SavedRegion
 
 
 class LocalCopy(Protocol):
@@ -78,8 +78,13 @@ class Checkpointer:
             keys, packed = manifests.pack("region", offset, data)
             regions[name] = SavedRegion(keys, sum(map(len, packed.values())), live_patterns)
             chunks.update(packed)
+        earlier = previous.earlier if snapshot.earlier else None
+        if snapshot.earlier and (not earlier or previous.model != manifests.MODEL):
+            keys, packed = manifests.pack("answers", snapshot.offset, snapshot.earlier.marks)
+            earlier = SavedAnswers(keys, snapshot.earlier.until)
+            chunks.update(packed)
         manifest, index, head = manifests.write_manifest(
-            snapshot.offset, snapshot.fence, regions, self._context.group.terms
+            snapshot.offset, snapshot.fence, regions, self._context.group.terms, earlier
         )
         return manifest, chunks | index, head
 

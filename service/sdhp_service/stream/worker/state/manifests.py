@@ -23,6 +23,8 @@ from sdhp_service.stream.worker.group.bound_settings import Terms
 from sdhp_service.stream.worker.intake.routed_posts import Tenure
 
 FORMAT = 1
+MODEL = 2
+"""Raise it in a release whose model answers the same posts differently."""
 CHUNK_BYTES = 512 * 2**10
 
 _KEY = re.compile(r"[0-9]{19}/[a-z]+/[0-9a-f]{64}")
@@ -37,6 +39,13 @@ class SavedRegion(NamedTuple):
     live_patterns: int
 
 
+class SavedAnswers(NamedTuple):
+    """Where `EarlierAnswers` are kept."""
+
+    keys: list[str]
+    until: int
+
+
 @dataclass(frozen=True)
 class Manifest:
     """A partition's whole state, just before `offset` of the internal topic."""
@@ -46,10 +55,13 @@ class Manifest:
     regions: Mapping[str, SavedRegion]
     own_keys: tuple[str, ...] = ()
     """Of the manifest itself and its index."""
+    model: int = MODEL
+    earlier: SavedAnswers | None = None
 
     @property
     def keys(self) -> set[str]:
-        return {*self.own_keys, *(key for region in self.regions.values() for key in region.keys)}
+        of_regions = (key for region in self.regions.values() for key in region.keys)
+        return {*self.own_keys, *of_regions, *(self.earlier.keys if self.earlier else ())}
 
     def unneeded(self, keys: Iterable[str]) -> list[str]:
         """Those of `keys` that neither this manifest nor any later one can need."""
@@ -94,14 +106,18 @@ def verified(key: str, get: Getter) -> bytes:
 
 
 def write_manifest(
-    offset: int, fence: Tenure, regions: Mapping[str, SavedRegion], terms: Terms
+    offset: int,
+    fence: Tenure,
+    regions: Mapping[str, SavedRegion],
+    terms: Terms,
+    earlier: SavedAnswers | None = None,
 ) -> tuple[Manifest, Records, Records]:
     """A manifest, the chunks of its index, and its own record, which must be written last."""
     index_keys, index = pack("index", offset, json.dumps(regions, sort_keys=True).encode())
     head = {"format": FORMAT, "fence": fence, "index": index_keys, "terms": terms.model_dump()}
-    value = json.dumps(head).encode()
+    value = json.dumps(head | {"model": MODEL, "earlier": earlier}).encode()
     key = _key(offset, "manifest", value)
-    return Manifest(offset, fence, regions, (key, *index_keys)), index, {key: value}
+    return Manifest(offset, fence, regions, (key, *index_keys), MODEL, earlier), index, {key: value}
 
 
 def read_manifest(key: str, get: Getter) -> tuple[Manifest, Terms]:
@@ -114,10 +130,11 @@ def read_manifest(key: str, get: Getter) -> tuple[Manifest, Terms]:
         )
     index = json.loads(unpack(head["index"], get))
     regions = {name: SavedRegion(*entry) for name, entry in index.items()}
-    for region in regions.values():
-        for chunk_key in region.keys:
-            verified(chunk_key, get)
-    manifest = Manifest(offset_of(key), Tenure(*head["fence"]), regions, (key, *head["index"]))
+    earlier = SavedAnswers(*head["earlier"]) if head.get("earlier") else None
+    place = offset_of(key), Tenure(*head["fence"])
+    manifest = Manifest(*place, regions, (key, *head["index"]), head.get("model", 1), earlier)
+    for chunk_key in manifest.keys:
+        verified(chunk_key, get)
     return manifest, Terms.model_validate(head["terms"])
 
 
