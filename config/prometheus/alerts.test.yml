@@ -125,3 +125,24 @@ tests:
         exp_alerts:
           - exp_labels: {severity: warning, job: sdhp}
             exp_annotations: {summary: Workers keep leaving or being evicted from their group.}
+
+  - name: an unsafe topic until it is mended, and alerts that reach no one
+    interval: 1m
+    input_series:
+      - {series: 'sdhp_unsafe_topics{job="sdhp", instance="a"}', values: 1x5 0x10}
+      - {series: 'sdhp_alerts_unpublished_total{job="sdhp", instance="a"}', values: 0x5 1x10}
+    alert_rule_test:
+      - {alertname: SdhpTopicUnsafe, eval_time: 10m}
+      - {alertname: SdhpAlertsUnpublished, eval_time: 3m}
+      - alertname: SdhpTopicUnsafe
+        eval_time: 3m
+        exp_alerts:
+          - exp_labels: {severity: critical, job: sdhp}
+            exp_annotations:
+              summary: A topic's settings will lose the state. A worker's log says what to change.
+      - alertname: SdhpAlertsUnpublished
+        eval_time: 10m
+        exp_alerts:
+          - exp_labels: {severity: warning, job: sdhp}
+            exp_annotations:
+              summary: Alerts are raised, and Kafka does not let the workers publish them.

@@ -77,3 +77,15 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: Workers keep leaving or being evicted from their group.
+
+      - alert: SdhpTopicUnsafe
+        expr: max by (job) (sdhp_unsafe_topics{job="sdhp"}) > 0
+        labels: {severity: critical}
+        annotations:
+          summary: A topic's settings will lose the state. A worker's log says what to change.
+
+      - alert: SdhpAlertsUnpublished
+        expr: sum by (job) (increase(sdhp_alerts_unpublished_total{job="sdhp"}[1h])) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: Alerts are raised, and Kafka does not let the workers publish them.
