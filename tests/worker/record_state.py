@@ -1,6 +1,6 @@
 """Record a group's own topics as this release writes them: `python -m tests.worker.record_state`.
 
-Run it once for each new format. A file in released/ is never changed.
+Run it once for each new format of a region. A file in released/ is never changed.
 """
 
 import base64
@@ -9,9 +9,9 @@ import json
 import tempfile
 from pathlib import Path
 
+from sdhp_service.pipeline import region
 from sdhp_service.posts.records import encode_post
 from sdhp_service.stream.embedded import embedded_broker
-from sdhp_service.stream.worker.state import manifests
 from tests.support.topics import Topics
 from tests.support.workers import Group, Worker
 from tests.worker.parts import city_posts
@@ -34,10 +34,14 @@ def load(path):
     return recording
 
 
+def is_live(summary):
+    return summary["status"] == "active" and not summary["provisional"]
+
+
 def record(topics, folder):
     posts = [
-        encode_post(post.model_copy(update={"region": region}))
-        for region, post in city_posts(SAVED_POSTS + UNSAVED_POSTS)
+        encode_post(post.model_copy(update={"region": name}))
+        for name, post in city_posts(SAVED_POSTS + UNSAVED_POSTS)
     ]
     group = Group(topics)
 
@@ -59,12 +63,12 @@ def record(topics, folder):
         },
         "saved_posts": SAVED_POSTS,
         "post_ids": [json.loads(post)["id"] for post in posts],
-        "live_patterns": [each for each in latest.values() if each["status"] == "active"],
+        "live_patterns": [each for each in latest.values() if is_live(each)],
     }
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name, embedded_broker(0, Path(name)) as (address, _):
         text = json.dumps(record(Topics(address), Path(name, "worker")))
-    with (RELEASED / f"format-{manifests.FORMAT}.json.gz").open("xb") as file:
+    with (RELEASED / f"format-{region.FORMAT}.json.gz").open("xb") as file:
         file.write(gzip.compress(text.encode(), mtime=0))

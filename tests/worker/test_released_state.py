@@ -11,12 +11,10 @@ from tests.support.workers import Group
 from tests.worker.parts import Copy, Partition, city_posts
 from tests.worker.record_state import RELEASED, load
 
-FORMATS = range(1, manifests.FORMAT + 1)
 
-
-@pytest.fixture(params=FORMATS)
+@pytest.fixture(params=sorted(RELEASED.glob("format-*.json.gz")), ids=lambda path: path.name)
 def recording(request):
-    return load(RELEASED / f"format-{request.param}.json.gz")
+    return load(request.param)
 
 
 def test_every_post_and_pattern_is_there(recording):
