@@ -15,7 +15,7 @@ from typing import Any
 from sdhp_core.alerts.alert import Kind
 
 _TESTS: dict[Kind, float] = {
-    "word": 1.5,
+    "word": 2,
     "place": 8,
     "word_in_place": 5,
     "pattern": 10,

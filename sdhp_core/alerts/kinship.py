@@ -89,7 +89,9 @@ def _same_posts(burst: Burst, episode: Episode, memory: Memory) -> float:
     if sum(fitting) < _GOOD_PART * len(fitting):
         return 1.0
     share = (sum(everyone) - sum(fitting) + 0.5) / (len(everyone) - len(fitting) + 1)
-    return 0.0 if share > _GOOD_PART else float(bdtrc(sum(fitting) - 1, len(fitting), share))
+    if share > _MOST and sum(fitting) >= _MOST * len(fitting):
+        return 0.0  # The episode is much of the stream, and this is one of the things said in it.
+    return float(bdtrc(sum(fitting) - 1, len(fitting), share))
 
 
 def _same_talk(

@@ -14,7 +14,7 @@ from sdhp_core.alerts.places import Disc, disc_round, squared_distances
 from sdhp_core.alerts.scan import LEAST_PEOPLE, Burst, scan
 from sdhp_core.alerts.screen import candidates
 
-_GROUP, _GROUP_WORDS = 16, 4
+_GROUP, _GROUP_WORDS = 24, 4
 _RARE_SHARE = 0.01
 _CLUMPED_PEOPLE, _CLUMPED_RATIO = 8, 10
 _INNER = 4

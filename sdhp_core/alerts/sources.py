@@ -78,7 +78,8 @@ def _echoed(post: Sighting, words: frozenset[str], memory: Memory) -> Sighting |
         apart_m = math.dist(point, other.point) if point and other.point else math.inf
         if apart_m < _NEAR_M:
             shared = len(words.intersection(other.words))
-            if shared >= _ALIKE * min(size, len(other.words)) and (shared or apart_m < _SAME_M):
+            shorter = min(size, len(other.words))
+            if shared >= max(_ALIKE * shorter, min(shorter, 2)) and (shared or apart_m < _SAME_M):
                 return other
         elif size >= _COPIED_WORDS and other.words[:1] == post.words[:1]:
             shared = len(words.intersection(other.words))
