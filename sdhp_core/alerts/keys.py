@@ -23,7 +23,7 @@ class Key(NamedTuple):
         return not self.words and (self.disc is None or self.disc.radius_m > BROAD_M)
 
     def fits(self, words: tuple[str, ...], position: tuple[float, ...]) -> bool:
-        if self.words and not any(word in words for word in self.words):
+        if self.words and not any(map(words.__contains__, self.words)):
             return False
         return self.disc is None or self.disc.holds_one(position)
 

@@ -51,6 +51,7 @@ class Memory:
         """The rows at which the recent posts, and the window, begin."""
         self.postings = Postings()
         self.snapped: frozenset[int] = frozenset()
+        self.latest_position = places.NOWHERE
         self._tied, self._ties = 0, [0.0, 0.0]
         self._index()
 
@@ -136,13 +137,18 @@ class Memory:
             room = row + row // 8 + 64
             self._positions = np.resize(self._positions, (room, 4))
             self._arrived = np.resize(self._arrived, room)
-        self._positions[row], self._arrived[row] = self.position_of(post), arrived
+        self._positions[row] = self.latest_position = self.position_of(post)
+        self._arrived[row] = arrived
         self._count_tie(post.time_s)
         append_in_order(self.times_s, post.time_s)
         self.exposure.append(voice + self.exposure[-1] if row else voice)
         self.recent.append(post)
         self._enter(post, row)
         return voice
+
+    def is_young(self, pattern: str) -> bool:
+        """Whether a post of the window founded it."""
+        return self._by_id.get(pattern, -1) >= self.start
 
     def reassign(self, post_id: str, pattern: str) -> None:
         """Follow the correction of a post's pattern."""

@@ -15,7 +15,7 @@ from sdhp_core.alerts.memory import Memory
 from sdhp_core.alerts.places import RADII_M, SQUARED_RADII, Disc, squared_distances
 from sdhp_core.settings import HOUR_S
 
-_FAR = len(RADII_M)
+_SQUARED_RADII = SQUARED_RADII.tolist()
 _EARLIER = tuple((k, math.lgamma(k + 1)) for k in (2, 3, 4, 6, 9, 14, 22, 35, 60, 100, 170, 300))
 _NEIGHBOURS = 12
 _WIDEST_SHARE = 0.35
@@ -25,6 +25,7 @@ _STIRRING = 3.0
 _GUESSING = 2.5
 """A place's share is guessed from a sample, so a key with a place needs this much less evidence."""
 _FIRST_DAY_S, _FIRST_DAY_DOUBT = 22 * HOUR_S, 3.0
+_BUSY, _BUSY_STRIDE = 24, 3
 _MOST_OF_A_KIND = 3
 
 _Scored = list[tuple[float, Key]]
@@ -34,14 +35,14 @@ def candidates(memory: Memory, for_word: float, for_place: float) -> list[Key]:
     """The words and places of the latest post for which the evidence may be so great."""
     post, start = memory.recent[-1], memory.start
     around = _Surroundings(memory) if post.point else None
-    around = None if around and around.is_hub else around
+    around = around if around and around.levels else None
     uses, older = memory.uses, memory.postings.count
     voices = memory.exposure[-1] / _doubt(memory)
     words: _Scored = []
     words_in_places: _Scored = []
     for word in post.counted:
         rows = uses[word]
-        if len(rows) < 3 or rows[-3] < start:
+        if len(rows) < 3 or rows[-3] < start or not _is_due(len(rows)):
             continue
         hits = older(word) + len(rows) - 1
         found = _burst(memory, rows, hits, voices)
@@ -59,35 +60,36 @@ def candidates(memory: Memory, for_word: float, for_place: float) -> list[Key]:
 
 
 class _Surroundings:
-    """How far the latest post is from each post of the window, as an index into `RADII_M`."""
+    """How far the latest post is from each post of the window."""
 
     def __init__(self, memory: Memory) -> None:
         self._memory, start = memory, memory.start
-        self._position = position = memory.position_of(memory.recent[-1])
+        self._position = position = memory.latest_position
         self._sampled = memory.sampled_within(position)
         self._voices = memory.sample_voices + memory.exposure[-1] - memory.exposure[start] + 1
-        # No disc round a point that holds much of the stream can stand out.
-        nearest = bisect_left(RADII_M, math.sqrt(2 * position[3]))
-        self.is_hub = self._sampled[nearest] > _WIDEST_SHARE * self._voices
-        if not self.is_hub:
-            distances = squared_distances(memory.positions[start:], position)
-            self._levels = SQUARED_RADII.searchsorted(distances)
-            self._arrivals = np.where(memory.arrived[start:], self._levels, _FAR)
-            self._counts = np.bincount(self._arrivals, minlength=_FAR).cumsum().tolist()
+        # No disc that holds much of the stream can stand out, nor one smaller than the post's blur.
+        widest = bisect_left(self._sampled, _WIDEST_SHARE * memory.sample_voices + 1)
+        self.levels = range(bisect_left(_SQUARED_RADII, 2 * position[3]), widest)
+        if self.levels:
+            self._distances = squared_distances(memory.positions[start:], position)
 
     def crowds(self, least: float) -> _Scored:
         """The discs to which more people than usual have lately come."""
-        memory, scored, before = self._memory, [], 2
-        for level in range(_FAR):
-            count = self._counts[level]
+        memory, scored, top = self._memory, [], self.levels[-1]
+        near = (self._distances <= _SQUARED_RADII[top]) & memory.arrived[memory.start :]
+        rows = near.nonzero()[0]
+        distances, voices = self._distances[rows], self._voices / _doubt(memory)
+        rows += memory.start
+        counts = np.sort(distances).searchsorted(SQUARED_RADII).tolist()
+        before = 2
+        for level in self.levels:
+            count = counts[level]
             hits = self._sampled[level] + count - 1
-            if hits > _WIDEST_SHARE * self._voices:
-                break
-            if count > before:
-                rows = ((self._arrivals <= level).nonzero()[0] + memory.start).tolist()
-                if (found := _burst(memory, rows, hits, self._voices / _doubt(memory))) > least:
+            if count > before and hits < _WIDEST_SHARE * self._voices and _is_due(count):
+                inside = rows[distances <= _SQUARED_RADII[level]].tolist()
+                if (found := _burst(memory, inside, hits, voices)) > least:
                     scored.append((found, Key((), self._disc(level))))
-                before = count
+            before = max(before, count)
         return scored
 
     def with_word(self, word: str, share: float, least: float) -> _Scored:
@@ -95,12 +97,14 @@ class _Surroundings:
         memory, start, scored = self._memory, self._memory.start, []
         rows = memory.uses[word]
         rows = rows[max(bisect_left(rows, start), len(rows) - _NEIGHBOURS) :]
-        levels = [self._levels.item(row - start) for row in rows]
+        distance = self._distances.item
+        levels = [bisect_left(_SQUARED_RADII, distance(row - start)) for row in rows]
         for level in dict.fromkeys(sorted(levels)[2:]):
-            if level == _FAR or self._sampled[level] > _WIDEST_SHARE * self._voices:
+            if level not in self.levels:
                 break
             inside = [row for row, at in zip(rows, levels, strict=True) if at <= level]
-            near = self._sampled[level] + max(self._counts[level] - len(inside), 0.3)
+            count = int(np.count_nonzero(self._distances <= _SQUARED_RADII[level]))
+            near = self._sampled[level] + max(count - len(inside), 0.3)
             if near > _WIDEST_SHARE * self._voices:
                 break
             if (found := _burst(memory, inside, 0, self._voices, share * near)) > least:
@@ -108,8 +112,12 @@ class _Surroundings:
         return scored
 
     def _disc(self, level: int) -> Disc:
-        x, y, z, blur_m2 = self._position
-        return Disc(x, y, z, blur_m2, RADII_M[level])
+        return Disc(*self._position, RADII_M[level])
+
+
+def _is_due(count: int) -> bool:
+    """A busy key needs many more people to stand out, so it is not looked at for each of them."""
+    return count < _BUSY or not count % _BUSY_STRIDE
 
 
 def _doubt(memory: Memory) -> float:

@@ -55,7 +55,8 @@ def _keys(memory: Memory, for_word: float, for_place: float) -> Iterator[tuple[K
         if (group := _group_key(memory, inside[-_GROUP:].tolist())) and len(group.words) > 1:
             yield "word_in_place", group
     pattern = memory.recent[-1].pattern
-    if pattern is not None and (group := _group_key(memory, memory.by_pattern[pattern][-_GROUP:])):
+    is_new = pattern and memory.is_young(pattern) and len(memory.by_pattern[pattern]) <= _GROUP
+    if pattern and is_new and (group := _group_key(memory, memory.by_pattern[pattern])):
         yield "pattern", group
 
 

@@ -40,13 +40,12 @@ class Watch:
             self._sources.attribute(post, memory)
         voice = memory.add(post)
         self._hurdles.count_post(least)
-        position = memory.position_of(post) if self.episodes else ()
-        among = [e for e in self.episodes if e.see(post, position, voice, self._pace)]
+        among = [e for e in self.episodes if e.see(post, memory.latest_position, voice, self._pace)]
 
         rush = self._rush(post, least) if voice == 1 else None
         burst = None
         if post.alert is None:
-            explained_m = min([episode.reach_m for episode in among], default=None)
+            explained_m = min([episode.reach_m for episode in among]) if among else None
             burst = strongest_burst(memory, self._hurdles, least, explained_m)
         if burst and (episode := same_event(burst, self.episodes, memory)):
             episode.widen(burst, memory)
