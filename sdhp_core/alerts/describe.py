@@ -47,11 +47,17 @@ def excesses(
     posts: Sequence[Sighting], memory: Memory, first_s: float
 ) -> dict[str, tuple[int, float]]:
     """What two or more say, far more than the stream did before: how many, and how many would."""
+    return _excesses(_counts(posts), len(posts), memory, first_s)
+
+
+def _excesses(
+    counts: Counter[str], people: int, memory: Memory, first_s: float
+) -> dict[str, tuple[int, float]]:
     before = memory.row_at(first_s)
     voices, found = memory.exposure[before - 1] if before else 0.0, {}
-    for word, count in _counts(posts).items():
+    for word, count in counts.items():
         if count > 1:
-            expected = len(posts) * (memory.uses_before(word, before) + 0.5) / (voices + 1)
+            expected = people * (memory.uses_before(word, before) + 0.5) / (voices + 1)
             if count > _LEAST_EXCESS * expected:
                 found[word] = count, expected
     return found
@@ -64,7 +70,7 @@ def telling_words(
     counts = _counts(posts)
     by_chance = math.log(counts.total() + 1) + 2.5  # Among so many words, seldom is one above.
     merits = {word: float(counts[word]) for word in keyed if counts[word] > 1}
-    for word, (count, expected) in excesses(posts, memory, first_s).items():
+    for word, (count, expected) in _excesses(counts, len(posts), memory, first_s).items():
         nats = count * math.log(count / expected) - count + expected
         if word in keyed or (nats > by_chance and count >= _LEAST_PART * len(posts)):
             merits[word] = count * math.log1p(count / expected)
