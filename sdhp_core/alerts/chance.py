@@ -53,7 +53,7 @@ def usual(memory: Memory, hits: Rows, end: int, from_s: float, to_s: float) -> U
     if not end:
         return Usual(1.0, 1.0, 1.0)
     times_s, voices = memory.columns(end)
-    overall = (len(hits) + 0.5) / voices[-1]
+    overall = (len(hits) + 0.5) / float(voices[-1])
 
     def share_every(period_s: float, prior: float) -> tuple[float, float]:
         """The share in the same span of earlier days or weeks, and the voices that it rests on."""

@@ -23,6 +23,7 @@ _GROWTH = 1.5
 _LEAST_QUIET_S, _MOST_QUIET_S, _LONGEST_S = 2 * HOUR_S, 12 * HOUR_S, 4 * DAY_S
 _DEEPEST_LULL = 4
 """So many people in a row always show that it goes on."""
+_LEAST_REST = 0.25
 _MOST_SHAPE = 20
 """The usual is never taken to be surer than this many posts would make it."""
 
@@ -163,26 +164,25 @@ class Episode:
         now.revision += 1
         alert = self.summary(status, memory, pace)
         now.told_people, now.told_words = now.people, bool(alert.words)
-        now.ratio = max(now.people / (alert.expected + 1), LEAST_RATIO)
+        usual = max(alert.expected, now.share * now.voices)
+        now.ratio = max(now.people / (usual + 1), LEAST_RATIO)
         now.evidence = alert.surprise * math.log(10)
         return alert
 
     def summary(self, status: Literal["active", "ended"], memory: Memory, pace: Pace) -> Alert:
         now = self.progress
 
-        def usual(from_s: float, to_s: float, voices: float) -> float:
-            return (
-                pace.usual(from_s, to_s, now.first_s)
-                if now.kind == "stream"
-                else now.share * voices
-            )
+        def usual(from_s: float, to_s: float, people: float, voices: float) -> float:
+            if now.kind == "stream":
+                return pace.usual(from_s, to_s, now.first_s)
+            # The rest of the stream tells how busy it was. The alert's own people do not.
+            return max(voices - people, 0.0) * now.share / max(1 - now.share, _LEAST_REST)
 
-        expected, evidence = usual(now.first_s, now.last_s, now.voices), now.evidence
+        expected = usual(now.first_s, now.last_s, now.people, now.voices)
         # Those who came after it was raised had no part in choosing it, so are a new test.
-        if (since := now.people - now.raised_people - len(self.keys) + 1) > 0:
-            evidence = max(
-                evidence, now.raised_evidence + chance.evidence(since, expected, now.shape)
-            )
+        since = now.people - now.raised_people - len(self.keys) + 1
+        more = chance.evidence(since, max(expected, now.share * now.voices), now.shape)
+        evidence = max(now.evidence, now.raised_evidence + more)
         lat, lon, radius_m = area_of(self.sample, memory) or (None, None, None)
         patterns = Counter(post.pattern for post in self.sample if post.pattern is not None)
         ranked = telling_words(self.sample, memory, now.first_s, self.keyed)

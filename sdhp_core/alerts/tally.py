@@ -28,9 +28,9 @@ class Tally:
             self._bins, self._step_s = self._in_steps(longer_s), longer_s
 
     def history(
-        self, first_s: float, last_s: float, usual: Callable[[float, float, float], float]
+        self, first_s: float, last_s: float, usual: Callable[[float, float, float, float], float]
     ) -> History:
-        """From a while before `first_s`. `usual` takes a step's start, end and voices."""
+        """From a while before `first_s`. `usual` takes a step's start, end, people and voices."""
         step_s = self._round_step_s((last_s - first_s) / _SHOWN)
         bins, first, last = self._in_steps(step_s), int(first_s // step_s), int(last_s // step_s)
         steps = range(first - max(_LEAST_LEAD, (last - first) // 2), last + 1)
@@ -40,8 +40,8 @@ class Tally:
             step_s=step_s,
             seen=tuple(int(people) for people, _ in counts),
             usual=tuple(
-                usual(at * step_s, (at + 1) * step_s, voices)
-                for at, (_, voices) in zip(steps, counts, strict=True)
+                usual(at * step_s, (at + 1) * step_s, people, voices)
+                for at, (people, voices) in zip(steps, counts, strict=True)
             ),
         )
 

@@ -58,9 +58,10 @@ def test_expected_is_what_the_same_words_had_before():
     routine = event("traffic", CENTRE, 3_000, people=180, hour=0, minutes=36 * 60, name="r")
     (alert,) = alerts(TOWN, routine, event("traffic", None, people=60, minutes=60))
 
-    # A sixth of the posts had the word, and the hour has about 25 + 60.
-    assert alert.expected == pytest.approx(85 / 6, rel=0.35)
-    assert sum(alert.history.usual[-8:]) > 0
+    # Five an hour had the word, beside 25 others.
+    others = sum(alert.first_time_s <= post.time_s <= alert.last_time_s for post in TOWN)
+    assert alert.expected == pytest.approx(others / 5, rel=0.35)
+    assert alert.expected < sum(alert.history.usual) < 2.5 * alert.expected
 
 
 @pytest.mark.parametrize("words", [("fire", "parade"), ("fire", "fire")])
