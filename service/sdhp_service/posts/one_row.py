@@ -138,12 +138,12 @@ class RowReader:
         if platform:
             self.platforms[platform] = None
             layout = self._other_layouts.get(fields) or self._platform_layout(fields)
-        elif self._profile is None and not self._is_own(fields):
+        elif self._profile is None and not self.is_own(fields):
             layout = self._lone_layout(flat)
         else:
             layout = self.layout(fields)
         is_plain = not (platform or self._unsteered) and fields == tuple(row)
-        if is_plain and len(self._plain) < _MOST_LAYOUTS and self._is_own(fields):
+        if is_plain and len(self._plain) < _MOST_LAYOUTS and self.is_own(fields):
             self._plain.add(fields)
         return self.read_row(flat, layout, cell=False)
 
@@ -167,7 +167,7 @@ class RowReader:
         """Which of these fields is what, as the file's profile has it."""
         if (layout := self.layouts.get(fields)) is None:
             is_table = self._profile is not None and self._profile.is_table
-            is_own = not is_table and self._is_own(fields)
+            is_own = not is_table and self.is_own(fields)
             self.is_by_profile |= not is_own
             layout = self._choose(fields, None if is_own else self._profile)
             _keep(self.layouts, fields, layout)
@@ -226,7 +226,7 @@ class RowReader:
         _keep(self._other_layouts, fields, layout)
         return layout
 
-    def _is_own(self, fields: tuple[str, ...]) -> bool:
+    def is_own(self, fields: tuple[str, ...]) -> bool:
         """Whether every row with these keys is in our own schema, whatever its values."""
         if "time" not in fields or sum(map(len, fields)) > _MOST_PLAIN_KEYS_CHARACTERS:
             return False
@@ -261,12 +261,19 @@ class RowReader:
                 return None
         except (TypeError, ValueError):
             return None
-        for name in (post_id, author, region):
-            if name is not None and not (
-                type(name) is str and name.isascii() and 0 < len(name) <= MAX_NAME_CHARACTERS
-            ):
-                return None
-        if type(lat) is float is type(lon) and _SOUTH < lat < _NORTH and 0 < abs(lon) <= 180:
+        if post_id is not None and not (
+            type(post_id) is str and post_id.isascii() and 0 < len(post_id) <= MAX_NAME_CHARACTERS
+        ):
+            return None
+        if author is not None and not (
+            type(author) is str and author.isascii() and 0 < len(author) <= MAX_NAME_CHARACTERS
+        ):
+            return None
+        if region is not None and not (
+            type(region) is str and region.isascii() and 0 < len(region) <= MAX_NAME_CHARACTERS
+        ):
+            return None
+        if type(lat) is float is type(lon) and _SOUTH < lat < _NORTH and 0.0 < abs(lon) <= 180.0:
             self.plain_positions += 1
         elif lat is not None or lon is not None:
             return None

@@ -91,7 +91,7 @@ def _parse(value: bytes | None, registry: SchemaRegistry | None) -> tuple[Any, b
                 return _parse(body, None)
             return (registry or SchemaRegistry(InputSettings())).decode(value), True
         document = _parse_slowly(value)
-    is_nested = _OPEN_LIST in value or value.rfind(_OPEN_OBJECT) > 0
+    is_nested = _OPEN_LIST in value or _OPEN_OBJECT in value[1:]
     if is_nested:
         limits.check_depth(document, value.decode())
     return document, is_nested

@@ -114,6 +114,8 @@ class WholeFile:
         flat = []
         for row in rows:
             with suppress(BadPost):
+                if self.reader.is_own(tuple(row)):
+                    continue
                 fields, platform = self.reader.flat(row)
                 flat += [] if platform else [fields]
         return Profile(flat, is_feed=self._is_feed)
@@ -165,11 +167,12 @@ class WholeFile:
             read = partial(_mended, read, self.lessons.reuse)
         make_id = ContentIds() if self._is_feed else made_id
         add, note_id, extra = self.posts.add, self._id_hashes.append, self.extra
-        placed, due = 0, _HEAD_ROWS + 1
+        reader, placed, due = self.reader, 0, _HEAD_ROWS + 1
         with closing(lines), Progress("Reading", unit="rows") as progress:
             for number, (line, row, source) in enumerate(lines, 1):
                 if number == due:
-                    due += sampler.add((line, row, source))
+                    # Rows in our own schema need no profile.
+                    due += sampler.add((line, row, source)) if reader.is_by_profile else _HEAD_ROWS
                 if not number % _PROGRESS_ROWS:
                     progress.advance(_PROGRESS_ROWS)
                 try:

@@ -61,7 +61,7 @@ class JsonRows:
                 value = from_json(source, cache_strings="keys")
                 if type(value) is not dict:
                     break
-                if "[" in source or source.rfind("{") > 0:
+                if "[" in source or "{" in source[1:]:
                     limits.check_depth(value, source)
                     if is_by_column(value) or rows_path(value, self._rows_field) is not None:
                         break

@@ -26,6 +26,7 @@ _SMALL = 1e8
 """As seconds this is March 1973, so a smaller number may well be something else."""
 _NUMBER = re.compile(r"[+-]?\d+(?:[.,]\d+)?(?:[eE][+-]?\d+)?")
 _DIGIT = re.compile(r"\d").search
+_TIMELIKE = re.compile(r"\d\D+\d|\d\s?(?:[ap]\.?m|h|uhr)\b|Date\(", re.IGNORECASE).search
 _ROUNDED = re.compile(r"\d[.,]\d{1,5}E\+\d\d")
 _DOT_NET = re.compile(r"/Date\((-?\d+)(?:[+-]\d{4})?\)/")
 _COMPACT = re.compile(r"((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)(?:([0-2]\d)([0-5]\d)([0-5]\d)?)?")
@@ -230,14 +231,18 @@ def time_kind(value: object) -> TimeKind | None:
             return None
         if _NUMBER.fullmatch(value):
             return _number_kind(float(value.replace(",", ".")))
+        if not _TIMELIKE(value):
+            return None
     elif isinstance(value, int | float | Decimal):
         return (
             None
             if isinstance(value, bool)
             else _number_kind(value if isinstance(value, int) else float(value))
         )
-    is_iso = isinstance(value, str) and _ISO_MOMENT(value) and value > "1901"
-    if not is_iso and dates.parse_clock(value) is not None:
+    if isinstance(value, str) and _ISO_MOMENT(value) and value > "1901":
+        with suppress(ValueError):
+            return "date" if datetime.fromisoformat(value).time() == time() else "moment"
+    if dates.parse_clock(value) is not None:
         return "clock"
     for order in ("day-first", "month-first"):
         with suppress(ValueError, OverflowError):
@@ -248,7 +253,7 @@ def time_kind(value: object) -> TimeKind | None:
 def _number_kind(number: float) -> TimeKind:
     if not abs(number) < 1e19:
         return "number"
-    if compact := _COMPACT.fullmatch(str(number).removesuffix(".0")):
+    if number > 1e7 and (compact := _COMPACT.fullmatch(str(number).removesuffix(".0"))):
         return "moment" if compact[4] else "date"
     if abs(number) >= _SMALL:
         return "epoch"
