@@ -122,12 +122,15 @@ def test_any_file_gives_posts_in_time_order_or_a_refusal(content):
 
 
 @examples
-@given(st.lists(records, max_size=4))
-def test_a_file_of_lines_and_the_topic_see_the_same_posts(values):
-    """But for made ids, and for what only a whole file can settle, which a dead letter names."""
-    values = [json.dumps(OWN).encode()] * 5 + values
+@given(records)
+def test_a_file_of_lines_and_the_topic_see_the_same_posts(value):
+    """But for ids, and for what only a whole file can settle, which a dead letter names.
+
+    Several odd records could differ, as a file weighs each with the others.
+    """
+    values = [json.dumps(OWN).encode()] * 5 + [value]
     results = [r for value in values for r in decode_posts(value, InputSettings(), fallback_id="")]
-    assume(not any("_order" in str(r) for r in results if isinstance(r, BadPost)))
+    assume(not any(": set " in str(r) or "; set " in str(r) for r in results))
     on_topic = sorted((r for r in results if isinstance(r, Post)), key=lambda post: post.time)
     in_file = read(b"\n".join(values)).posts
     assert Counter(map(without_id, in_file)) == Counter(map(without_id, on_topic))

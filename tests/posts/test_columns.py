@@ -70,6 +70,13 @@ TIMES = {
         "date": lambda n: at(n, "%Y-%m-%dT00:00:00Z", hours=-5),
         "time": lambda n: at(n, "%H:%M:%S-05:00", hours=-5),
     },
+    "a clock on the first day of 1970": {"date": day, "time": lambda n: f"1970-01-01T{clock(n)}"},
+    "the start of a period": {"eventDate": lambda n: f"{at(n)}/{late(n)}"},
+    "UTC, not each place's own time": {
+        "created_at": at,
+        "local_time": lambda n: at(n, "%Y-%m-%d %H:%M", hours=-5 - n % 4),
+    },
+    "one clock and two dates": {"report_date": lambda n: late(n)[:10], "date": day, "time": clock},
     "a midnight with an offset": {
         "date": lambda n: at(n, "%Y-%m-%dT00:00:00+02:00", hours=2),
         "time": lambda n: at(n, "%H:%M", hours=2),
@@ -221,8 +228,15 @@ def test_a_table_with_no_header_is_read_if_its_values_leave_no_doubt():
     assert (iso(post), post.lat, post.lon, post.author) == (at(0), 30.2, -97.7, "0")
     assert (len(found.posts), post.text) == (12, sentence(0))
     assert "--columns 'id,time,lon,lat,column 5'" in found.said
+    assert read("Walks\t\t\t\t\n" + table(columns).partition("\n")[2]).posts == found.posts
     for doubt in ({"c": 12.5}, {"e": late}, {"e": 14.5}):
         assert "--columns" in refusal(table(columns | doubt).partition("\n")[2])
+
+
+def test_coordinates_whose_names_run_together():
+    found = read(table({"date": at, "slat": 38.7, "slon": -90.2, "elat": 1, "elon": 2}))
+    assert found.positions[0] == (38.7, -90.2)
+    assert "--lat-field elat --lon-field elon" in found.said
 
 
 def test_longitudes_from_0_to_360(written):

@@ -121,6 +121,11 @@ def test_gpx_and_kml(content):
     check(read(content))
 
 
+def test_xml_is_read_in_the_encoding_that_it_declares():
+    text = GPX.replace('"1.0"', '"1.0" encoding="GBK"').replace("Héron", "苍鹭")
+    assert read(text.encode("gbk")).posts[0].text == "苍鹭 0"
+
+
 def test_xml_that_is_cut_short_gives_its_whole_points_and_entities_are_not_expanded():
     found = read(GPX[:-50])
     assert (len(found.posts), found.bad) == (2, [(3, "bad_row")])

@@ -20,6 +20,7 @@ from tests.posts.reading import WHEN, decode
 from tests.posts.server import serving
 from tests.posts.test_shapes import OWN
 from tests.support.waiting import free_port
+from tests.support.workers import Worker
 
 
 def record(name, **fields):
@@ -130,3 +131,14 @@ def test_a_registry_that_gives_no_verdict_is_no_fault_of_the_record(registry, st
     registry.fault = status, {}, b"<html>"
     with pytest.raises(RegistryUnavailable):
         read([value], registry.url if status else f"http://127.0.0.1:{free_port()}")
+
+
+def test_the_worker_waits_for_the_registry(registry, topics, tmp_path):
+    topics.write(topics.posts, [registry.avro(POST, TYPED), OWN | {"id": "plain"}])
+    registry.fault, asked = (503, {}, b""), len(registry.requests)
+    with Worker(topics, tmp_path, schema_registry_url=registry.url) as worker:
+        worker.wait_until(lambda: len(registry.requests) >= asked + 2, "a second request")
+        registry.fault = None
+        answers = topics.read_json(topics.assignments, at_least=2)
+    assert [answer["post_id"] for answer in answers[:2]] == [OWN["id"], "plain"]
+    assert topics.read(topics.dead_letters) == []

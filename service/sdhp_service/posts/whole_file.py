@@ -30,7 +30,6 @@ STRAY_SHARE = 0.05
 _HEAD_ROWS = 200
 _SAMPLE_ROWS = 800
 _SAMPLE_CHARACTERS = 4_000_000
-_PROGRESS_ROWS = 1_000
 
 
 class Lessons(NamedTuple):
@@ -114,7 +113,7 @@ class WholeFile:
         flat = []
         for row in rows:
             with suppress(BadPost):
-                if self.reader.is_own(tuple(row)):
+                if self.reader.is_own(tuple(row)) and dict not in map(type, row.values()):
                     continue
                 fields, platform = self.reader.flat(row)
                 flat += [] if platform else [fields]
@@ -172,9 +171,9 @@ class WholeFile:
             for number, (line, row, source) in enumerate(lines, 1):
                 if number == due:
                     # Rows in our own schema need no profile.
-                    due += sampler.add((line, row, source)) if reader.is_by_profile else _HEAD_ROWS
-                if not number % _PROGRESS_ROWS:
-                    progress.advance(_PROGRESS_ROWS)
+                    step = sampler.add((line, row, source)) if reader.is_by_profile else _HEAD_ROWS
+                    due += step
+                    progress.advance(step)
                 try:
                     if isinstance(row, BadPost):
                         raise row

@@ -28,7 +28,9 @@ def choose_author(columns: Sequence[Column]) -> tuple[str | None, str | None]:
 
 def choose_id(columns: Sequence[Column], profile: Profile) -> str | None:
     """`id`; else, in a table or a feed, a key such as `EVENT_ID` that does not repeat."""
-    full = [column for column in columns if column.count or not profile.rows]
+    full = [
+        column for column in columns if column.count or not profile.is_table or not profile.rows
+    ]
     usual = names.first(names.IDS, [column.name for column in full])
     if usual or not (profile.is_table or profile.is_feed):
         return usual
@@ -46,7 +48,7 @@ def choose_id(columns: Sequence[Column], profile: Profile) -> str | None:
 
 def _author_rank(column: Column) -> int:
     """1 for `OBSERVER ID`, then `Observer`, `recordedBy` and `vessel_id`. 0 for no author."""
-    words = column.words - _NAME_WORDS - {"local", "full"}
+    words = column.words - _NAME_WORDS - {"local", "full", "display"}
     is_id = "id" in column.words or "identifier" in column.words
     if words and words <= names.PERSON_WORDS:
         return 1 if is_id else 2

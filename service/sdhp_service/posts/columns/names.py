@@ -46,8 +46,8 @@ POINTS = _list(
 DATE_WORDS = _set("date dates day dt datum fecha data dato dia jour tarih дата 日期 日付 날짜")
 CLOCK_WORDS = _set("time tm zeit uhrzeit hora heure ora tijd tid saat время 时间 時間 時刻 시간")
 MOMENT_WORDS = _set(
-    "datetime timestamp ts epoch unixtime created posted published taken when occurred utc "
-    "started began millis zeitpunkt zeitstempel horodatage 日時 일시"
+    "datetime timestamp ts epoch unixtime created posted published taken when occurred utc started "
+    "began millis zeitpunkt zeitstempel horodatage 日時 일시"
 )
 PART_WORDS = (
     _set("year yr yyyy iyear annee jahr ano anno"),
@@ -67,17 +67,17 @@ POINT_WORDS = frozenset(POINTS) | _set("geocoded georeference coordonnees coorde
 HEMISPHERE_WORDS = _set("ref dir direction hem hemisphere ns ew")
 TEXT_WORDS = _set(
     "text title caption description desc descr descript descriptor narrative summary comment "
-    "comments tags hashtags keywords legend headline subject details notes note remarks message "
-    "body selftext titre titel titulo titolo descripcion descricao descrizione beschreibung "
-    "omschrijving commentaire comentario kommentar legende описание 标题 描述"
+    "comments tags hashtags keywords legend headline subject detail details notes note remarks "
+    "message body selftext titre titel titulo titolo descripcion descricao descrizione "
+    "beschreibung omschrijving commentaire comentario kommentar legende описание 标题 描述"
 )
 ASIDE_WORDS = _set("notes note remarks comment comments commentaire comentario kommentar")
 """Text only where nothing else describes the post."""
 TAG_WORDS = _set("tags hashtags keywords")
 KIND_WORDS = _set(
     "type subtype category subcategory kind offense offence species taxon scientific cause factor "
-    "reason problem nature topic characteristics kategorie categorie categoria tipo motif delito "
-    "especie espece"
+    "reason problem nature topic characteristics kategorie categorie categoria tipo causa motif "
+    "delito especie espece"
 )
 KIND_OF = _set(
     "complaint primary crime incident event offense request service call issue sr venue crash "
@@ -126,8 +126,8 @@ NOT_TEXTS = _set(
 BESIDE_THE_POINT = PERSON_WORDS | _set(
     "street st road intersection city town county state country province region district borough "
     "neighborhood neighbourhood ward precinct beat area zone locality municipality site station "
-    "agency department dept division unit office method channel via protocol license quality "
-    "sex gender race ethnicity age day weekday month season time timezone date by file geometry "
+    "agency department dept division unit office method channel via protocol license quality sex "
+    "gender race ethnicity age day weekday month season time timezone date by file geometry "
     "satellite instrument sensor confidence origin destination editor your surname outcome "
     "disposition"
 )

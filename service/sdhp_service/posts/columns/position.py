@@ -21,7 +21,7 @@ _SURE = names.POINTS[: names.POINTS.index("geolocation")]
 _LESSER = names.SECOND | names.OTHERS
 _COMPASS = frozenset({"n", "e", "s", "w", "north", "east", "south", "west"})
 _GRID_AXES = frozenset({"northing", "easting"})
-_LONGITUDES = ("lon", "lng", "longitude")
+_LONGITUDES = ("lon", "lng", "longitude", "long")
 _TWEET_FIELDS = frozenset({"idstr", "favoritecount", "inreplytostatusid"})
 
 
@@ -108,6 +108,12 @@ def _search(
         return [], tuple(points)
     grid = [c for c in columns if len(c.words - names.GRID_WORDS) == 1 or c.words & _GRID_AXES]
     if pairs := _coordinates(grid, {"y", "northing", "ycoord"}, {"x", "easting", "xcoord"}):
+        return pairs, ()
+    glued = {names.squash(c.name): c.name for c in columns if c.values and c.passes(is_degrees)}
+    twins = (
+        (lat, f"{lat[:-3]}{end}") for lat in glued if lat.endswith("lat") for end in _LONGITUDES
+    )
+    if pairs := [(glued[lat], glued[lon]) for lat, lon in twins if lon in glued]:
         return pairs, ()
     rest = [c.name for c in columns]
     return [(names.first(("lat", "latitude"), rest), names.first(_LONGITUDES, rest))], ()

@@ -2,8 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Sequence
-from itertools import compress
+from collections.abc import Callable, Sequence, Set
 from statistics import pvariance
 
 from sdhp_service.posts.columns import names
@@ -13,7 +12,8 @@ from sdhp_service.posts.values.positions import Position
 _MOST = 4
 _SENTENCE_WORDS = 5
 _STREET = re.compile(
-    r"^\d+\S* (?:block|[NSEW] )|^(?:rue|calle|via|rua|avenida) |(?:stra(?:ss|ß)e|straat|gatan)\b|"
+    r"^\d+\S* (?:block|[NSEW] )|^[\d, ]*(?:rue|avenue|calle|via|rua|avenida) |"
+    r"(?:stra(?:ss|ß)e|straat|gatan)\b|"
     r"\b(?:st|street|ave?|avenue|rd|road|blvd|boulevard|dr|drive|ln|lane|hwy|pkwy)"
     r"\.?(?: [NSEW]+)?$",
     re.IGNORECASE,
@@ -32,10 +32,6 @@ def choose_texts(
     columns: Sequence[Column], rows: int, profile: Profile, places: Places
 ) -> tuple[tuple[str, ...], str | None]:
     """The post's own text; else its kind and description. Then a rival, if values alone chose."""
-
-    def covers(column: Column) -> bool:
-        return 2 * column.count >= rows and not column.is_constant
-
     usable = [c for c in columns if not c.words & (names.OTHERS | names.ANSWER_KEYS)]
     main = names.first(names.TEXTS, [c.name for c in usable if c.count or not profile.rows])
     own = next((c for c in usable if c.name == main), None)
@@ -45,46 +41,61 @@ def choose_texts(
         return (title, own.name) if title else (own.name,), None
 
     usable = [c for c in usable if c is own or _may_describe(c)]
-    chosen = [c for c in usable if c is own or c.words & names.TEXT_WORDS or _is_named_kind(c)]
-    if any(_rank(c) <= 1 and c.words & names.TEXT_WORDS and covers(c) for c in chosen):
-        chosen = [c for c in chosen if not c.words & names.ASIDE_WORDS]
-    chosen = sorted(chosen, key=lambda c: (_rank(c) > 1, not covers(c), _rank(c), c.name))[:_MOST]
+    filled = [c for c in usable if 2 * c.count >= rows]
+    telling = {c for c in filled if not c.is_constant}
+    chosen = _descriptions(usable, own, telling)
+    chosen += _kinds([c for c in filled if c not in chosen], chosen, telling)
+    unnamed = [c for c in filled if c in telling and c not in chosen and c.values]
+    found = _by_values(unnamed, [c for c in chosen if c in telling], profile, places)
+    chosen += found[:1]
 
-    rest = [c for c in usable if c not in chosen and 2 * c.count >= rows]
-    kinds = sorted((c for c in rest if _kind_worth(c)), key=lambda c: (-_kind_worth(c), c.name))
-    if any(map(covers, chosen)):
-        is_enough = any(_is_named_kind(c) and covers(c) for c in chosen) and len(chosen) > 1
-        kinds = [c for c in kinds if _kind_worth(c) > 1 and _varies(c) and not is_enough][:1]
-    else:
-        varied = [c for c in kinds if covers(c)]
-        kinds = [c for c in varied if _kind_worth(c) > 1][:2] or varied[:2] or kinds[:1]
-    chosen += kinds
+    if rows and any(c in filled for c in chosen):
+        chosen = [c for c in chosen if c in filled or c is own or _is_description(c, profile)]
+    chosen.sort(key=lambda column: (_rank(column), column.name))
+    return tuple(column.name for column in chosen), found[1].name if len(found) > 1 else None
 
-    unnamed = [c for c in rest if c not in chosen and c.values and not c.is_constant]
-    unnamed.sort(key=lambda c: -c.mean_words * len(c.tally) ** 0.5)
-    rival = None
-    if not any(covers(c) and (c.words & names.TEXT_WORDS or c.mean_words > 3) for c in chosen):
-        is_bare = not any(map(covers, chosen))
-        least = 3 if is_bare else _SENTENCE_WORDS
-        found = [c for c in unnamed if c.mean_words >= least and 2 * len(c.tally) > c.count]
-        if is_bare and not found:
-            found = [c for c in unnamed if _is_category(c) and not _is_place(c, profile, places)]
-        chosen += found[:1]
-        rival = found[1].name if len(found) > 1 else None
 
-    if any(2 * c.count >= rows > 0 for c in chosen):
-        is_kept = (c is own or _is_description(c) or 2 * c.count >= rows for c in chosen)
-        chosen = [c for c in compress(chosen, is_kept) if c.count or not profile.rows]
-    return tuple(c.name for c in sorted(chosen, key=lambda c: (_rank(c), c.name))), rival
+def _descriptions(usable: list[Column], own: Column | None, telling: Set[Column]) -> list[Column]:
+    found = [c for c in usable if c is own or c.words & names.TEXT_WORDS or _is_named_kind(c)]
+    if any(_rank(c) <= 1 and c.words & names.TEXT_WORDS and c in telling for c in found):
+        found = [c for c in found if not c.words & names.ASIDE_WORDS]
+    return sorted(found, key=lambda c: (_rank(c) > 1, c not in telling, _rank(c), c.name))[:_MOST]
+
+
+def _kinds(rest: list[Column], chosen: list[Column], telling: Set[Column]) -> list[Column]:
+    """One beside a description, or two in place of one."""
+    kinds = sorted(filter(_kind_worth, rest), key=lambda c: (-_kind_worth(c), c.name))
+    varied = [c for c in kinds if c in telling]
+    sure = [c for c in varied if _kind_worth(c) > 1 and _varies(c)]
+    if telling.isdisjoint(chosen):
+        alike = [c for c in kinds if _kind_worth(c) > 1][:1]
+        return (sure or alike or varied)[:2] or kinds[:1]
+    has_kind = any(_is_named_kind(c) and c in telling for c in chosen)
+    return [] if has_kind and len(chosen) > 1 else sure[:1]
+
+
+def _by_values(
+    unnamed: list[Column], chosen: list[Column], profile: Profile, places: Places
+) -> list[Column]:
+    """Sentences that say much more than what is chosen; or a category, if nothing sure is."""
+    unnamed = sorted(unnamed, key=lambda c: -c.mean_words * len(c.tally) ** 0.5)
+    least = max([_SENTENCE_WORDS, *(1.5 * c.mean_words for c in chosen)]) if chosen else 3
+    if sentences := [c for c in unnamed if c.mean_words >= least and 2 * len(c.tally) > c.count]:
+        return sentences
+    if any(c.words & names.TEXT_WORDS or _is_named_kind(c) or _kind_worth(c) > 0.9 for c in chosen):
+        return []
+    return [c for c in unnamed if _is_category(c) and not _is_place(c, profile, places)]
 
 
 def _may_describe(column: Column) -> bool:
     """Words, and not those of a place, a date or the record's handling."""
     banned = column.words & names.NOT_TEXTS
     if column.words & names.TEXT_WORDS:
-        banned |= column.words & {"type"}
+        banned |= column.words & (names.PERSON_WORDS if "." in column.name else {"type"})
     else:
         banned |= column.words & names.BESIDE_THE_POINT
+    if column.values and column.words & names.KIND_WORDS:
+        banned -= {"id"}  # An `offense_type_id` may well be spelled out.
     if banned or not column.holds("words"):
         return False
     if not column.values or column.words & names.TEXT_WORDS:
@@ -93,9 +104,10 @@ def _may_describe(column: Column) -> bool:
     return not is_street and not column.passes(lambda value: _CALENDAR(str(value)[:20]))
 
 
-def _is_description(column: Column) -> bool:
+def _is_description(column: Column, profile: Profile) -> bool:
     """Worth having where it is filled, however seldom."""
-    return bool(column.words & names.TEXT_WORDS - names.ASIDE_WORDS - {"details"})
+    is_named = column.words & names.TEXT_WORDS - names.ASIDE_WORDS - {"details"}
+    return bool(is_named and (column.count or not profile.rows))
 
 
 def _is_named_kind(column: Column) -> bool:
@@ -113,8 +125,8 @@ def _kind_worth(column: Column) -> float:
     if "name" in words and words & {"common", "com", "vernacular"}:
         return 4
     if words & names.KIND_WORDS:
-        is_bare = not words - names.KIND_WORDS - names.KIND_OF - {"name"}
-        return (3 if is_bare else 0.7 if "type" in words else 2) + variety
+        is_bare = not words - names.KIND_WORDS - names.KIND_OF - {"name", "id"}
+        return (3 if is_bare else 0.7 if words & {"type", "code"} else 2) + variety
     if words <= names.KIND_OF | {"name"}:
         return 0.9 + variety if words else 0
     return 0
@@ -126,7 +138,7 @@ def _varies(column: Column) -> bool:
 
 def _is_category(column: Column) -> bool:
     is_spelled_out = column.passes(lambda value: len(str(value)) > 3 or not str(value).isascii())
-    return is_spelled_out and _varies(column) and len(column.tally) > 2
+    return is_spelled_out and _varies(column) and len(column.tally) > 2 - (column.mean_words >= 3)
 
 
 def _is_place(column: Column, profile: Profile, places: Places) -> bool:

@@ -15,6 +15,8 @@ from sdhp_service.posts.values.times import TimeFields, TimeReader
 # What a name is worth, before its values are seen.
 _OWN, _HAPPENED, _USUAL, _TIMELY, _REPORTED, _UNKNOWN, _LATER = 200, 110, 100, 50, 45, 30, 10
 _CLOSE = 15
+_MOST_COLUMNS = 40
+"""Each is compared with every other."""
 _DAY_S, _WIDEST_ZONE_S = 86_400, 50_400
 
 _NUMBERS: tuple[Kind, ...] = ("number", "year", "days")
@@ -83,8 +85,10 @@ def choose_time(
     if not profile.is_table:
         # A record leaves out what it lacks, and a closing date must not stand in for its time.
         columns = [c for c in columns if not c.words & names.ENDS]
-    found = list(_candidates(columns))
     rows = max((column.count for column in columns), default=0)
+    timely = [c for c in columns if _worth(c) or _is_clock(c) or c.words & _PART_WORDS]
+    likeliest = set(sorted(timely, key=lambda column: -time_score(column.name))[:_MOST_COLUMNS])
+    found = list(_candidates([column for column in timely if column in likeliest]))
 
     def count(one: _Candidate) -> int:
         return max(c.column.count for c in found if c is one or _is_same_event(c, one))
@@ -112,8 +116,8 @@ def _candidates(columns: Sequence[Column]) -> Iterator[_Candidate]:
         is_days = is_midnights or column.holds("date", *_NUMBERS)
         is_year = column.count > 0 and column.holds("year")
         clock = _clock_beside(column, clocks, columns) if is_days and not is_year else ()
-        if clock:
-            score = max(score, min(time_score(clock[0].name), _USUAL) if score > _LATER else 0)
+        if clock and score > _UNKNOWN:
+            score = max(score, min(time_score(clock[0].name), _USUAL) - 15 + score / 5)
         elif is_days and score > _UNKNOWN + 8:
             score -= 8  # An exact time says more than a bare date with a slightly better name.
         if all(part.is_constant for part in (column, *clock)):
@@ -243,7 +247,8 @@ def _parts(columns: Sequence[Column]) -> dict[frozenset[str], list[Column]]:
 
 def _is_same_event(one: _Candidate, best: _Candidate) -> bool:
     stems = _stem(one.column), _stem(best.column)
-    is_alike = stems[0] == stems[1] or all(stem & names.HAPPENED for stem in stems)
+    is_happening = (s & names.HAPPENED and not s & (names.REPORTED | names.RECORDED) for s in stems)
+    is_alike = stems[0] == stems[1] or all(is_happening)
     is_dated = not one.column.count or one.score > _LATER + 1
     return is_alike and is_dated and len(one.time.day) == 1 and not stems[0] & names.SECOND
 
@@ -255,10 +260,8 @@ def _leads(one: _Candidate, best: _Candidate, profile: Profile) -> list[float]:
         slack_s = _DAY_S + _WIDEST_ZONE_S
     pairs = zip(_instants(one.time, profile), _instants(best.time, profile), strict=True)
     leads = [late - early for early, late in pairs if early is not None and late is not None]
-    if len({*leads}) <= 2 and all(
-        lead % 900 == 0 and abs(lead) <= _WIDEST_ZONE_S for lead in leads
-    ):
-        return []  # The same time in two zones.
+    if all(lead % 900 == 0 and abs(lead) <= _WIDEST_ZONE_S for lead in leads):
+        return []  # The same times in other zones.
     return [lead if abs(lead) > slack_s else 0 for lead in leads]
 
 

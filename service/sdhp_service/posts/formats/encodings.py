@@ -3,6 +3,7 @@
 import codecs
 import io
 import re
+from contextlib import suppress
 from typing import NamedTuple
 
 from sdhp_service.errors import UserError
@@ -21,6 +22,7 @@ _OTHER_SCRIPTS = (
 )
 _NOT_WESTERN = re.compile("[À-ÿ]{3}|[ýþðÝÞÐŸ\ufffd]|[£-©¬¯±³¶¸¹¼-¾ƒ†‡ˆ‰˜™][A-Za-zÀ-ÿ]")
 """What other code pages look like when they are read as cp1252."""
+_XML_DECLARATION = re.compile(rb"<\?xml[^>]{0,60}encoding=[\"']([\w-]+)")
 _SAMPLE_BYTES = 100_000
 _PHRASE = re.compile(r'[^,;\t"\r\n]+')
 _UNDECODED = re.compile("[\udc80-\udcff]")
@@ -50,6 +52,10 @@ def declared_encoding(head: bytes, named: str | None) -> Encoding:
         return Encoding(named)
     if named:
         return Encoding("utf-8-sig", "surrogateescape")
+    if (xml := _XML_DECLARATION.match(head)) and not xml[1].lower().startswith(b"utf"):
+        with suppress(LookupError):
+            io.TextIOWrapper(io.BytesIO(), xml[1].decode())
+            return Encoding(xml[1].decode(), "replace")
     head = head[:200]
     even, odd = head[0::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) / 4 > 4 * min(even, odd):

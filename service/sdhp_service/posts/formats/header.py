@@ -66,6 +66,7 @@ def _from_values(rows: Sequence[tuple[int, list[Any]]], widths: Counter[int]) ->
     """Names for a table with no header, if only one time and one pair of coordinates will do."""
     width = max(widths, key=widths.__getitem__, default=0)
     data = [(line, cells) for line, cells in rows if len(cells) == width <= MOST_COLUMNS]
+    data = [(line, cells) for line, cells in data if _width(cells) > 2]
     table = [[str(cell or "").strip() for cell in cells] for _, cells in data]
     columns = [Column("", values) for values in zip(*table, strict=True)]
     times = [n for n, c in enumerate(columns) if c.holds("moment", "date", share=0.9)]

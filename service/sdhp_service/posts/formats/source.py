@@ -21,11 +21,13 @@ from sdhp_service.errors import UserError
 from sdhp_service.posts.columns import names
 
 _ZIP = b"PK\x03\x04"
-_PAPERWORK = re.compile(
-    r"(?:^|/)(?:\.|__MACOSX)|/$|\.(?:md|pdf|html?|docx?|rtf|xml|png|jpe?g|gif|qmd|qix|sb[nx])$|"
-    r"read[ _-]?me|licen[cs]e|citation|copying|rights|metadata|terms|dictionary|codebook",
-    re.IGNORECASE,
+_NO_DATA = re.compile(
+    r"(?:^|/)(?:\.|__MACOSX)|\.(?:md|pdf|html?|docx?|rtf|xml|png|jpe?g|gif|qmd|qix|sb[nx])$", re.I
 ).search
+_SELDOM_DATA = (
+    re.compile(r"read[ _-]?me|licen[cs]e|citation|copying|metadata|dictionary|codebook", re.I),
+    re.compile(r"\.txt$", re.I),
+)
 _SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg")
 _BUFFER_BYTES = 1 << 16
 _DAMAGE = (EOFError, OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
@@ -113,8 +115,10 @@ class Source:
 
 def _data_among(members: list[str]) -> list[str]:
     """Without notes, licences, pictures and a shapefile's other parts."""
-    data = [n for n in members if n[-4:].lower() not in _SHAPEFILE_PARTS and not _PAPERWORK(n)]
-    return [name for name in data if not name.lower().endswith(".txt")] or data
+    data = [n for n in members if n[-4:].lower() not in _SHAPEFILE_PARTS and not _NO_DATA(n)]
+    for pattern in _SELDOM_DATA:
+        data = [name for name in data if not pattern.search(name)] or data
+    return data
 
 
 def _is_part_of(shapefile: str, name: str) -> bool:

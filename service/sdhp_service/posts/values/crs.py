@@ -50,7 +50,8 @@ def to_degrees(north: float, east: float, crs: str) -> tuple[float, float]:
     lon, lat = transformer.transform(east, north)
     if not math.isfinite(lat + lon):
         raise BadPost("impossible position: it lies outside its CRS", "bad_position")
-    return round(lat, 8), round(lon, 8)
+    is_same = abs(lat - north) + abs(lon - east) < 1e-8
+    return (north, east) if is_same else (round(lat, 8), round(lon, 8))
 
 
 @lru_cache(maxsize=32)

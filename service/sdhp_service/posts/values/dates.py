@@ -17,6 +17,7 @@ _YEAR_FIRST = re.compile(r"(\d{4})(?:[-/.:年년] ?)(\d\d?)(?:[-/.:月월] ?)(\d
 _YEAR_LAST = re.compile(r"(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{4}|\d\d)(?!\d)(.*)")
 _YEAR_MONTH = re.compile(r"(?P<year>\d{4})[-/年](?P<month>\d\d?)月?")
 _MONTH_YEAR = re.compile(r"(?P<month>\d\d?)[-/](?P<year>\d{4})")
+_PERIOD_END = re.compile(r"(?<=[\dZ])/\d{4}-\d\d[\d:.TZ+-]*$")
 _CLOCK = re.compile(
     r"(?P<hour>\d\d?)(?:[:.h時时](?P<minute>\d\d)分?"
     r"(?:[:.]?(?P<second>\d\d)秒?(?:[.,:](?P<fraction>\d+))?)?|(?= ?[ap]\.?m))"
@@ -71,7 +72,7 @@ def parse_moment(text: str) -> datetime | EitherOrder:
     """A date, with or without a time of day. Raises ValueError; never fills in a missing part."""
     if len(text) > LONGEST:
         raise ValueError
-    text = _tidy(text)
+    text = _PERIOD_END.sub("", _tidy(text))
     if found := _YEAR_FIRST.fullmatch(text):
         return _clock_after(found[4]).on(date(int(found[1]), int(found[2]), int(found[3])))
     if found := _YEAR_LAST.fullmatch(text):
@@ -96,7 +97,7 @@ def parse_clock(value: object) -> Clock | None:
         return Clock(value) if timedelta() <= value <= timedelta(days=1) else None
     if not isinstance(value, str | int | float) or len(text := str(value)) > LONGEST:
         return None
-    text = re.sub(r"^(?:1899-12-3[01]|1900-01-01)[T ]|^(\d+)\.0$", r"\1", _tidy(text))
+    text = re.sub(r"^(?:1899-12-3[01]|19[07]0-01-01)[T ]|^(\d+)\.0$", r"\1", _tidy(text))
     if re.fullmatch(r"0[.,]\d+", text) and not (isinstance(value, str) and len(text) == 4):
         return Clock(timedelta(seconds=round(float(text.replace(",", ".")) * 86_400)))
     if text.isdecimal() and len(text) <= 6:

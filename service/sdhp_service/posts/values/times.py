@@ -239,7 +239,7 @@ def time_kind(value: object) -> TimeKind | None:
             if isinstance(value, bool)
             else _number_kind(value if isinstance(value, int) else float(value))
         )
-    if isinstance(value, str) and _ISO_MOMENT(value) and value > "1901":
+    if isinstance(value, str) and _ISO_MOMENT(value) and value > "1970-01-02":
         with suppress(ValueError):
             return "date" if datetime.fromisoformat(value).time() == time() else "moment"
     if dates.parse_clock(value) is not None:
