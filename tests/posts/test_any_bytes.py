@@ -123,7 +123,7 @@ def test_any_file_gives_posts_in_time_order_or_a_refusal(content):
 
 @examples
 @given(records)
-def test_a_file_of_lines_and_the_topic_see_the_same_posts(value):
+def test_a_file_of_lines_gives_every_post_that_the_topic_does(value):
     """But for ids, and for what only a whole file can settle, which a dead letter names.
 
     Several odd records could differ, as a file weighs each with the others.
@@ -133,11 +133,17 @@ def test_a_file_of_lines_and_the_topic_see_the_same_posts(value):
     assume(not any(": set " in str(r) or "; set " in str(r) for r in results))
     on_topic = sorted((r for r in results if isinstance(r, Post)), key=lambda post: post.time)
     in_file = read(b"\n".join(values)).posts
-    assert Counter(map(without_id, in_file)) == Counter(map(without_id, on_topic))
+    # Only a file passes over a column of junk, and finds text under a name that says nothing.
+    assert Counter(map(the_rest, in_file)) >= Counter(map(the_rest, on_topic))
+    assert text_lines(in_file) >= text_lines(on_topic)
 
 
-def without_id(post):
-    return post.model_dump_json(exclude={"id"})
+def the_rest(post):
+    return post.model_dump_json(exclude={"id", "text"})
+
+
+def text_lines(posts):
+    return Counter(line for post in posts for line in post.text.splitlines())
 
 
 @examples

@@ -12,7 +12,7 @@ from sdhp_service.posts.columns import names
 from sdhp_service.posts.columns.layout import Layout, choose_layout, named_fields
 from sdhp_service.posts.columns.position import Point
 from sdhp_service.posts.columns.profile import Profile, kind_of
-from sdhp_service.posts.columns.time import time_score
+from sdhp_service.posts.columns.time_worth import time_score
 from sdhp_service.posts.limits import (
     EARLIEST_S,
     LATEST_S,

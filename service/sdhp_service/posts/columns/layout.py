@@ -12,7 +12,8 @@ from sdhp_service.posts.columns.identity import choose_author, choose_id
 from sdhp_service.posts.columns.position import Place, choose_place
 from sdhp_service.posts.columns.profile import Profile
 from sdhp_service.posts.columns.text import choose_texts
-from sdhp_service.posts.columns.time import choose_time, time_fields
+from sdhp_service.posts.columns.time import choose_time
+from sdhp_service.posts.columns.time_parts import time_fields
 from sdhp_service.posts.post import BadPost
 from sdhp_service.posts.settings import InputSettings
 from sdhp_service.posts.values.positions import Position, PositionReader

@@ -113,7 +113,7 @@ SECOND = ENDS | _set(
     "retrieved inserted ingested fetched crawled loaded extracted exported processed completed "
     "cleared estimated expected scheduled eta status outcome"
 )
-SPANS = _set("response travel wait length total")
+NOT_CLOCKS = _set("response travel wait length total sunrise sunset")
 OTHERS = _set(
     "user author owner account profile actor retweet retweeted quoted quote reply parent birth dob"
 )

@@ -6,7 +6,7 @@ from typing import Any
 from pydantic_core import from_json
 
 from sdhp_service.posts.columns import names
-from sdhp_service.posts.columns.time import time_score
+from sdhp_service.posts.columns.time_worth import time_score
 from sdhp_service.posts.shapes.platforms import Row, twitter_places, with_place
 
 _ENVELOPES = (

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from sdhp_service.posts.columns import names
-from sdhp_service.posts.columns.time import time_score
+from sdhp_service.posts.columns.time_worth import time_score
 from sdhp_service.posts.shapes.events import is_change
 from sdhp_service.posts.shapes.nesting import flatten, has_content, has_time, open_envelope
 from sdhp_service.posts.shapes.platforms import Row, dig, twitter_places, with_place
