@@ -18,6 +18,10 @@ AT_SEA = {"lat": 0.0, "lon": -30.0}
             "14 people in 20 minutes, 4 km west of central Birmingham, where 0.3",
         ),
         ({"radius_m": 400_000}, "14 people in 20 minutes in a wide area around Lyon, where 0.3"),
+        (
+            {"authors": 0, "posts": 90, **AT_SEA},
+            "90 posts from about 14 sources in 20 minutes, where 0.3",
+        ),
         ({"radius_m": 20_000}, "14 people in 20 minutes around Lyon, where 0.3"),
         ({"authors": 0, "expected": 1.02, **AT_SEA}, "16 posts in 20 minutes, where 1"),
         (

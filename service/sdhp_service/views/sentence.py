@@ -10,17 +10,15 @@ _NEAR_M = 1_500
 _WIDE_M = 3_000
 _REGION_M = 100_000
 _WIDEST_NAMED_M = 1_000_000
+_FEW_SOURCES = 0.8
 _CITY_PEOPLE = 100_000
 _UNITS = (("day", 86_400), ("hour", 3_600), ("minute", 60))
 
 
 def alert_sentence(alert: AlertEvent) -> str:
     """`14 people in 20 minutes near Aston, where 0.3 is usual`. It holds no word of any post."""
-    seen = counted(alert.posts, "post")
-    if alert.authors:
-        seen = f"{alert.authors:,} {'person' if alert.authors == 1 else 'people'}"
     span = _duration((alert.last_time - alert.first_time).total_seconds())
-    return f"{seen} in {span}{_place(alert)}, where {_usual(alert.expected)} is usual"
+    return f"{_seen(alert)} in {span}{_place(alert)}, where {_usual(alert.expected)} is usual"
 
 
 def alert_news(alert: AlertEvent) -> str:
@@ -40,6 +38,19 @@ def town_of(alert: AlertEvent) -> Town | None:
         return None
     # Nine in ten lie within about 2σ.
     return town_near(alert.lat, alert.lon, min(radius_m / 2, _REGION_M))
+
+
+def _seen(alert: AlertEvent) -> str:
+    """Without authors, the usual figure counts sources: a roll of photos is one."""
+    if alert.authors:
+        return f"{alert.authors:,} {'person' if alert.authors == 1 else 'people'}"
+    posts, start, step_s = counted(alert.posts, "post"), alert.history_start, alert.history_step_s
+    if not (start and step_s and start <= alert.first_time):
+        return posts
+    calm_s = (alert.first_time - start).total_seconds()
+    sources = sum(seen for n, seen in enumerate(alert.history_seen, 1) if n * step_s > calm_s)
+    are_few = 0 < sources < _FEW_SOURCES * alert.posts
+    return f"{posts} from about {counted(sources, 'source')}" if are_few else posts
 
 
 def _place(alert: AlertEvent) -> str:

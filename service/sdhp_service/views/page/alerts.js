@@ -28,10 +28,10 @@ function unpackAlert(packed) {
 const alertTitle = (alert, most) =>
   alert.words.length ? titleWords(alert, most) : [alert.cause === "stream" ? "A rush of posts" : "A busy place"];
 
-/** Those of its patterns that the page holds, landmarks last. A summary may be private, late or long gone. */
+/** Those of its patterns that the page holds, the telling first. A summary may be private, late or long gone. */
 const patternsOf = (alert) => alert.patterns.map((key) => state.patterns.get(key))
   .filter((pattern) => pattern && (pattern.collective || state.everything))
-  .sort((a, b) => a.landmark - b.landmark);
+  .sort((a, b) => !a.words.length - !b.words.length || a.landmark - b.landmark);
 
 /** How rare a surprise of this size is. Beyond a point the figure means nothing to a reader. */
 function rarityText(surprise) {

@@ -19,7 +19,7 @@ function paintAreas(pen, areas) {
   pen.fillStyle = pen.strokeStyle = themeColour("alarm");
   for (const { x, y, ring, featured } of [...areas].reverse()) {
     circle(pen, x, y, ring);
-    Object.assign(pen, { globalAlpha: featured ? clamp(8 / ring, 0.025, 0.14) : 0.04 }).fill();
+    Object.assign(pen, { globalAlpha: featured ? Math.min(8 / ring, 0.14) : 0.04 }).fill();
     pen.setLineDash(featured ? [] : [4, 3]);
     Object.assign(pen, { globalAlpha: featured ? 0.95 : 0.7, lineWidth: featured ? 2 : 1.2 }).stroke();
   }

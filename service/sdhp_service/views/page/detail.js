@@ -36,7 +36,8 @@ const identity = (name, { id, region }) =>
 
 function patternFacts(pattern) {
   const { words, examples, times, count } = pattern;
-  const traits = [pattern.collective ? (pattern.landmark ? "Landmark" : "Event") : "Individual",
+  const role = pattern.landmark ? "Landmark" : pattern.last - pattern.first < WEEK && "Event";
+  const traits = [pattern.collective ? role : "Individual",
     KINDS[pattern.kind]?.name ?? "No position", !report && pattern.status];
   return [
     el("div", {},

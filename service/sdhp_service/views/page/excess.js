@@ -21,7 +21,7 @@ function excessSpark(alert) {
 function excessChart(alert) {
   if (!alert.history) return null;
   const { start, step, seen, usual } = alert.history;
-  const unit = `${alert.authors ? "people" : "posts"} in each ${durationText(step).replace(/^1 /, "")}`;
+  const unit = `${alert.authors ? "people" : "sources"} in each ${durationText(step).replace(/^1 /, "")}`;
   const peak = figure(Math.max(1, ...seen, ...usual));
   const raised = clamp((alert.raised - start) / step, 0, seen.length).toFixed(2);
   const label = `Seen against usual: up to ${figure(Math.max(...seen))} ${unit}, and usually up to ${figure(Math.max(...usual))}`;
