@@ -106,7 +106,9 @@ function paintMarks(pen, view, marks) {
 function labelMarks(pen, view, marks, areas, labels) {
   const [ink, soft] = [themeColour("ink"), themeColour("soft")];
   // A pattern of a few posts, though it is going on, says less about a place than a large one.
-  const claim = ({ pattern, strong, chosen }) => (chosen ? Number.MAX_VALUE : sizeOf(pattern) * (strong ? 5 : 1));
+  // An alert's pattern comes before any other.
+  const favour = state.featured ? 1e9 : 5;
+  const claim = ({ pattern, strong, chosen }) => (chosen ? Number.MAX_VALUE : sizeOf(pattern) * (strong ? favour : 1));
   const leading = marks.filter(({ x, y }) => labels.isFree(x, y, 0, 0)).slice(0, MAJOR_MARKS)
     .sort((a, b) => claim(b) - claim(a));
   const room = (view.window.width * view.window.height) / (chosenPattern() || state.tab === "alerts" ? 70000 : 34000);
