@@ -189,6 +189,7 @@ def forget_group(trial):
 
 def swallow_traffic(trial, seconds=None):
     """The network passes nothing for a while, and the old connections stay dead with no reset."""
+    trial.drain()
     _busy_victim(trial)
     trial.proxy.swallow()
     trial.publish()

@@ -16,6 +16,7 @@ from sdhp_service.stream.connection import check_broker
 from sdhp_service.stream.worker import exits
 from sdhp_service.stream.worker.context import Lasting
 from sdhp_service.stream.worker.faust_adapter.app import Application
+from sdhp_service.stream.worker.faust_adapter.fenced_producer import Abandoned
 from sdhp_service.stream.worker.group.founding import prepare_group
 from sdhp_service.stream.worker.group.topic_checks import Problem
 from sdhp_service.stream.worker.health.metrics import Metrics
@@ -63,7 +64,7 @@ async def _work(setup: Setup) -> None:
     except TimeoutError:
         raise UserError(f"Kafka at {setup.kafka.broker} did not answer in time") from None
     configure_logging(settings.log_level)
-    for name in "aiokafka.consumer.group_coordinator", "aiokafka.producer.sender":
+    for name in "aiokafka.consumer.group_coordinator", "aiokafka.producer.sender", "asyncio":
         logging.getLogger(name).addFilter(_is_unusual)
     folder = claim_folder(settings.data_dir, group.name, group.id)
     log.info("serving", extra={"url": server.url, "group": group.name, "folder": folder})
@@ -111,6 +112,8 @@ def _report(problems: list[Problem], metrics: Metrics) -> None:
 
 def _is_unusual(record: logging.LogRecord) -> bool:
     """aiokafka calls a rebalance, and a new cluster's first moments, failures."""
+    if record.exc_info and isinstance(record.exc_info[1], Abandoned):
+        return False
     return not any(routine in record.getMessage() for routine in _ROUTINE)
 
 
