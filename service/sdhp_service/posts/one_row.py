@@ -38,7 +38,7 @@ _OWN_FIELDS = set(Post.model_fields)
 _SOUTH, _NORTH = PEOPLED_LATITUDES
 _MOST_LAYOUTS = 1_024
 _MOST_PLAIN_KEYS_CHARACTERS = 1_000
-_from_iso, _from_seconds = datetime.fromisoformat, datetime.fromtimestamp
+_from_iso, _from_seconds, _new = datetime.fromisoformat, datetime.fromtimestamp, object.__new__
 _set_fields, _set_given, _set_extra, _set_private = (
     vars(BaseModel)[slot].__set__
     for slot in (
@@ -71,7 +71,7 @@ def make_post(values: Sequence[Any], fallback_id: str = "") -> Post:
         "region": values[6],
     }
     # What `Post.model_construct` does, without its search for aliases and defaults.
-    post = Post.__new__(Post)
+    post = _new(Post)
     _set_fields(post, fields)
     _set_given(post, _OWN_FIELDS)
     _set_extra(post, None)

@@ -175,7 +175,7 @@ class WholeFile:
                     due += step
                     progress.advance(step)
                 try:
-                    if isinstance(row, BadPost):
+                    if type(row) is not dict and isinstance(row, BadPost):
                         raise row
                     values = read(row)
                 except BadPost as error:

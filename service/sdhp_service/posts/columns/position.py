@@ -164,6 +164,8 @@ def _coordinates(
 
 def _holds_points(column: Column) -> bool:
     words = column.words
+    if column.count and column.holds("number", "flag", share=1):
+        return False
     is_named = words & names.POINT_WORDS or _order_of(column.name, ())
     if is_named and not words & (names.OTHERS | {"x", "y", "type"}):
         return column.passes(is_position, 0.01)

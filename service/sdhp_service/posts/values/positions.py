@@ -192,7 +192,7 @@ def _impossible(reason: str) -> BadPost:
 
 
 def _coordinate(value: object, hemispheres: str) -> float | None:
-    if value is None:
+    if value is None or value == []:
         return None
     try:
         if isinstance(value, bool) or not isinstance(value, str | int | float | Decimal):
