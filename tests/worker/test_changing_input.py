@@ -80,6 +80,7 @@ def test_variables_that_are_not_sdhps_change_nothing(topics, start, tmp_path):
     env = {"BROKER_URL": "kafka://127.0.0.1:1", "WEB_PORT": link, "F_WEB_PORT": link}
     env |= {"APP_DATADIR": tmp_path / "astray", "FAUST_LOOP": "none", "APP_ENV_PREFIX": ""}
     env |= {"BROKER_SESSION_TIMEOUT": "x", "DJANGO_SETTINGS_MODULE": "none", "STORE": "memory://"}
+    env |= {"SDHP_PORT": link, "SDHP_MAP_PORT": link, "SDHP_SERVICE_HOST": "127.0.0.1"}
     topics.write(topics.posts, nameless(0, 1))
     worker = start(partitions=1, env=env)
     worker.wait_metric(ASSIGNED, 1)
