@@ -28,7 +28,7 @@ def same_event(burst: Burst, episodes: Sequence[Episode], memory: Memory) -> Epi
     best, best_odds = None, 1.0
     for episode in episodes:
         its_area = _area(episode.sample, memory)
-        core = [p for p in episode.sample if episode.core.fits(p.words, memory.position_of(p))]
+        core = _core(episode, memory)
         odds = math.inf
         if area and its_area:
             if math.dist(area[:3], its_area[:3]) > _APART * (area.radius_m + its_area.radius_m):
@@ -40,6 +40,13 @@ def same_event(burst: Burst, episodes: Sequence[Episode], memory: Memory) -> Epi
         if odds < best_odds:
             best, best_odds = episode, odds
     return best
+
+
+def _core(episode: Episode, memory: Memory) -> list[Sighting]:
+    """Its people, or once it has had hours to drift, those who fit what it first was."""
+    if memory.times_s[-1] - episode.progress.first_s < WINDOW_S:
+        return episode.sample
+    return [p for p in episode.sample if episode.core.fits(p.words, memory.position_of(p))]
 
 
 def _area(posts: Sequence[Sighting], memory: Memory) -> Disc | None:
