@@ -82,6 +82,11 @@ def test_the_first_reply_settles_how_later_ones_are_read():
     assert found.batches[1][0].time.month == 6
 
 
+def test_a_description_that_the_first_reply_left_empty_is_still_text():
+    found = follow([request(1, description=None)], [request(2, description="Deep")])
+    assert found.batches[1][0].text == "Pothole\nDeep"
+
+
 def test_an_unchanged_feed_is_not_sent_again():
     tags = {"ETag": '"a"', "Last-Modified": "Sat, 04 May 2024 10:00:00 GMT"}
     found = follow((200, tags, page(1)), (304, {}, b""), (200, {"ETag": '"b"'}, b"<html>"))

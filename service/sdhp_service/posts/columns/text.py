@@ -50,7 +50,7 @@ def choose_texts(
     chosen += found[:1]
 
     if rows and any(c in filled for c in chosen):
-        chosen = [c for c in chosen if c in filled or c is own or _is_description(c, profile)]
+        chosen = [c for c in chosen if c in filled or c is own or _is_description(c)]
     chosen.sort(key=lambda column: (_rank(column), column.name))
     return tuple(column.name for column in chosen), found[1].name if len(found) > 1 else None
 
@@ -104,10 +104,9 @@ def _may_describe(column: Column) -> bool:
     return not is_street and not column.passes(lambda value: _CALENDAR(str(value)[:20]))
 
 
-def _is_description(column: Column, profile: Profile) -> bool:
+def _is_description(column: Column) -> bool:
     """Worth having where it is filled, however seldom."""
-    is_named = column.words & names.TEXT_WORDS - names.ASIDE_WORDS - {"details"}
-    return bool(is_named and (column.count or not profile.rows))
+    return bool(column.words & names.TEXT_WORDS - names.ASIDE_WORDS - {"details"})
 
 
 def _is_named_kind(column: Column) -> bool:
