@@ -1,6 +1,5 @@
 """Pairs of characters, from scripts without spaces, joined into the phrases that they came from."""
 
-from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from sdhp_core.function_words import PARTICLES
@@ -10,6 +9,7 @@ _SHOWN = 10
 _LONGEST = 12
 _TOGETHER = 0.65
 """A phrase goes on as far as this share of its uses do."""
+_ONE_WORD = 0.8
 
 
 def readable(ranked: Iterable[str], phrase_of: Callable[[str], str]) -> tuple[str, ...]:
@@ -34,25 +34,30 @@ def readable(ranked: Iterable[str], phrase_of: Callable[[str], str]) -> tuple[st
     return tuple(shown)
 
 
-def phrase_in_texts(pair: str, texts: Iterable[Sequence[str]]) -> str:
-    """The phrase round a pair that most of the texts with that pair share.
+def phrase_in_texts(pair: str, texts: Iterable[Sequence[str]], least: int = 2) -> str:
+    """The phrase round a pair that most of the texts with that pair share, and `least` of them.
 
     >>> texts = [("東京", "京駅", "駅前"), ("東京", "京駅", "駅で"), ("東京", "京駅")]
     >>> phrase_in_texts("京駅", texts)
     '東京駅'
     """
     uses = [(words, words.index(pair)) for words in texts if pair in words]
-    phrase, least = list(halves(pair) or ()), max(2, _TOGETHER * len(uses))
+    phrase, most = list(halves(pair) or ()), _TOGETHER * len(uses)
     for side, way in ((1, 1), (0, -1)):
-        step = way
-        while len(phrase) < _LONGEST:
-            beside = [words[at + step] for words, at in uses if 0 <= at + step < len(words)]
-            for link, count in Counter(beside).most_common(1):
-                if count >= least and (both := halves(link)) and both[1 - side] == phrase[-side]:
-                    phrase.insert(len(phrase) * side, both[side])
-                    break
-            else:
+        step, sharing = way, uses
+        while sharing and len(phrase) < _LONGEST:
+            links = [
+                words[at + step] if 0 <= at + step < len(words) else "" for words, at in sharing
+            ]
+            link = max(dict.fromkeys(links), key=links.count)
+            count, both = links.count(link), halves(link)
+            # A character that nearly always comes next ends a word, however few have come so far.
+            if count < max(least, min(most, _ONE_WORD * len(sharing))):
                 break
+            if not both or both[1 - side] != phrase[-side]:
+                break
+            phrase.insert(len(phrase) * side, both[side])
+            sharing = [use for use, its in zip(sharing, links, strict=True) if its == link]
             step += way
     return "".join(phrase)
 

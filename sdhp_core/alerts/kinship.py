@@ -16,6 +16,7 @@ from sdhp_core.alerts.sighting import Sighting
 _BY_PLACE, _BY_TALK = 0.01, 0.002
 """They are one event if chance would make them so alike less often than this."""
 _APART, _SAME_SCALE, _WIDEST_SHARE = 2.0, 5.0, 0.6
+_DISTRICT_M, _CITY_M = 2_000.0, 5_000.0
 _LEAST_COINCIDENCE = 0.05
 _GOOD_PART, _MOST = 0.2, 0.4
 _OTHERS, _TOP = 500, 0.9
@@ -58,8 +59,8 @@ def _area(posts: Sequence[Sighting], memory: Memory) -> Disc | None:
 
 def _is_of_like_size(area: Disc | None, its_area: Disc | None) -> bool:
     """A gathering does not take in a whole city's talk, nor the other way, for a few words."""
-    small, large = sorted(min(d.radius_m, 5e3) if d else 5e3 for d in (area, its_area))
-    return large <= _SAME_SCALE * small
+    small, large = sorted(min(d.radius_m, _CITY_M) if d else _CITY_M for d in (area, its_area))
+    return large <= max(_SAME_SCALE * small, _DISTRICT_M)
 
 
 def _names_it(burst: Burst, core: list[Sighting]) -> bool:

@@ -7,11 +7,13 @@ from sdhp_core.engine.keywords import distinctive_words
 from sdhp_core.parts.vocabulary import Vocabulary
 
 
-def words_of(*texts):
+def words_of(*texts, in_order=False):
     background = Vocabulary(10_000)
     background.add([f"w{number}" for number in range(5_000)])
     counts = Counter(word for text in texts for word in tokenize(text))
-    return distinctive_words(dict(counts), counts.total(), len(texts), background)
+    return distinctive_words(
+        dict(counts), counts.total(), len(texts), background, [*map(tokenize, texts)] * in_order
+    )
 
 
 def test_function_words_and_mentions_name_no_pattern():
@@ -33,3 +35,8 @@ def test_function_words_and_mentions_name_no_pattern():
 )
 def test_pairs_are_joined_into_their_phrases(texts, words):
     assert set(words_of(*texts, *texts[:1] * 2)) == words
+
+
+def test_with_the_texts_only_neighbours_are_joined_and_no_word_is_cut():
+    said = ["祖国母亲 ok 亲生", "伟大的祖国母亲 ok 亲生"] * 3
+    assert set(words_of(*said, in_order=True)) == {"祖国母亲", "伟大的祖国母亲"}
