@@ -24,7 +24,9 @@ def test_at_every_moment_each_answer_names_a_pattern_with_a_summary():
             assert topic.get(event.pattern_id) != "ended", "an ended pattern never comes back"
             topic[event.pattern_id] = event.status
             withdrawn += event.provisional and event.status == "ended"
-        assert all(region.model.pattern(id_) for id_ in named - topic.keys())
+        settled = {answer.pattern_id for answer in step.settled}
+        topic |= {id_: "active" for id_ in settled if region.model.pattern(id_)}
+        assert named <= topic.keys()
     unsettled = {answer.post_id for answer in region.model.unsettled}
     active = {id_ for id_, status in topic.items() if status == "active"}
     assert all(id_ in unsettled or region.model.pattern(id_) for id_ in active)
