@@ -20,7 +20,7 @@ _NO_HOUR = (0.0,) * (1 + len(_SIZES))
 _DAYS, _BUSY_DAYS = 28, 60
 _MARGIN, _YOUNG_MARGIN, _UNSEEN_MARGIN = 2.0, 4.0, 8.0
 """How many times the routine pace is still no news: after a week, after a day, and before."""
-_STEADY_PEOPLE = 100
+_STEADY_SHARE = 0.5
 _PEAK_SHAPE = 30.0
 _LONGEST_S = 30 * HOUR_S
 
@@ -48,7 +48,7 @@ class Pace:
         self._hours: dict[int, list[float]] = {}
         """An hour's people, and then its fastest pace for each k."""
         self._days: dict[int, list[float]] = {}
-        """For each k, the most that a day's pace was of the routine."""
+        """For each k, the most that a day's pace was of the routine, and then those paces."""
         self._first_s = math.inf
         self._hour: int | None = None
         self._limits = [_NO_LIMIT] * len(_SIZES)
@@ -92,13 +92,15 @@ class Pace:
 
     def _begin(self, hour: int) -> None:
         if self._hour is not None and self._limits[0].routine < math.inf:
-            day = self._days.setdefault(self._hour // 24, [0.0] * len(_SIZES))
+            day = self._days.setdefault(self._hour // 24, [0.0] * 2 * len(_SIZES))
             for at, limit in enumerate(self._limits):
-                day[at] = max(day[at], self._hours[self._hour][1 + at] / limit.routine)
+                pace = self._hours[self._hour][1 + at]
+                day[at] = max(day[at], pace / limit.routine)
+                day[len(_SIZES) + at] = max(day[len(_SIZES) + at], pace)
             if len(self._days) > _BUSY_DAYS:
                 del self._days[next(iter(self._days))]
         silent_h = 0 if self._hour is None else hour - self._hour
-        if silent_h > 24 * _DAYS or (silent_h > 24 and self.people_a_day > _STEADY_PEOPLE):
+        if silent_h > 24 * _DAYS or (silent_h > 24 and self._is_steady(hour - silent_h)):
             self._first_s, self._hours = hour * HOUR_S, {}  # An outage tells nothing of the usual.
         self._hour = hour
         self._hours = {h: record for h, record in self._hours.items() if h > hour - 24 * _DAYS}
@@ -123,6 +125,8 @@ class Pace:
             # One day in four may have had an event.
             routine = max(_quantile([peak[1 + at] for peak in peaks], 0.75), mean_rate)
             news = routine * max(margin, self._rare_excess(at, hour // 24))
+            if same and not self._is_steady(hour):
+                news = max(news, _YOUNG_MARGIN * self._second_fastest(at, hour // 24))
             limits.append(_Limit(routine, news, min(people, _PEAK_SHAPE)))
         return limits
 
@@ -133,6 +137,16 @@ class Pace:
             return _quantile(days, 0.5) if len(days) > 2 else 0.0
         half, tenth = _quantile(days, 0.5), _quantile(days, 0.9)
         return tenth * (tenth / max(half, 1.0)) ** 3
+
+    def _is_steady(self, hour: int) -> bool:
+        """Whether someone has posted in most hours."""
+        span_h = min(hour + 1 - self._first_s // HOUR_S, 24 * _DAYS)
+        return len(self._hours) > _STEADY_SHARE * span_h
+
+    def _second_fastest(self, at: int, today: int) -> float:
+        """Of the earlier days: the fastest may have been an event."""
+        paces = [day[len(_SIZES) + at] for number, day in self._days.items() if number < today]
+        return _quantile(paces, 0.99) if paces else 0.0
 
     def _mean_rate(self, known: int) -> tuple[float, float]:
         people = 1 + sum(record[0] for hour, record in self._hours.items() if hour < known)
