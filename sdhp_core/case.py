@@ -33,6 +33,8 @@ class Case(NamedTuple):
     base_rate_per_s: float = 0.0
     tied_posts: float = 1.0
     """How many posts of the stream share its time, and so have no order among them."""
+    founding: float = 1.0
+    """How many times λ0 a new pattern's odds were, with the offshoots of patterns nearby."""
 
     @classmethod
     def bare(cls, post: Observation, number: int) -> "Case":
@@ -48,7 +50,10 @@ class Case(NamedTuple):
 def stored_cases(cases: Sequence[Case]) -> dict[str, Any]:
     """Many cases as a few arrays."""
     sizes = [(c.words, c.signed, len(c.terms), len(c.shares), len(c.places)) for c in cases]
-    reals = [(c.time_s, c.base_rate_per_s, c.tied_posts, *(c.point or [np.nan] * 3)) for c in cases]
+    reals = [
+        (c.time_s, c.base_rate_per_s, c.tied_posts, c.founding, *(c.point or [np.nan] * 3))
+        for c in cases
+    ]
     return {
         "numbers": np.array([case.number for case in cases], np.int64),
         "sizes": np.array(sizes, np.uint16),
@@ -62,7 +67,7 @@ def stored_cases(cases: Sequence[Case]) -> dict[str, Any]:
 def restored_cases(state: dict[str, Any]) -> Iterator[Case]:
     terms, shares, places = (iter(state[name]) for name in ("terms", "shares", "places"))
     columns = (state[name].tolist() for name in ("numbers", "sizes", "reals"))
-    for number, sizes, (time_s, rate_per_s, tied, x, y, z) in zip(*columns, strict=True):
+    for number, sizes, (time_s, *rates, x, y, z) in zip(*columns, strict=True):
         words, signed, said, known, scales = sizes
         yield Case(
             number,
@@ -73,6 +78,5 @@ def restored_cases(state: dict[str, Any]) -> Iterator[Case]:
             bool(signed),
             np.fromiter(shares, np.float64, known),
             np.fromiter(places, np.float64, scales),
-            rate_per_s,
-            tied,
+            *rates,
         )

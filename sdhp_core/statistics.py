@@ -35,9 +35,7 @@ DRAWN_EXCITATION, DRAWN_TIME_CONSTANT = 12, 13
 TOPICAL = 14
 """The posts that have a topic."""
 DISTINCT_TOPICS = 15
-COHERENCE = 16
-"""The sum of the log odds by which its posts' words and authors favoured it."""
-_KERNELS = 17
+_KERNELS = 16
 
 
 def decayed_counts(block: Block) -> Floats:

@@ -11,8 +11,8 @@ from sdhp_core.parts.surprise import MORE_THAN_CHANCE
 
 State = dict[str, Any]
 
-_NEW_IN_2 = [statistics.TOPICAL] * 3
-"""Where three statistics come in: two of topics, and the coherence."""
+_NEW_IN_2 = [statistics.TOPICAL] * 2
+"""Where the two statistics of topics come in."""
 _TRUSTED_POSTS = 5
 
 

@@ -26,7 +26,8 @@ class Clock:
 
     @property
     def span_s(self) -> float:
-        return self._sorted_s[-1] - self._sorted_s[0] if self._sorted_s else 0.0
+        """About how long the latest posts took. A straggler among them has no say."""
+        return 2 * (self._sorted_s[-1] - self.now_s) if self._sorted_s else 0.0
 
     def previous_s(self, time_s: float) -> float:
         """The time of the post before, or `time_s` if there was none."""

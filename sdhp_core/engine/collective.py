@@ -13,6 +13,7 @@ from sdhp_core.statistics import COUNT, FIRST_S, LAST_S, LOCATED, WORDS
 _CROWD_POSTS, _CROWD_SPREAD_M = 20, 200.0
 _FIXED_IN, _FIXED_WORDS = 0.8, 3
 """A template has at least this many words that are in this share of its posts."""
+_BOTS_WORDS, _BOTS_SHARE = 5, 1 / 3
 _NUMBER = re.compile(r"[\d.,:]+")
 _OCCASION_S, _OCCASION_SPREAD_M, _OCCASION_POSTS = 12 * HOUR_S, 100.0, 5
 _CLOCKWORK = 0.4
@@ -20,7 +21,7 @@ _CLOCKWORK = 0.4
 
 
 def is_several_sources(record: Record, counts: dict[str, float]) -> bool:
-    """Three authors or more, none with over two thirds of the posts.
+    """Three authors or more, none with over two thirds of the posts, and no network of bots.
 
     Where most posts name no author, their texts must pass that test and follow no template, or
     with no text, their positions. Failing that, it can still be an occasion, like a concert whose
@@ -28,7 +29,7 @@ def is_several_sources(record: Record, counts: dict[str, float]) -> bool:
     """
     voices, posts = record.voices, record.stats[COUNT]
     if 2 * voices.signed >= posts:
-        return is_varied(voices.authors)
+        return is_varied(voices.authors) and not _is_a_network_of_bots(record, counts)
     if posts < _FIXED_WORDS:
         return False
     if not voices.texts:
@@ -47,6 +48,15 @@ def may_be_passers_by(record: Record, has_keywords: bool) -> bool:
     stats = record.stats
     crowd = stats[COUNT] >= _CROWD_POSTS and _is_within(stats, _CROWD_SPREAD_M)
     return bool(stats[WORDS]) and not has_keywords and not crowd
+
+
+def _is_a_network_of_bots(record: Record, counts: dict[str, float]) -> bool:
+    """Whether its authors post again and again, and any two posts have much of their text alike."""
+    posts = record.stats[COUNT]
+    if posts < 2 * record.voices.distinct_authors():
+        return False
+    in_common = sum(n * (n - 1) for n in counts.values()) / (posts * (posts - 1))
+    return in_common >= max(_BOTS_WORDS, _BOTS_SHARE * record.stats[WORDS] / posts)
 
 
 def _is_an_occasion(record: Record) -> bool:

@@ -34,6 +34,10 @@ class Evidence(NamedTuple):
     """The words, made robust, and the author."""
     log_marks: Floats
     """The log odds by which words, author and position favour the row over a new pattern."""
+    log_odds: Floats
+    """The same with the intensity, against λ0."""
+    offshoots: Floats | None
+    """The rate at which each row starts new patterns at this post's position, over λ0."""
 
 
 def gather_evidence(
@@ -75,14 +79,16 @@ def gather_evidence(
     unsettled.add_counts(counts, said, pool.unsettled[rows])
     log_words = language.log_ratio(block, counts)
     log_marks = log_terms = language.log_evidence(block, counts, log_words)
-    near = None
+    near = offshoots = None
+    timing = model.timing(block, previous_s, case.time_s)
     if point is not None:
         near = distances[rows]
-        log_marks = log_terms + place.log_ratio(block, near, model.scale_prior, background)
+        log_place = place.log_ratio(block, near, model.scale_prior, background)
+        log_marks = log_terms + log_place
+        offshoots = model.offshoots(block, timing.log_intensity + log_place)
         if limit_m := model.settings.max_spread_m:
             log_marks[place.would_exceed(block, near, limit_m)] = _NEVER
-    timing = model.timing(block, previous_s, case.time_s)
     holders = pool.holders.take(rows, axis=0)
-    return Evidence(
-        case, rows, block, holders, language, counts, near, *timing, log_words, log_terms, log_marks
-    )
+    log_odds = timing.log_intensity + log_marks - math.log(model.base_rate_per_s)
+    odds = timing.log_intensity, timing.log_survival, log_words, log_terms, log_marks, log_odds
+    return Evidence(case, rows, block, holders, language, counts, near, *odds, offshoots)

@@ -8,10 +8,10 @@ import numpy as np
 from sdhp_core import statistics
 from sdhp_core.case import Case
 from sdhp_core.engine import merging, retirement
-from sdhp_core.engine.answer import choose, contenders, verdict
+from sdhp_core.engine.answer import Choice, Plausible, choose, contenders, plausible_rows, verdict
 from sdhp_core.engine.clock import Clock
+from sdhp_core.engine.consensus import consensus
 from sdhp_core.engine.evidence import Evidence, gather_evidence
-from sdhp_core.engine.hindsight import Union
 from sdhp_core.engine.ledger import Ledger
 from sdhp_core.engine.locator import Locator
 from sdhp_core.engine.pool import Pool
@@ -25,7 +25,7 @@ from sdhp_core.models.paper import Paper
 from sdhp_core.observation import Observation
 from sdhp_core.results import Assignment, EstimatedLocation, Pattern, Step
 from sdhp_core.settings import ModelSettings
-from sdhp_core.statistics import Floats, Integers
+from sdhp_core.statistics import Floats
 
 _PARTS = ("model", "pool", "ledger", "unsettled", "clock", "locator")
 _COUNTERS = ("number", "next_sweep", "reviewed", "resamplings", "evicted_patterns")
@@ -36,7 +36,10 @@ class Prediction(NamedTuple):
     """What the filter makes of a post before it learns it."""
 
     evidence: Evidence
-    proposal: Proposal
+    plausible: Plausible
+    choice: Choice
+    proposal: Proposal | None
+    """None if every particle makes that choice."""
     answer: Assignment
     verdict: Verdict
 
@@ -66,13 +69,17 @@ class ParticleFilter:
     def predict(self, post: Observation) -> Prediction:
         """The most probable pattern for a post, over all particles. Changes nothing."""
         evidence = self.evidence(post, self.settings.prune_tolerance)
-        proposal = Proposal(evidence, self.model, self.weights)
-        by_row = proposal.probabilities()
-        choice = choose(by_row, self.pool.founder[evidence.rows], self.model.sharpness)
-        pattern_id, estimate = str(post.id), None
+        plausible, proposal = plausible_rows(evidence), None
+        choice = consensus(evidence, plausible, self.pool, self.model.least_share)
+        if choice is None:
+            proposal = Proposal(evidence, self.model, self.weights)
+            by_row, founders = proposal.probabilities(), self.pool.founder[evidence.rows]
+            choice = choose(by_row, founders, self.model.sharpness, proposal.founding)
+        pattern_id, estimate, surprise = str(post.id), None, 0.0
         if choice.column is not None:
             row = evidence.rows[choice.column]
-            pattern_id = self.ledger.records[self.pool.slot[row]].id
+            record = self.ledger.records[self.pool.slot[row]]
+            pattern_id, surprise = record.id, record.surprise
             if post.point is None:
                 estimate = self._locate(row, choice.probability)
         answer = Assignment(
@@ -87,7 +94,9 @@ class ParticleFilter:
             self.clock.is_late(post.time_s),
             estimate,
         )
-        return Prediction(evidence, proposal, answer, verdict(by_row, evidence, choice))
+        return Prediction(
+            evidence, plausible, choice, proposal, answer, verdict(evidence, choice, surprise)
+        )
 
     def step(
         self,
@@ -101,14 +110,17 @@ class ParticleFilter:
 
         `late` marks it so, whatever this filter's clock says. Without `end`, no pattern ends.
         """
-        evidence, proposal, answer, judged = self.predict(post)
+        evidence, plausible, choice, proposal, answer, judged = self.predict(post)
         answer = answered or (answer._replace(late=True) if late else answer)
-        self.weights = proposal.weights
+        case = evidence.case
+        if choice.founding > 1:
+            case = case._replace(founding=choice.founding)
         self.pool.set_ceilings(evidence.rows, evidence.log_intensity, post.time_s)
-        choices = proposal.draw(stratified_uniforms(self.settings.particles, self.rng))
-        settled = self._extend(post, answer, evidence, choices)
+        choices = self._draw(evidence, choice, proposal)
+        rivals = contenders(evidence, plausible, choices, self.pool, self.ledger)
+        settled = self._extend(Waiting(case, post, answer, -1, rivals), evidence, choices)
         unit_s = self.model.time_unit_s
-        self.model.learn(evidence.case, self.clock.gap_s(post.time_s), judged)
+        self.model.learn(case, self.clock.gap_s(post.time_s), judged)
         if self.model.time_unit_s != unit_s:
             self.pool.forget_ceilings()
         self.clock.add(post.time_s)
@@ -160,34 +172,40 @@ class ParticleFilter:
         self.weights = Weights(state["weights"])
         self.rng.bit_generator.state = state["rng"]
 
-    def _extend(
-        self, post: Observation, answer: Assignment, evidence: Evidence, choices: Integers
-    ) -> list[Assignment]:
+    def _draw(self, evidence: Evidence, choice: Choice, proposal: Proposal | None) -> list[int]:
+        """Reweigh the particles, and give each one's column. One past the last is a new pattern."""
+        particles = self.settings.particles
+        if proposal:
+            self.weights = proposal.weights
+            drawn: list[int] = proposal.draw(stratified_uniforms(particles, self.rng)).tolist()
+            return drawn
+        if self.unsettled.posts:
+            log_survival = (evidence.holders * evidence.log_survival[:, None]).sum(axis=0)
+            self.weights = self.weights.times(log_survival * self.model.sharpness)
+        return [len(evidence.rows) if choice.column is None else choice.column] * particles
+
+    def _extend(self, waiting: Waiting, evidence: Evidence, choices: list[int]) -> list[Assignment]:
         """Add the post to each particle's choice. It settles at once if all chose one pattern."""
-        pool, case, own_slot = self.pool, evidence.case, -1
-        others = contenders(evidence, choices, self.model.base_rate_per_s, pool, self.ledger)
+        pool, case, chosen = self.pool, waiting.case, np.array(choices)
         rows, slot_of = [], {}
-        for choice in sorted(set(choices.tolist())):
+        for choice in sorted(set(choices)):
             if choice == len(evidence.rows):
-                own_slot = self.ledger.open(answer.post_id, self.model.draw_kernel(self.rng))
-                uses = [0.0] * len(evidence.term_counts)
-                stats = self._with_post(self.ledger.records[own_slot].stats.copy(), case, uses)
-                row = pool.append(stats, self.number, own_slot, choices == choice)
+                own = self.ledger.open(waiting.answer.post_id, self.model.draw_kernel(self.rng))
+                waiting, uses = waiting._replace(own_slot=own), [0.0] * len(evidence.term_counts)
+                stats = self._with_post(self.ledger.records[own].stats.copy(), case, uses)
+                row = pool.append(stats, self.number, own, chosen == choice)
             else:
                 uses = evidence.term_counts[:, choice].tolist()
                 stats = self._with_post(evidence.block[:, choice].tolist(), case, uses)
-                stats[statistics.COHERENCE] += float(evidence.log_terms[choice])
-                row = pool.update(evidence.rows[choice], stats, choices == choice)
+                row = pool.update(evidence.rows[choice], stats, chosen == choice)
             rows.append(row)
             slot_of[choice] = int(pool.slot[row])
 
-        waiting = Waiting(case, post, answer, own_slot, others)
-        slots = [slot_of[choice] for choice in choices.tolist()]
-        if len(set(slots)) == 1:
-            return [self._settle(waiting, slots[0], 1.0)]
+        if len(set(slot_of.values())) == 1:
+            return [self._settle(waiting, slot_of[choices[0]], 1.0)]
         for row in rows:
             pool.unsettled[row] |= np.uint64(waiting.bit)
-        self.unsettled.add(waiting, np.array(slots))
+        self.unsettled.add(waiting, np.array([slot_of[choice] for choice in choices]))
         return []
 
     def _with_post(self, stats: list[float], case: Case, uses: list[float]) -> list[float]:
@@ -225,8 +243,8 @@ class ParticleFilter:
         """Enter a post in the ledger, and give its last word."""
         case, post, answer, own_slot, others = waiting
         pattern_id = self.ledger.records[slot].id
-        credit = next((c.credit for c in others if c.pattern_id == pattern_id), 0.0)
-        self.ledger.add(slot, post, case, credit)
+        marks = ((c.log_terms, c.log_place) for c in others if c.pattern_id == pattern_id)
+        self.ledger.add(slot, post, case, next(marks, (0.0, 0.0)))
         merging.note_rivals(self.ledger, slot, others)
         if own_slot not in (-1, slot):
             self.ledger.close(own_slot)
@@ -252,23 +270,14 @@ class ParticleFilter:
         model, ledger, absorbed = self.model, self.ledger, []
         if not isinstance(model, Adaptive):
             return []
-        for answer in settled:
-            slot = ledger.slot_of.get(answer.pattern_id, -1)
-            if merging.is_due(ledger, slot):
-                for other, union in merging.merges(model, ledger, slot, now_s):
-                    absorbed.append(self._absorb(slot, other, union, now_s))
+        for slot in merging.due(ledger, (answer.pattern_id for answer in settled), self.number):
+            for other, union in merging.merges(model, ledger, slot, self.number, now_s):
+                [last] = self.summaries([other], now_s)
+                absorbed.append(
+                    replace(last, merged_into=ledger.records[slot].id, collective=False)
+                )
+                merging.absorb(ledger, self.pool, self.unsettled, slot, other, union)
         return absorbed
-
-    def _absorb(self, slot: int, other: int, union: Union, now_s: float) -> Pattern:
-        """Make two patterns one, in the ledger and in every particle."""
-        [last] = self.summaries([other], now_s)
-        shared = self.ledger.merge(slot, other, union.log_excitations, union.surprise)
-        gained, constants_s = union.log_excitations, self.settings.time_constants_s
-        self.pool.merge(
-            slot, other, lambda a, b: statistics.joined(a, b, gained, constants_s, shared)
-        )
-        self.unsettled.rename(other, slot, last.id, self.ledger.records[slot].id)
-        return replace(last, merged_into=self.ledger.records[slot].id, collective=False)
 
     def _retire(self) -> list[Pattern]:
         now_s = self.clock.now_s

@@ -21,9 +21,10 @@ from sdhp_core.case import Case
 from sdhp_core.engine.ledger import Ledger, Record
 from sdhp_core.models.adaptive import Adaptive
 from sdhp_core.parts import place, time, words
-from sdhp_core.parts.surprise import credit, total_picking_cost
+from sdhp_core.parts.surprise import credit
 from sdhp_core.statistics import CENTRE, COUNT, FIRST_S, Floats
 
+_SLACK = 0.5
 _STAND_INS = 16
 
 
@@ -41,7 +42,7 @@ class Union(NamedTuple):
     log_odds: float
     log_excitations: Floats
     """What L_j gains, as each pattern's posts prompt the other's."""
-    surprise: float
+    credit: float
 
 
 def marks_gained(model: Adaptive, ledger: Ledger, slot: int, others: Sequence[int]) -> list[Gain]:
@@ -57,8 +58,23 @@ def marks_gained(model: Adaptive, ledger: Ledger, slot: int, others: Sequence[in
             replay.add(cases, ledger.empty, lambda terms: [0] * len(terms))
             weights += [0.0] + [-rest] * (len(cases) - 1)
         owners += [at] * (len(weights) - len(owners))
-    sums = (np.bincount(owners, marks * weights).tolist() for marks in replay.marks(model))
+    sums = (
+        np.bincount(owners, marks * weights).tolist()
+        for marks in replay.marks(model, ledger.records[slot].touched)
+    )
     return [*map(Gain, *sums)]
+
+
+def best_case(larger: Record, lone: Record, gain: Gain) -> float:
+    """More than a lone post's log odds of a merge are likely to be, at little cost.
+
+    A pattern's intensity is about its share of the stream's posts around that time.
+    """
+    number, kept = lone.cases[0].number, larger.cases
+    if len(lone.cases) > 1 or (number < kept[0].number and larger.stats[COUNT] > len(kept)):
+        return math.inf
+    gaps = sorted(abs(case.number - number) for case in kept)
+    return gain.log_odds + math.log(max(n / gap for n, gap in enumerate(gaps, 1))) + _SLACK
 
 
 def union(model: Adaptive, larger: Record, smaller: Record, gain: Gain, now_s: float) -> Union:
@@ -74,11 +90,12 @@ def union(model: Adaptive, larger: Record, smaller: Record, gain: Gain, now_s: f
     block = np.array((stats, larger.stats, smaller.stats)).T
     joint, first, second = time.log_marginal(block, now_s, prior).tolist()
     log_odds = gain.log_odds + joint - first - second - math.log(smaller.cases[0].base_rate_per_s)
+    if smaller.stats[COUNT] > 1:
+        # A post that stayed alone was no offshoot. One that others joined may well have been.
+        log_odds -= math.log(smaller.cases[0].founding)
     if place.spread_m(stats) > (model.settings.max_spread_m or math.inf):
         log_odds = -math.inf
-    cost = total_picking_cost(sorted(larger.cases + smaller.cases, key=lambda case: case.number))
-    cost -= total_picking_cost(larger.cases) + total_picking_cost(smaller.cases)
-    return Union(log_odds, log_excitations, gain.credit - cost)
+    return Union(log_odds, log_excitations, gain.credit)
 
 
 def _weighted_times(record: Record) -> list[tuple[float, float]]:
@@ -115,23 +132,25 @@ class _Replay:
             self._uses += uses
             if case is not cases[-1]:
                 stats = stats.copy()
+                stats[COUNT] += 1
                 statistics.add_point(stats, case.point)
                 statistics.add_terms(stats, case.words, case.signed, uses)
                 for term in case.terms:
                     said[term] = said.get(term, 0) + 1
 
-    def marks(self, model: Adaptive) -> tuple[Floats, Floats]:
+    def marks(self, model: Adaptive, number: int) -> tuple[Floats, Floats]:
         """The log odds of each post's marks, and their credit."""
         cases, block, settings = self._cases, np.array(self._stats).T, model.settings
         log_place = np.zeros(len(cases))
         log_terms = words.log_evidence_of_each(
             cases, block, np.array(self._uses), settings.word_concentration, settings.word_discount
         )
+        posts = block[COUNT]
         if located := [at for at, case in enumerate(cases) if len(case.places)]:
             block = block[:, located]
             offsets = block[CENTRE] - np.array([cases[at].point for at in located]).T
             backgrounds = np.array([cases[at].places for at in located]).T
             distances = (offsets * offsets).sum(axis=0)
             log_place[located] = place.log_ratio(block, distances, model.scale_prior, backgrounds)
-        numbers = np.array([case.number for case in cases], np.float64)
-        return log_terms + log_place, credit(log_terms, log_place, numbers)
+        marks = zip(log_terms.tolist(), log_place.tolist(), posts.tolist(), strict=True)
+        return log_terms + log_place, np.array([credit(a, b, number, n) for a, b, n in marks])

@@ -10,7 +10,7 @@ from sdhp_core import statistics
 from sdhp_core.case import AUTHOR_MARK, TOPIC_MARK, Case, restored_cases, stored_cases
 from sdhp_core.engine.voices import Voices
 from sdhp_core.observation import Observation
-from sdhp_core.parts.surprise import picking_cost
+from sdhp_core.parts.surprise import credit, picking_cost, total_picking_cost
 from sdhp_core.parts.word_index import WordIndex
 from sdhp_core.settings import ModelSettings
 from sdhp_core.statistics import Block, Floats
@@ -47,7 +47,7 @@ class Ledger:
     """The records, each in a slot: a small number that is reused when its pattern ends."""
 
     def __init__(self, settings: ModelSettings) -> None:
-        self._time_constants_s = settings.time_constants_s
+        self.time_constants_s = settings.time_constants_s
         self.empty = statistics.empty(settings.time_constants_s)
         self.records: dict[int, Record] = {}
         """By slot, oldest first."""
@@ -68,24 +68,27 @@ class Ledger:
         self.records[slot] = Record(pattern_id, stats)
         return slot
 
-    def add(self, slot: int, post: Observation, case: Case, credit: float) -> None:
-        """Enter a settled post, whose marks have this `credit` in the pattern."""
+    def add(self, slot: int, post: Observation, case: Case, log_marks: tuple[float, float]) -> None:
+        """Enter a settled post, whose terms and position had these log odds in the pattern."""
         record = self.records[slot]
         stats = record.stats
         if not stats[statistics.COUNT]:
             self.slot_of[record.id] = slot
-        statistics.add_time(stats, case.time_s, self._time_constants_s)
+        statistics.add_time(stats, case.time_s, self.time_constants_s)
         statistics.add_point(stats, case.point)
-        statistics.add_terms(stats, case.words, case.signed, self.words.add(slot, case.terms))
+        uses = self.words.add(slot, case.terms)
+        statistics.add_terms(stats, case.words, case.signed, uses)
         record.voices.add(post)
         record.touched = max(record.touched, case.number)
         if case.base_rate_per_s:
-            record.surprise += credit - picking_cost(record.cases, case)
+            if (before := stats[statistics.COUNT] - 1) and not (case.signed and uses[-1]):
+                record.surprise += credit(*log_marks, case.number, before)
+                record.surprise -= picking_cost(record.cases, case)
             record.cases.append(case)
             del record.cases[:-KEPT_CASES]
 
     def merge(
-        self, slot: int, other: int, log_excitations: Floats, surprise: float
+        self, slot: int, other: int, log_excitations: Floats, credited: float
     ) -> tuple[int, int, int]:
         """Give `other`'s posts to `slot`. Returns how many words, topics and authors both had."""
         record, absorbed = self.records[slot], self.records[other]
@@ -93,12 +96,17 @@ class Ledger:
         topics, authors = marks.count(TOPIC_MARK), marks.count(AUTHOR_MARK)
         shared = len(marks) - topics - authors, topics, authors
         record.stats = statistics.joined(
-            record.stats, absorbed.stats, log_excitations, self._time_constants_s, shared
+            record.stats, absorbed.stats, log_excitations, self.time_constants_s, shared
         )
         record.voices.absorb(absorbed.voices)
         record.touched = max(record.touched, absorbed.touched)
-        record.surprise += absorbed.surprise + surprise
-        record.cases = sorted(record.cases + absorbed.cases, key=lambda c: c.number)[-KEPT_CASES:]
+        cases = sorted(record.cases + absorbed.cases, key=lambda case: case.number)
+        saved = total_picking_cost(record.cases) + total_picking_cost(absorbed.cases)
+        newcomers = 1 - authors / max(absorbed.stats[statistics.DISTINCT_AUTHORS], 1)
+        record.surprise += newcomers * (
+            absorbed.surprise + credited + saved - total_picking_cost(cases)
+        )
+        record.cases = cases[-KEPT_CASES:]
         for pattern_id, strength in absorbed.rivals.items():
             record.note_rival(pattern_id, strength)
         self.close(other)

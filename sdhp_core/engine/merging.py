@@ -2,26 +2,33 @@
 
 from collections.abc import Iterable, Iterator
 
+from sdhp_core import statistics
 from sdhp_core.engine import hindsight
-from sdhp_core.engine.ledger import Ledger
-from sdhp_core.engine.unsettled import Contender
+from sdhp_core.engine.ledger import Ledger, Record
+from sdhp_core.engine.pool import Pool
+from sdhp_core.engine.unsettled import Contender, Unsettled
 from sdhp_core.models.adaptive import Adaptive
+from sdhp_core.parts.surprise import MORE_THAN_CHANCE
 from sdhp_core.statistics import COUNT
 
-LEAST_LOG_ODDS = 0.0
-_HOPELESS_MARKS = -2.0
-"""Times alone never make up for this."""
-_WORTH_ANOTHER_TRY = -3.0
+_LENIENCE = 1.5
+"""In log odds, for a pattern that is more than chance. Its own posts have swollen the background
+that its rivals' posts met, so the odds understate it."""
+_NEAR_MISS = 1.5
+_HOPELESS = 2.0
+"""What a rival's marks may lose, for each post after its first. Times never make up for more."""
 _LARGE_RIVALS = 2
 _LEAST_POSTS = 3
-_MOST_POSTS_BETWEEN_TRIES = 16
-_GROWTH = 3
+_GROWTH, _MOST_POSTS_BETWEEN_TRIES = 3, 16
+_POSTS_BETWEEN_ROUNDS, _QUIET_POSTS = 64, range(32, 600)
+_OFFSHOOT, _GRACE_POSTS = 1.5, 8
+"""An offshoot is left to grow until its parent has had this many more posts."""
 
 
 def note_rivals(ledger: Ledger, slot: int, contenders: Iterable[Contender]) -> None:
     """A post has settled in `slot`. Of each two patterns that wanted it, the larger takes note."""
     record = ledger.records[slot]
-    for pattern_id, _, odds in contenders if record.cases else ():
+    for pattern_id, odds, _, _ in contenders if record.cases else ():
         other = ledger.slot_of.get(pattern_id, slot)
         if other == slot:
             continue
@@ -32,49 +39,78 @@ def note_rivals(ledger: Ledger, slot: int, contenders: Iterable[Contender]) -> N
             record.note_rival(rival.id, odds)
 
 
-def is_due(ledger: Ledger, slot: int) -> bool:
-    """Whether a pattern has rivals, and has grown by a third since they were last tried."""
-    record = ledger.records.get(slot)
-    if record is None or not record.rivals or record.stats[COUNT] < _LEAST_POSTS:
-        return False
-    wait = min(record.tried_at // _GROWTH, _MOST_POSTS_BETWEEN_TRIES)
-    return record.stats[COUNT] > record.tried_at + wait
+def due(ledger: Ledger, grown: Iterable[str], number: int) -> list[int]:
+    """The patterns that have grown by a third since their last try, and now and then the quiet."""
+    slots = []
+    for pattern_id in grown:
+        slot = ledger.slot_of[pattern_id]
+        record = ledger.records[slot]
+        wait = min(record.tried_at // _GROWTH, _MOST_POSTS_BETWEEN_TRIES)
+        if _may_absorb(record) and record.stats[COUNT] > record.tried_at + wait:
+            slots.append(slot)
+    if not number % _POSTS_BETWEEN_ROUNDS:
+        slots += [
+            slot
+            for slot, record in ledger.records.items()
+            if record.rivals and number - record.touched in _QUIET_POSTS and _may_absorb(record)
+        ]
+    return list(dict.fromkeys(slots))
 
 
 def merges(
-    model: Adaptive, ledger: Ledger, slot: int, now_s: float
+    model: Adaptive, ledger: Ledger, slot: int, number: int, now_s: float
 ) -> Iterator[tuple[int, hindsight.Union]]:
     """The rivals that a pattern should absorb. Carry out each before asking for the next."""
+    if (record := ledger.records.get(slot)) is None:
+        return
+    has_grown = record.stats[COUNT] > record.tried_at
+    if not (others := _take_rivals(ledger, slot, number)):
+        return
+    gains = zip(others, hindsight.marks_gained(model, ledger, slot, others), strict=True)
+    for other, gain in sorted(gains, key=lambda pair: -round(pair[1].log_odds, 9)):
+        rival = ledger.records[other]
+        if gain.log_odds <= -_HOPELESS * (rival.stats[COUNT] - 1):
+            continue
+        is_real = record.surprise >= MORE_THAN_CHANCE or len(record.voices.authors) == 1
+        least = -_LENIENCE if is_real else 0.0
+        if (log_odds := hindsight.best_case(record, rival, gain)) > least:
+            union = hindsight.union(model, record, rival, gain, now_s)
+            if (log_odds := union.log_odds) > least:
+                yield other, union
+                continue
+        if has_grown and log_odds > -_LENIENCE - _NEAR_MISS:
+            record.note_rival(rival.id, 1.0)
+
+
+def absorb(
+    ledger: Ledger, pool: Pool, unsettled: Unsettled, slot: int, other: int, union: hindsight.Union
+) -> None:
+    """Make two patterns one, in the ledger and in every particle."""
+    unsettled.rename(other, slot, ledger.records[other].id, ledger.records[slot].id)
+    shared = ledger.merge(slot, other, union.log_excitations, union.credit)
+    gained, constants_s = union.log_excitations, ledger.time_constants_s
+    pool.merge(slot, other, lambda a, b: statistics.joined(a, b, gained, constants_s, shared))
+
+
+def _may_absorb(record: Record) -> bool:
+    return bool(record.rivals and record.cases) and record.stats[COUNT] >= _LEAST_POSTS
+
+
+def _take_rivals(ledger: Ledger, slot: int, number: int) -> list[int]:
+    """The rivals to try now: every small one, and the keenest of the large."""
     record = ledger.records[slot]
-    for other, gain in _promising_rivals(model, ledger, slot):
-        union = hindsight.union(model, record, ledger.records[other], gain, now_s)
-        if union.log_odds > LEAST_LOG_ODDS:
-            yield other, union
-        elif union.log_odds > _WORTH_ANOTHER_TRY:
-            record.note_rival(ledger.records[other].id, 1.0)
-
-
-def _promising_rivals(
-    model: Adaptive, ledger: Ledger, slot: int
-) -> list[tuple[int, hindsight.Gain]]:
-    """Take a pattern's rivals from it. Each comes with what its marks gain, the best first."""
-    record, records = ledger.records[slot], ledger.records
     names = sorted(record.rivals, key=record.rivals.__getitem__, reverse=True)
     record.rivals, record.tried_at = {}, int(record.stats[COUNT])
+    grace = _GRACE_POSTS * (record.cases[-1].number - record.cases[0].number) / len(record.cases)
     small, large = list[int](), list[int]()
     for other in map(ledger.slot_of.get, names):
-        if other is None or other == slot or not records[other].cases:
+        if other is None or other == slot or not (rival := ledger.records[other]).cases:
             continue
-        if records[other].stats[COUNT] > record.stats[COUNT]:
-            records[other].note_rival(record.id, 1.0)
+        first = rival.cases[0]
+        if rival.stats[COUNT] > record.stats[COUNT]:
+            rival.note_rival(record.id, 1.0)
+        elif first.founding > _OFFSHOOT and number - first.number < grace:
+            record.note_rival(rival.id, 1.0)
         else:
-            (small if records[other].stats[COUNT] <= _LEAST_POSTS else large).append(other)
-    if not (others := small + large[:_LARGE_RIVALS]):
-        return []
-    gains = hindsight.marks_gained(model, ledger, slot, others)
-    hopeful = [
-        (other, gain)
-        for other, gain in zip(others, gains, strict=True)
-        if gain.log_odds > _HOPELESS_MARKS * (records[other].stats[COUNT] - 1)
-    ]
-    return sorted(hopeful, key=lambda pair: -round(pair[1].log_odds, 9))
+            (small if rival.stats[COUNT] <= _LEAST_POSTS else large).append(other)
+    return small + large[:_LARGE_RIVALS]

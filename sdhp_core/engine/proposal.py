@@ -21,7 +21,13 @@ class Proposal:
         self._odds = np.empty((len(log_odds) + 1, len(weights.values)))
         np.multiply(holders, np.exp(log_odds - peak)[:, None], out=self._odds[:-1])
         self._odds[-1] = max(math.exp(log_new - peak), 1e-300)
+        self.founding = 1.0
+        if evidence.offshoots is not None:
+            founding = (holders * evidence.offshoots[:, None]).sum(axis=0) + 1
+            self._odds[-1] *= founding**sharpness
+            self.founding = float(founding.mean())
         self._edges = self._odds.cumsum(axis=0)
+        self._least_share = model.least_share**sharpness
         # The paper's weight is p(t) · Q. The total intensity multiplies one and divides the other,
         # which leaves the survival times the sum of the odds. Rows that all hold cancel.
         log_survival = (holders * evidence.log_survival[:, None]).sum(axis=0)
@@ -35,5 +41,8 @@ class Proposal:
 
     def draw(self, uniforms: Floats) -> Integers:
         """Each particle's choice, from its number in (0, 1]."""
-        choices: Integers = (self._edges >= uniforms * self._edges[-1]).argmax(axis=0)
+        odds, edges = self._odds, self._edges
+        if self._least_share:
+            edges = (odds * (odds >= self._least_share * odds.max(axis=0))).cumsum(axis=0)
+        choices: Integers = (edges >= uniforms * edges[-1]).argmax(axis=0)
         return choices

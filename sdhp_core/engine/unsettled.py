@@ -20,10 +20,10 @@ class Contender(NamedTuple):
     """A pattern that a post might have joined."""
 
     pattern_id: str
-    credit: float
-    """What the post would add to its surprise, before the cost of picking it out."""
     odds: float
     """Against a new pattern, but at most 1."""
+    log_terms: float
+    log_place: float
 
 
 class Waiting(NamedTuple):

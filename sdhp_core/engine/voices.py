@@ -2,7 +2,7 @@
 
 from hashlib import blake2b
 
-from sdhp_core.case import AUTHOR_MARK as AUTHOR_MARK
+from sdhp_core.case import AUTHOR_MARK
 from sdhp_core.observation import Observation
 
 EXACT_UP_TO = 128

@@ -10,25 +10,31 @@ from sdhp_core.models.base import Model, Verdict
 from sdhp_core.observation import Observation
 from sdhp_core.parts import place, surprise, time
 from sdhp_core.parts.base_rate import BaseRate
+from sdhp_core.parts.delay import Delay
 from sdhp_core.parts.mixture import LearnedMixture
 from sdhp_core.parts.place_ceiling import PlaceCeiling
 from sdhp_core.parts.place_density import PlaceDensity, level_for
 from sdhp_core.parts.resolution import Resolution
-from sdhp_core.parts.spots import SNAPPED_SHARE, Spots
+from sdhp_core.parts.spots import Spots
 from sdhp_core.parts.topics import Topics
 from sdhp_core.parts.vocabulary import Vocabulary
 from sdhp_core.parts.words import Discounted
-from sdhp_core.settings import ModelSettings
+from sdhp_core.settings import HOUR_S, ModelSettings
 from sdhp_core.sphere import Point
-from sdhp_core.statistics import COUNT, LOCATED, Block, Floats
+from sdhp_core.statistics import COUNT, FIRST_S, LAST_S, LOCATED, SCATTER, Block, Floats
 
 _LEARNED = ("base_rate", "places", "authors", "scales", "time_constants")
-_ROUTINE = ("spots", "topics", "resolution")
+_ROUTINE = ("spots", "topics", "resolution", "fresh_words")
 """A model of format 1 has none of these, and starts to learn them."""
 _HASTE = 0.25
 """Before the stream has taught otherwise, P(τ) falls as τ to this power."""
 _BROAD_M = 300.0
 """A pattern of this spread is half-way between a place and a district."""
+_BROAD_SHARE = 0.02
+"""So is a spot whose unrelated posts are this much of the stream."""
+_OFFSHOOTS, _LANDMARK_S = 0.1, 6 * HOUR_S
+"""New patterns that start at a landmark, for each of its posts, and the age that makes a narrow
+pattern one. Otherwise it would take in, by place alone, every event that is held beside it."""
 _CHATTER_MARGIN = 1.5
 """λ0 counts chatter this many times, so that a pattern made of it can't outbid the background."""
 _LEAST_WORD_WEIGHT = 0.1
@@ -36,8 +42,15 @@ _LEAST_WORD_WEIGHT = 0.1
 _UNSEEN_POSTS, _DISTRICT_M = 0.25, 1_000.0
 """Any cell of a district's size or more counts as having had this much of a post. Otherwise the
 first posts of a stream would be bound together just for being in the same part of the world."""
-_COHERENT, _TYPICAL = 1.0, 0.5
-_ROUTINE_WEIGHT = 0.5
+_RELATED_SURPRISE, _RELATED_SHARE = 0.25, 0.5
+"""A post is related to its pattern if that has this surprise a post, or it is this typical."""
+_TOPIC_WEIGHT = 0.5
+"""A post counts in its topic if it is more chatter than not."""
+_NEWS_WEIGHT = 0.3
+"""Of the words of a pattern that is a surprise, however broad. Else a flood would become routine."""
+_LEAST_SHARE = 0.15
+"""Any more, and a wide event whose first pairs are weak may never get started."""
+_FRESH_POSTS = 100
 _TELLING_POSTS = 3
 """The posts that a pattern needs to say anything about sizes and time constants."""
 
@@ -48,11 +61,13 @@ class Adaptive(Model):
     def __init__(self, settings: ModelSettings) -> None:
         super().__init__(settings)
         self.sharpness = settings.sharpness
+        self.least_share = _LEAST_SHARE if settings.prune_tolerance else 0.0
         self.least_surprise = surprise.MORE_THAN_CHANCE
         self.base_rate = BaseRate(settings.base_rate_memory)
         self.places = PlaceDensity(settings.max_cells)
         self.authors = Vocabulary(settings.max_vocabulary)
         self.spots, self.topics, self.resolution = Spots(), Topics(), Resolution()
+        self.fresh_words = Delay(_FRESH_POSTS)
         self._scales_m = _scales_m(settings)
         self.scales = LearnedMixture(np.ones(len(self._scales_m)))
         self.time_constants = LearnedMixture(np.array(settings.time_constants_s) ** -_HASTE)
@@ -119,27 +134,41 @@ class Adaptive(Model):
         share = self.spots.at(point).strangers
         return np.maximum(smooth, share * self._peaks) if share else smooth
 
+    def offshoots(self, block: Block, log_rates: Floats) -> Floats | None:
+        landmarks = block[LAST_S] - block[FIRST_S] > _LANDMARK_S
+        landmarks &= block[SCATTER] < block[LOCATED] * _BROAD_M**2
+        if not np.count_nonzero(landmarks):
+            return None
+        rates: Floats = np.exp(log_rates) * landmarks * (_OFFSHOOTS / self.base_rate.per_s)
+        return rates
+
     def snapped_share(self, point: Point) -> float:
         spot = self.spots.at(point)
-        return spot.share if spot.strangers > SNAPPED_SHARE else 0.0
+        return spot.share if spot.is_snapped else 0.0
 
     def learn(self, case: Case, gap_s: float, verdict: Verdict) -> None:
         # A post of a narrow pattern stays out of the background, or a landmark would explain
         # itself away. If the pattern is broad or the words don't fit it, the post may be chatter.
         variance_m2 = verdict.variance_m2
         narrowness = 0.0 if variance_m2 is None else 1 / (1 + variance_m2 / _BROAD_M**2)
-        related = verdict.coherence > _COHERENT or verdict.typical > _TYPICAL
+        related = verdict.surprise > _RELATED_SURPRISE or verdict.typical > _RELATED_SHARE
         if case.point is not None:
             # A point that posts are snapped to stands for a district, however narrow it looks.
             if not related:
-                narrowness /= 1 + (self.spots.at(case.point).strangers / SNAPPED_SHARE) ** 2
+                narrowness /= 1 + (self.spots.at(case.point).strangers / _BROAD_SHARE) ** 2
             self.spots.add(case.point, stranger=not related)
-        chatter = 1 - narrowness * math.exp(min(verdict.log_words, 0))
+        in_a_crowd = related and verdict.age_s < _LANDMARK_S
+        chatter = 1 - narrowness * (1 if in_a_crowd else math.exp(min(verdict.log_words, 0)))
         weight = max(verdict.new_probability, chatter)
         words = case.terms[: case.words]
         self._learn_time(case.time_s, gap_s, max(weight, _CHATTER_MARGIN * chatter))
-        self.vocabulary.add(words, max(weight, _LEAST_WORD_WEIGHT))
-        if case.topical and weight > _ROUTINE_WEIGHT:
+        is_news = verdict.surprise > _RELATED_SURPRISE and verdict.log_words > 0
+        said = weight * (_NEWS_WEIGHT if is_news else 1)
+        for earlier in self.fresh_words.pass_on(
+            (words, max(said, _LEAST_WORD_WEIGHT)), case.number
+        ):
+            self.vocabulary.add(*earlier)
+        if case.topical and said > _TOPIC_WEIGHT:
             self.topics.add(case.terms[case.words], words)
         if case.point is not None:
             self.places.add(case.point, weight)
@@ -187,7 +216,7 @@ class Adaptive(Model):
         weights = self.time_constants.weights[:, None] * np.where(tau_s < unit_s, 1e-100, 1)
         log_weights = shape * np.log(rates_s) + np.log(weights / weights.sum())
         self.kernel_prior = time.KernelPrior(shape, rates_s, tau_s, log_weights, unit_s / 2)
-        self.scale_prior = place.ScalePrior(self._scales_m, self.scales.weights)
+        self.scale_prior = place.ScalePrior(self._scales_m, self.scales.weights, floor=True)
         self.place_ceiling = PlaceCeiling(self.scale_prior)
 
 

@@ -14,7 +14,7 @@ from sdhp_core.parts.vocabulary import Vocabulary
 from sdhp_core.parts.words import Language
 from sdhp_core.settings import ModelSettings
 from sdhp_core.sphere import Point
-from sdhp_core.statistics import Block
+from sdhp_core.statistics import Block, Floats
 from sdhp_core.text import tokenize
 
 
@@ -22,14 +22,15 @@ class Verdict(NamedTuple):
     """What the filter made of a post."""
 
     new_probability: float
-    variance_m2: float | None
+    variance_m2: float | None = 0.0
     """σ² of the post's pattern, with the post in it. None if positions don't tell."""
-    log_words: float
+    log_words: float = 0.0
     """How much likelier its words are in that pattern than in a new one."""
-    coherence: float
-    """The mean log odds by which words and authors have favoured that pattern."""
-    typical: float
-    """The share of the pattern's posts that have a word of this one, averaged over its words."""
+    surprise: float = 0.0
+    """That pattern's, for each of its posts."""
+    typical: float = 0.0
+    """The share of the pattern's posts that have its author, or on average each of its words."""
+    age_s: float = 0.0
 
 
 class Model(ABC):
@@ -39,6 +40,8 @@ class Model(ABC):
     place_ceiling: PlaceCeiling
     sharpness = 1.0
     """The particles follow the posterior raised to this power."""
+    least_share = 0.0
+    """Particles pass over a choice that has less than this share of their best one's odds."""
     least_surprise = 0.0
     """Of a collective pattern."""
 
@@ -78,7 +81,7 @@ class Model(ABC):
     def case(self, post: Observation, number: int, routine: bool = True) -> Case:
         """A post beside the background that it has to beat.
 
-        Without `routine`, topics and spots are left out, so that what remains is a density.
+        Without `routine` it has no topic, so that its words' shares are a distribution.
         """
         case = Case.bare(post, number)
         if post.point is None or not self.settings.use_place:
@@ -92,6 +95,13 @@ class Model(ABC):
     @abstractmethod
     def new_place_density(self, point: Point) -> float:
         """The density of a pattern's first position, per square metre."""
+
+    def offshoots(self, block: Block, log_rates: Floats) -> Floats | None:
+        """The rate of new patterns that each pattern starts at its own place, over λ0.
+
+        `log_rates` is each one's intensity times its odds for the post's position.
+        """
+        return None
 
     def snapped_share(self, point: Point) -> float:
         """If a platform snaps posts to this point, their share of the stream. Otherwise 0."""

@@ -18,10 +18,12 @@ _TINY = 1e-300
 class ScalePrior:
     """The prior on a pattern's size. Its arrays have a line for each scale, and one column."""
 
-    def __init__(self, scales_m: tuple[float, ...], weights: Floats) -> None:
+    def __init__(self, scales_m: tuple[float, ...], weights: Floats, floor: bool = False) -> None:
         self.variances = np.array(scales_m)[:, None] ** 2
         """β_m."""
         self.least_variance = min(scales_m) ** 2
+        self.floor_variance = self.least_variance / 2 if floor else 0.0
+        """The least σ² that positions can show. Else posts on one point prove ever more."""
         self.weights = self.variances * weights[:, None]
         """P(β_m) β_m."""
 
@@ -62,7 +64,8 @@ def log_ratio(
     p(r) = n²/(2π(n+1)) · Σ_m β_m (ξ_m + Δ)^-(n+1) / Σ_m β_m ξ_m^-n, with ξ_m = β_m + S and
     Δ = n/(2(n+1)) |r - centre|². `background` may have a line for each scale.
     """
-    n, scatter = block[LOCATED], block[SCATTER]
+    n = block[LOCATED]
+    scatter = np.maximum(block[SCATTER], (n - 1) * prior.floor_variance)
     shrink = n / (2 * n + 2)
     xi = prior.variances + scatter
     widened = xi + shrink * squared_distance

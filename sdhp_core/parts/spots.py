@@ -1,9 +1,11 @@
 """Points that many posts share, such as the centre of a city to which a platform snaps them.
 
-A smooth density can't hold such a point, so each post on it would look like the next. Every post
-is counted by its cell of about 25 m, which allows for jitter, and a cell has the share
+A smooth density can't hold such a point, so each post on it would look like the next. Posts are
+counted by cells of about 25 m, which allows for jitter, and a cell has the share
 
     (posts in it - d) / (all posts + k)
+
+A landmark is busy too, but its posts are related. So strangers are counted apart.
 """
 
 from typing import Any, NamedTuple
@@ -13,10 +15,9 @@ import numpy as np
 from sdhp_core.sphere import Point
 
 CELL_M = 25.0
-DISCOUNT = 3.0
-START_POSTS = 200.0
-SNAPPED_SHARE = 0.01
-"""A spot where this much of the stream is unrelated to its neighbours is no real place."""
+_DISCOUNT = 10.0
+_START_POSTS = 200.0
+_SNAPPED_SHARE, _MOSTLY = 0.002, 0.6
 _HALVE_AT_POSTS = 20_000
 _LEAST_KEPT = 1.0
 
@@ -26,7 +27,12 @@ class Spot(NamedTuple):
 
     share: float
     strangers: float
-    """Counting only posts whose words and author tied them to no pattern."""
+    """Counting only posts that were related to no pattern."""
+
+    @property
+    def is_snapped(self) -> bool:
+        """Whether it is no real place: it has many posts, and most are unrelated."""
+        return self.strangers > max(_SNAPPED_SHARE, _MOSTLY * self.share)
 
 
 class Spots:
@@ -38,8 +44,8 @@ class Spots:
 
     def at(self, point: Point) -> Spot:
         posts, strangers = self._counts.get(_cell(point), (0.0, 0.0))
-        total = self._posts + START_POSTS
-        return Spot(max(posts - DISCOUNT, 0) / total, max(strangers - DISCOUNT, 0) / total)
+        total = self._posts + _START_POSTS
+        return Spot(max(posts - _DISCOUNT, 0) / total, max(strangers - _DISCOUNT, 0) / total)
 
     def add(self, point: Point, stranger: bool) -> None:
         cell = _cell(point)

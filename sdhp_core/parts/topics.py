@@ -5,7 +5,8 @@ mixture of topics. Each is a Dirichlet around the stream's word shares s:
 
     p(w | z) = (n_zw + c s_w) / (N_z + c)
 
-A post takes the topic with the highest weight_z Π_w p(w | z), or a new one, whose p(w) is s_w.
+A post takes the topic with the highest Π_w p(w | z), if that is twice Π_w s_w, or else starts one.
+Weights have no say in that, or the heaviest topic would take in every kind of post.
 """
 
 import math
@@ -15,13 +16,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sdhp_core.case import TOPIC_MARK
+from sdhp_core.parts.delay import Delay
 from sdhp_core.parts.word_index import WordIndex
 from sdhp_core.statistics import Floats
 
-TOPICS = 128
-CONCENTRATION = 300.0
-NEW_WEIGHT = 2.0
-MEMORY_POSTS = 5_000
+_TOPICS = 128
+_CONCENTRATION = 400.0
+_NEW_WEIGHT = 2.0
+_MEMORY_POSTS = 5_000
+_DELAY_POSTS = 300
 _MAX_WORDS = 256
 
 
@@ -39,57 +42,68 @@ class Topics:
     """A fixed number of topics, whose weights fade. A new one takes the place of the lightest."""
 
     def __init__(self) -> None:
-        self._weights = np.full(TOPICS, 1e-9)
-        self._words = np.zeros(TOPICS)
+        self._weights = np.zeros(_TOPICS)
+        self._words = np.zeros(_TOPICS)
         """N_z."""
-        self._terms = [""] * TOPICS
-        self._founded = 0
+        self._dilution = np.zeros(_TOPICS)
+        """log(1 + N_z/c), what a topic loses for each word of a post."""
+        self._terms = [""] * _TOPICS
+        self._added = 0
+        self._delayed = Delay(_DELAY_POSTS)
         self._index = WordIndex(_MAX_WORDS)
 
     def likeliest(self, words: Sequence[str], shares: Floats) -> Topic:
         """The topic of a post whose words have these `shares` of the stream."""
         postings = self._index.look_up(words)
-        masses = shares * CONCENTRATION
+        masses = shares * _CONCENTRATION
         gains = np.log1p(postings.uses / masses[postings.word])
-        merit = np.log(self._weights) - len(words) * np.log1p(self._words / CONCENTRATION)
-        merit += np.bincount(postings.slot, gains, TOPICS)
+        fit = np.bincount(postings.slot, gains, _TOPICS) - len(words) * self._dilution
         # Rounded, so that a tie goes to the first topic on every processor.
-        best, total = int(merit.round(9).argmax()), float(self._weights.sum()) + NEW_WEIGHT
-        if merit[best] <= math.log(NEW_WEIGHT):
-            return Topic(f"{TOPIC_MARK}{self._founded + 1}", NEW_WEIGHT / total, shares)
-        own = (masses + self._index.uses(best, words)) / (self._words[best] + CONCENTRATION)
-        rest = np.exp(merit - merit[best]).sum() + NEW_WEIGHT * math.exp(-merit[best])
-        share = min(float(max(self._weights[best], 1.0) * rest) / total, 1.0)
+        best = int(fit.round(9).argmax())
+        best_fit, total = fit.item(best), float(self._weights.sum()) + _NEW_WEIGHT
+        if best_fit <= math.log(_NEW_WEIGHT):
+            return Topic(f"{TOPIC_MARK}{self._added + 1}", _NEW_WEIGHT / total, shares)
+        own = (masses + self._index.uses(best, words)) / (self._words.item(best) + _CONCENTRATION)
+        # weight_z / P(z | words) = Σ_y weight_y p(words | y) / p(words | z)
+        rivals = float((self._weights * np.exp(fit - best_fit)).sum())
+        share = min((rivals + _NEW_WEIGHT * math.exp(-best_fit)) / total, 1.0)
         return Topic(self._terms[best], share, np.maximum(own, shares))
 
     def add(self, term: str, words: Sequence[str]) -> None:
-        """Count a routine post in its topic."""
-        if term in self._terms:
-            slot = self._terms.index(term)
-        else:
-            slot = int(self._weights.argmin())
-            self._founded += 1
-            self._index.remove(slot)
-            self._terms[slot], self._weights[slot], self._words[slot] = term, 0, 0
-        self._weights *= 1 - 1 / MEMORY_POSTS
-        self._weights += 1e-15
-        self._weights[slot] += 1
-        self._words[slot] += len(words)
-        evictions = self._index.evictions
-        self._index.add(slot, words)
-        if self._index.evictions > evictions:
-            self._words[slot] = sum(self._index.counts(slot).values())
+        """Count a routine post in its topic, some posts from now."""
+        self._added += 1
+        for earlier in self._delayed.pass_on((term, words)):
+            self._count(*earlier)
 
     def state(self) -> dict[str, Any]:
         return {
             "weights": self._weights,
             "words": self._words,
             "terms": self._terms,
-            "founded": self._founded,
+            "added": self._added,
+            "delayed": self._delayed.state(),
             "index": self._index.state(),
         }
 
     def restore(self, state: dict[str, Any]) -> None:
         self._weights, self._words, self._terms = state["weights"], state["words"], state["terms"]
-        self._founded = state["founded"]
+        self._dilution = np.array([math.log1p(n / _CONCENTRATION) for n in self._words])
+        self._added = state["added"]
+        self._delayed.restore(state["delayed"])
         self._index.restore(state["index"])
+
+    def _count(self, term: str, words: Sequence[str]) -> None:
+        if term in self._terms:
+            slot = self._terms.index(term)
+        else:
+            slot = int(self._weights.argmin())
+            self._index.remove(slot)
+            self._terms[slot], self._weights[slot], self._words[slot] = term, 0, 0
+        self._weights *= 1 - 1 / _MEMORY_POSTS
+        self._weights[slot] += 1
+        self._words[slot] += len(words)
+        evictions = self._index.evictions
+        self._index.add(slot, words)
+        if self._index.evictions > evictions:
+            self._words[slot] = sum(self._index.counts(slot).values())
+        self._dilution[slot] = math.log1p(self._words[slot] / _CONCENTRATION)

@@ -26,7 +26,7 @@ from sdhp_core.statistics import (
 
 _FULL_TRUST = 6.0
 """Log odds from words count in full up to about this, and only logarithmically beyond."""
-_OFF_TOPIC = 0.08
+_OFF_TOPIC = 0.07
 """The share of a pattern's posts whose words are the background's."""
 _AUTHOR_CONCENTRATION, _AUTHOR_DISCOUNT = 2.0, 0.6
 _TOPIC_CONCENTRATION, _TOPIC_DISCOUNT = 2.0, 0.6

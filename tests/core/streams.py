@@ -62,6 +62,10 @@ class Run:
                 answer = self.answers[post_id] = answer._replace(pattern_id=into, new_pattern=False)
 
     @property
+    def collective(self):
+        return [pattern for pattern in self.patterns.values() if pattern.collective]
+
+    @property
     def pattern_ids(self):
         return [answer.pattern_id for answer in self.answers.values()]
 

@@ -103,7 +103,7 @@ def time_marginal(times, end, settings):
 def place_odds(earlier, post, background, settings):
     n = len(earlier)
     mean = [sum(axis) / n for axis in zip(*(p.point for p in earlier), strict=True)]
-    scatter = sum(dist(p.point, mean) ** 2 for p in earlier) / 2
+    scatter = max(sum(dist(p.point, mean) ** 2 for p in earlier), (n - 1) * 10**2) / 2
     delta = n / (2 * n + 2) * dist(post.point, mean) ** 2
     betas = [scale**2 for scale in settings.spatial_scales_m]
     pairs = zip(betas, background, strict=True)
@@ -124,7 +124,7 @@ def term_odds(earlier, case, settings):
     raw = sum(log(pitman_yor_odds(used, w, shares[w], c, d)) for w in words)
     topics = Counter(c.terms[c.words] for c in earlier)
     raw += log(pitman_yor_odds(topics, topic, shares[topic], 2, 0.6))
-    odds = 0.08 + 0.92 * exp(6 * asinh(raw / 6))
+    odds = 0.07 + 0.93 * exp(6 * asinh(raw / 6))
     authors = Counter(c.terms[-1] for c in earlier if c.signed)
     return odds * prod(pitman_yor_odds(authors, name, shares[name], 2, 0.6) for name in author)
 
