@@ -4,7 +4,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import asdict, replace
 from typing import Any, Self
 
-from sdhp_core import snapshot
+import numpy as np
+from numpy.typing import NDArray
+
+from sdhp_core import frames, snapshot
 from sdhp_core.engine.filter import ParticleFilter
 from sdhp_core.engine.scoring import score
 from sdhp_core.engine.timelines import Timelines
@@ -73,6 +76,27 @@ class SDHP:
         for answer in step.settled:
             self._corrections += answer.revision
         return step
+
+    def fit_predict(
+        self, frame: Any, y: object = None, *, noise: bool = False, **columns: frames.Names
+    ) -> NDArray[np.int64]:
+        """Start afresh, learn a data frame's rows in time order, and give each its final pattern.
+
+        Patterns are numbered from 0. With `noise`, rows in no collective pattern get -1, as in
+        DBSCAN. `time=`, `lat=`, `lon=`, `text=` and `author=` name columns; `y` is ignored.
+        The results stay in `labels_`, and as records in `patterns_` and `alerts_`.
+        """
+        posts = frames.observations(frame, **columns)
+        SDHP.__init__(self, self.settings)
+        self.labels_, self.patterns_, self.alerts_ = frames.fit(self, posts, noise=noise)
+        return self.labels_
+
+    def fit(
+        self, frame: Any, y: object = None, *, noise: bool = False, **columns: frames.Names
+    ) -> Self:
+        """As `fit_predict`, but gives the model."""
+        self.fit_predict(frame, noise=noise, **columns)
+        return self
 
     def predict_one(self, post: Post) -> Assignment:
         """The most probable pattern for a post, which is not learned."""
