@@ -1,4 +1,5 @@
 import csv
+import json
 
 import pytest
 
@@ -66,6 +67,14 @@ def test_a_users_labelled_file_is_scored_and_its_name_stays_text(tmp_path, capsy
     assert scored[0]["data"].startswith("'=")
 
 
+def test_shuffling_a_users_file_leaves_no_pattern_of_those_that_it_had(tmp_path):
+    path = tmp_path / "posts.jsonl"
+    path.write_text("".join(json.dumps(post) + "\n" for post in City().posts(600)))
+    assert evaluate(tmp_path, str(path), "--experiments", "shuffled") == 0
+    share = {row["stream"]: float(row["percent_of_posts"]) for row in rows(tmp_path, "shuffled")}
+    assert share["shuffled"] < 2 and share["as it is"] > 15
+
+
 def test_what_a_file_cannot_serve_is_skipped_or_if_asked_for_refused(tmp_path, capsys):
     path = spreadsheet(tmp_path / "posts.csv", {"time": "time", "text": "text", "label": "label"})
     assert evaluate(tmp_path, path, "--model", "adaptive") == 0
@@ -73,7 +82,7 @@ def test_what_a_file_cannot_serve_is_skipped_or_if_asked_for_refused(tmp_path, c
     assert "Against labels" in out and "Skipped: location needs" in err
     for options, cause in [
         (["--experiments", "labels,fit"], "fit needs a file with 100 posts that have a position"),
-        (["--label-field", "event"], "see --label-field"),
+        (["--experiments", "labels", "--label-field", "event"], "see --label-field"),
         (["--keyword", "zebra"], "only 0 posts with a position have the keyword 'zebra'"),
     ]:
         assert evaluate(tmp_path, path, *options) == 1

@@ -9,7 +9,7 @@ from importlib.metadata import version
 from importlib.util import find_spec
 from pathlib import Path
 
-from sdhp_core import ModelSettings
+from sdhp_core import AlertSettings, ModelSettings
 from sdhp_service.cli.settings import Settings
 from sdhp_service.errors import UserError
 from sdhp_service.evaluation.dataset import Dataset
@@ -17,12 +17,13 @@ from sdhp_service.evaluation.tuning import changed_settings
 from sdhp_service.posts.settings import InputSettings
 from sdhp_service.progress import say
 
-SETTINGS = (InputSettings, ModelSettings)
+SETTINGS = (InputSettings, ModelSettings, AlertSettings)
 
 _SYNTHETIC = ("2a", "2b", "3a", "3b")
-_ON_POSTS = ("labels", "location", "fit")
-_EXPERIMENTS = (*_SYNTHETIC, *_ON_POSTS, "recovery", "tuning")
-_GROUPS = {"synthetic": _SYNTHETIC, "all": _EXPERIMENTS}
+_ON_POSTS = ("shuffled", "labels", "location", "fit")
+_ALERTS = ("retimed", "planted")
+_EXPERIMENTS = (*_SYNTHETIC, *_ON_POSTS, *_ALERTS, "recovery", "tuning")
+_GROUPS = {"synthetic": _SYNTHETIC, "alerts": _ALERTS, "all": _EXPERIMENTS}
 _MODELS = ("paper", "adaptive")
 _LEAST_POSTS = 100
 
@@ -76,6 +77,7 @@ def run(args: argparse.Namespace, settings: Settings) -> int:
         # Both models run unless --model names one.
         models=(settings.model.model,) if hasattr(args, "setting:model") else _MODELS,
         settings=settings.model,
+        alerts=settings.alerts,
         trials=Trials(*[args.trials] * len(trials)) if args.trials else trials,
         most_posts=args.posts,
         gmm_refit_every=args.gmm_refit_every,

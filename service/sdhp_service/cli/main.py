@@ -15,7 +15,7 @@ from sdhp_service.errors import UserError
 COMMANDS = {
     "demo": "watch posts become patterns, on an embedded broker",
     "worker": "run the Faust worker",
-    "publish": "send a file's posts to the input topic",
+    "publish": "send a file's or a live feed's posts to the input topic",
     "tail": "print assignments as they arrive",
     "run": "run the model on a file, without Kafka",
     "convert": "write a file's posts as sdhp reads them",
@@ -24,7 +24,7 @@ COMMANDS = {
     "report": "run the model on a file and write one self-contained page",
     "simulate": "write labelled posts of a simulated city, or of the paper's process",
     "evaluate": "run the paper's experiments, or score the model on labelled posts",
-    "tune": "pick hyperparameters for a file, without labels",
+    "tune": "pick settings for a file, by its labels or without any",
 }
 
 

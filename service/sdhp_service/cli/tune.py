@@ -1,32 +1,38 @@
-"""`sdhp tune`: hyperparameters for a file, without labels."""
+"""`sdhp tune`: hyperparameters for a file, with or without labels."""
 
 import argparse
 import json
 import sys
+from collections.abc import Callable
 from dataclasses import fields
+from importlib.util import find_spec
 from pathlib import Path
 
 from sdhp_core import ModelSettings
 from sdhp_service.cli.settings import Settings
 from sdhp_service.errors import UserError
 from sdhp_service.evaluation.dataset import Dataset
-from sdhp_service.evaluation.tuning import LEAST_POSTS, USUAL_POSTS, Tuning, changed_settings, tune
+from sdhp_service.evaluation.search import Choice
+from sdhp_service.evaluation.tuning import LEAST_POSTS, USUAL_POSTS, changed_settings, tune
 from sdhp_service.posts.settings import InputSettings
 from sdhp_service.progress import Progress, say
 
 SETTINGS = (InputSettings, ModelSettings)
+
+_LABELLED_POSTS = 15_000
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("file", metavar="FILE", help="a file of posts, or - for standard input")
     add("-o", "--output", metavar="SETTINGS.toml", help="(default: standard output)")
+    add("--labels", action="store_true", help="fit the file's labels, and compare with DBSCAN")
+    add("--label-field", default="label", metavar="NAME", help="(default: %(default)s)")
     add(
         "--posts",
         type=int,
-        default=USUAL_POSTS,
         metavar="N",
-        help="use the last N (default: %(default)s)",
+        help=f"use the last N (default: {USUAL_POSTS}, or {_LABELLED_POSTS} with --labels)",
     )
     add(
         "--keep",
@@ -39,27 +45,31 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace, settings: Settings) -> int:
-    if args.posts < LEAST_POSTS:
+    if args.posts is not None and args.posts < LEAST_POSTS:
         raise UserError(f"--posts must be at least {LEAST_POSTS}")
+    if args.labels and not (find_spec("sklearn") and find_spec("river")):
+        raise UserError('--labels needs an extra: in the checkout, run pip install ".[evaluate]"')
     output = None if args.output in (None, "-") else Path(args.output)
     if output:
         _check_output(output, Path(args.file))
-    data = Dataset.read(args.file, settings.input, last=args.posts)
+    last = args.posts or (_LABELLED_POSTS if args.labels else USUAL_POSTS)
+    data = Dataset.read(args.file, settings.input, args.label_field, last)
     if len(data) < LEAST_POSTS:
         raise UserError(f"tuning needs at least {LEAST_POSTS} posts; {args.file} has {len(data)}")
 
     given = {name: getattr(settings.model, name) for name in ("model", *args.keep)}
     given |= changed_settings(settings.model)
     with Progress("Tuning", unit="runs") as progress:
-        tuning = tune(data, settings.model, fixed=given, on_run=progress.advance)
-    summary = _summary(tuning)
-    text = _toml(given | tuning.values, f"From sdhp tune, on {len(data):,} posts.", summary)
+        search = _with_labels if args.labels else _without_labels
+        values, summary = search(data, settings.model, given, progress.advance)
+    text = _toml(given | values, f"From sdhp tune, on {len(data):,} posts.", *summary)
     if output:
         output.write_text(text, encoding="utf-8")
     else:
         sys.stdout.buffer.write(text.encode())
         sys.stdout.flush()
-    say(summary)
+    for line in summary:
+        say(line)
     if output:
         say(f"Wrote {output}. Use it with --config {output}")
     return 0
@@ -73,11 +83,34 @@ def _check_output(output: Path, source: Path) -> None:
         raise UserError(f"--output would overwrite the posts in {source}")
 
 
-def _summary(tuning: Tuning) -> str:
+def _without_labels(
+    data: Dataset, settings: ModelSettings, fixed: Choice, on_run: Callable[[], object]
+) -> tuple[Choice, list[str]]:
+    tuning = tune(data, settings, fixed, on_run)
     held_out = f"{tuning.held_out_posts:,} held-out posts"
+    summary = f"Gained {tuning.gain:.2f} ± {tuning.gain_error:.2f} nats a post on {held_out}."
     if not tuning.helped:
-        return f"The search gained nothing on {held_out}, so these are its starting values."
-    return f"Gained {tuning.gain:.2f} ± {tuning.gain_error:.2f} nats a post on {held_out}."
+        summary = f"The search gained nothing on {held_out}, so these are its starting values."
+    return tuning.values, [summary]
+
+
+def _with_labels(
+    data: Dataset, settings: ModelSettings, fixed: Choice, on_run: Callable[[], object]
+) -> tuple[Choice, list[str]]:
+    from sdhp_service.evaluation.label_tuning import tune_to_labels
+
+    tuning = tune_to_labels(data, settings, fixed, on_run)
+    rival = "{radius_m:g} m, {radius_s:g} s, min_samples {min_samples}"
+    summary = [
+        f"ARI on the last {tuning.held_out_labels:,} labelled posts, which the search did not see:",
+        f"  {tuning.tuned:.3f} with these settings",
+        f"  {tuning.untuned:.3f} before tuning",
+        f"  {tuning.dbscan:.3f} for DBSCAN, tuned the same way "
+        f"({rival.format(**tuning.dbscan_values)})",
+    ]
+    if tuning.tuned < tuning.untuned:
+        summary.append("These settings did worse there. Keep those you had, or label more posts.")
+    return tuning.values, summary
 
 
 def _toml(values: dict[str, object], *comments: str) -> str:

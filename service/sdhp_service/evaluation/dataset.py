@@ -67,6 +67,16 @@ class Dataset:
             posts[at] = posts[at]._replace(point=None, lat=None, lon=None)
         return replace(self, posts=tuple(posts))
 
+    def shuffled(self, seed: int) -> Self:
+        """The same times, with positions, texts and authors each dealt out again, and no labels."""
+        rng = np.random.default_rng(seed)
+        dealt = ([self.posts[at] for at in rng.permutation(len(self))] for _ in range(3))
+        posts = (
+            place._replace(time_s=post.time_s, words=text.words, author=writer.author)
+            for post, place, text, writer in zip(self.posts, *dealt, strict=True)
+        )
+        return self.of(self.name, ((post, None) for post in posts))
+
     def without_words(self, stop_words: Sequence[str]) -> Self:
         dropped = frozenset(stop_words)
         posts = (

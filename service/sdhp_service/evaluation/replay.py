@@ -12,8 +12,11 @@ class Replay:
 
     first_answers: list[Assignment] = field(default_factory=list)
     answers: list[Assignment] = field(default_factory=list)
-    """The last words."""
+    """The last words, followed through merges."""
     patterns: list[Pattern] = field(default_factory=list)
+    """Less those that were absorbed."""
+    unmerged_ids: list[str] = field(default_factory=list)
+    """The patterns that the last words named."""
     scores: list[Score] = field(default_factory=list)
     """Of each post from `score_from` on, before it was learned."""
 
@@ -46,5 +49,15 @@ def replay(
         said.patterns += step.ended
     for answer in model.settle_all() if settle else ():
         said.answers[int(answer.post_id)] = answer
-    said.patterns += model.patterns()
+    final: dict[str, str] = {}
+    for pattern in reversed(said.patterns):
+        if pattern.merged_into is not None:
+            final[pattern.id] = final.get(pattern.merged_into, pattern.merged_into)
+    said.unmerged_ids = said.pattern_ids
+    for at, answer in enumerate(said.answers):
+        if answer.pattern_id in final:
+            said.answers[at] = answer._replace(
+                pattern_id=final[answer.pattern_id], new_pattern=False
+            )
+    said.patterns = [p for p in said.patterns if p.merged_into is None] + model.patterns()
     return said

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
-from sdhp_core import ModelSettings
+from sdhp_core import AlertSettings, ModelSettings
 from sdhp_service.evaluation.dataset import Dataset
 from sdhp_service.evaluation.runner import Runner
 
@@ -37,6 +37,7 @@ class Study:
     models: tuple[str, ...] = ("paper", "adaptive")
     settings: ModelSettings = field(default_factory=ModelSettings)
     """What the user gave. `paper` is fitted to each dataset from here."""
+    alerts: AlertSettings = field(default_factory=AlertSettings)
     trials: Trials = QUICK_TRIALS
     most_posts: int | None = None
     gmm_refit_every: int = 100

@@ -113,7 +113,7 @@ def search(
             ),
         )
         settings = replace(settings, **kernels)
-    ladders = {name: values for name, values in _ladders(settings).items() if name not in fixed}
+    ladders = {name: values for name, values in ladders_for(settings).items() if name not in fixed}
     start = {name: getattr(settings, name) for name in ladders}
     return kernels | climb(merit, ladders, start, strides=(3, 1), least_gain=_LEAST_GAIN)
 
@@ -134,7 +134,7 @@ def _kernel_priors(data: Dataset, fixed: Collection[str]) -> Iterator[Choice]:
             yield {"time_constants_s": _PAPER_TIME_CONSTANTS_S[:count], **rate}
 
 
-def _ladders(settings: ModelSettings) -> Ladders:
+def ladders_for(settings: ModelSettings) -> Ladders:
     """Scales stop at 10 m: repeated coordinates would draw the likelihood on to 0."""
     ranges: dict[str, Any] = {
         "word_concentration": (3, 1e4),

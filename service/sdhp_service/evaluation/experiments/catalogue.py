@@ -6,9 +6,11 @@ from functools import partial
 from sdhp_service.errors import UserError
 from sdhp_service.evaluation import tuning
 from sdhp_service.evaluation.experiments import excitation, likelihood, subsets, synthetic
+from sdhp_service.evaluation.experiments.alerts import false_alerts, planted_events
 from sdhp_service.evaluation.experiments.fit import goodness_of_fit
 from sdhp_service.evaluation.experiments.labels import against_labels, labelled_samples
 from sdhp_service.evaluation.experiments.location import location_prediction
+from sdhp_service.evaluation.experiments.shuffled import false_patterns
 from sdhp_service.evaluation.study import Study
 from sdhp_service.evaluation.summary import Section
 from sdhp_service.progress import say
@@ -37,6 +39,9 @@ def run_experiments(study: Study, names: Sequence[str], insist: bool) -> Iterato
         "3b": synthetic.accuracy_by_words,
         "location": partial(location_prediction, subsets=found),
         "fit": partial(goodness_of_fit, subsets=found),
+        "shuffled": false_patterns,
+        "retimed": partial(false_alerts, settings=study.alerts),
+        "planted": partial(planted_events, settings=study.alerts),
         "labels": against_labels,
         "recovery": likelihood.recovery,
         "tuning": likelihood.effect_on_accuracy,

@@ -109,7 +109,7 @@ def _tune(data: Dataset, settings: ModelSettings) -> list[Row]:
 
 def _trial(data: Dataset, settings: ModelSettings) -> list[Row]:
     said = replay(data.posts, settings, settle=False)
-    judged = list(outcomes(data.labels, said.first_answers, said.pattern_ids))
+    judged = list(outcomes(data.labels, said.first_answers, said.unmerged_ids))
     bands = calibration([answer.probability for answer, _ in judged], [r for _, r in judged])
     return [agreement(data.labels, said.pattern_ids)._asdict(), *(b._asdict() for b in bands)]
 
