@@ -14,7 +14,7 @@ import pytest
 
 from sdhp_service.cli import main
 from sdhp_service.cli.settings import Settings, keys_of
-from sdhp_service.events import AssignmentEvent, PatternEvent
+from sdhp_service.events import AlertEvent, AssignmentEvent, PatternEvent
 from sdhp_service.posts.post import Post
 from tests.cli.test_settings import load
 
@@ -90,7 +90,7 @@ def test_the_readme_lists_every_page():
 def test_the_events_page_shows_and_explains_every_field():
     page = ROOT / "docs/events.md"
     for model, example in zip(
-        (Post, AssignmentEvent, PatternEvent), blocks(page, "json"), strict=True
+        (Post, AssignmentEvent, PatternEvent, AlertEvent), blocks(page, "json"), strict=True
     ):
         fields = model.model_validate_json(example).model_dump(mode="json")
         assert json.loads(example).items() <= fields.items()
