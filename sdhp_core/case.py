@@ -13,6 +13,7 @@ from sdhp_core.statistics import Floats
 NOTHING: Floats = np.zeros(0)
 AUTHOR_MARK, TOPIC_MARK = "~", "^"
 """What an author's term and a topic's begin with. No word does."""
+_OFFSHOOT = 1.5
 
 
 class Case(NamedTuple):
@@ -41,6 +42,11 @@ class Case(NamedTuple):
         """With no topic and no background."""
         terms = post.words if post.author is None else (*post.words, post.author)
         return cls(number, post.time_s, post.point, terms, len(post.words), post.author is not None)
+
+    @property
+    def is_offshoot(self) -> bool:
+        """Whether a pattern that it founded would largely owe that to a landmark."""
+        return self.founding > _OFFSHOOT
 
     @property
     def topical(self) -> bool:

@@ -21,7 +21,7 @@ _LARGE_RIVALS = 2
 _LEAST_POSTS = 3
 _GROWTH, _MOST_POSTS_BETWEEN_TRIES = 3, 16
 _POSTS_BETWEEN_ROUNDS, _QUIET_POSTS = 64, range(32, 600)
-_OFFSHOOT, _GRACE_POSTS = 1.5, 8
+_GRACE_POSTS = 8
 """An offshoot is left to grow until its parent has had this many more posts."""
 
 
@@ -109,7 +109,7 @@ def _take_rivals(ledger: Ledger, slot: int, number: int) -> list[int]:
         first = rival.cases[0]
         if rival.stats[COUNT] > record.stats[COUNT]:
             rival.note_rival(record.id, 1.0)
-        elif first.founding > _OFFSHOOT and number - first.number < grace:
+        elif first.is_offshoot and number - first.number < grace:
             record.note_rival(rival.id, 1.0)
         else:
             (small if rival.stats[COUNT] <= _LEAST_POSTS else large).append(other)

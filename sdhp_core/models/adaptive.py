@@ -8,7 +8,7 @@ import numpy as np
 from sdhp_core.case import NOTHING, Case
 from sdhp_core.models.base import Model, Verdict
 from sdhp_core.observation import Observation
-from sdhp_core.parts import place, surprise, time
+from sdhp_core.parts import landmarks, place, surprise, time
 from sdhp_core.parts.base_rate import BaseRate
 from sdhp_core.parts.delay import Delay
 from sdhp_core.parts.mixture import LearnedMixture
@@ -19,9 +19,9 @@ from sdhp_core.parts.spots import Spots
 from sdhp_core.parts.topics import Topics
 from sdhp_core.parts.vocabulary import Vocabulary
 from sdhp_core.parts.words import Discounted
-from sdhp_core.settings import HOUR_S, ModelSettings
+from sdhp_core.settings import ModelSettings
 from sdhp_core.sphere import Point
-from sdhp_core.statistics import COUNT, FIRST_S, LAST_S, LOCATED, SCATTER, Block, Floats
+from sdhp_core.statistics import COUNT, LOCATED, Block, Floats
 
 _LEARNED = ("base_rate", "places", "authors", "scales", "time_constants")
 _ROUTINE = ("spots", "topics", "resolution", "fresh_words")
@@ -32,9 +32,6 @@ _BROAD_M = 300.0
 """A pattern of this spread is half-way between a place and a district."""
 _BROAD_SHARE = 0.02
 """So is a spot whose unrelated posts are this much of the stream."""
-_OFFSHOOTS, _LANDMARK_S = 0.1, 6 * HOUR_S
-"""New patterns that start at a landmark, for each of its posts, and the age that makes a narrow
-pattern one. Otherwise it would take in, by place alone, every event that is held beside it."""
 _CHATTER_MARGIN = 1.5
 """λ0 counts chatter this many times, so that a pattern made of it can't outbid the background."""
 _LEAST_WORD_WEIGHT = 0.1
@@ -47,7 +44,7 @@ _RELATED_SURPRISE, _RELATED_SHARE = 0.25, 0.5
 _TOPIC_WEIGHT = 0.5
 """A post counts in its topic if it is more chatter than not."""
 _NEWS_WEIGHT = 0.3
-"""Of the words of a pattern that is a surprise, however broad. Else a flood would become routine."""
+"""Of the words of a pattern that is a surprise, however broad, or a flood would be routine."""
 _LEAST_SHARE = 0.15
 """Any more, and a wide event whose first pairs are weak may never get started."""
 _FRESH_POSTS = 100
@@ -134,13 +131,8 @@ class Adaptive(Model):
         share = self.spots.at(point).strangers
         return np.maximum(smooth, share * self._peaks) if share else smooth
 
-    def offshoots(self, block: Block, log_rates: Floats) -> Floats | None:
-        landmarks = block[LAST_S] - block[FIRST_S] > _LANDMARK_S
-        landmarks &= block[SCATTER] < block[LOCATED] * _BROAD_M**2
-        if not np.count_nonzero(landmarks):
-            return None
-        rates: Floats = np.exp(log_rates) * landmarks * (_OFFSHOOTS / self.base_rate.per_s)
-        return rates
+    def offshoots(self, block: Block, log_rates: Floats) -> Floats:
+        return landmarks.offshoot_rates(block, log_rates) / self.base_rate.per_s
 
     def snapped_share(self, point: Point) -> float:
         spot = self.spots.at(point)
@@ -156,8 +148,8 @@ class Adaptive(Model):
             # A point that posts are snapped to stands for a district, however narrow it looks.
             if not related:
                 narrowness /= 1 + (self.spots.at(case.point).strangers / _BROAD_SHARE) ** 2
-            self.spots.add(case.point, stranger=not related)
-        in_a_crowd = related and verdict.age_s < _LANDMARK_S
+            self.spots.add(case.point, stranger=not (related or case.is_offshoot))
+        in_a_crowd = related and verdict.age_s < landmarks.LEAST_AGE_S
         chatter = 1 - narrowness * (1 if in_a_crowd else math.exp(min(verdict.log_words, 0)))
         weight = max(verdict.new_probability, chatter)
         words = case.terms[: case.words]

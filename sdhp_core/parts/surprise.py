@@ -27,8 +27,8 @@ def credit(log_terms: float, log_place: float, number: int, posts: float) -> flo
     """What the marks of post `number` count for, in a pattern that has so many `posts`.
 
     Those are in the stream too. So however poor the background, neither the words nor the position
-    can be likelier in the pattern than in the stream by more than the ratio of their sizes. A position's
-    first nat is not counted: a smooth density is often that far out.
+    can be likelier in the pattern than in the stream by more than the ratio of their sizes.
+    A position's first nat is not counted: a smooth density is often that far out.
     """
     most = math.log((number + _START_POSTS) / max(posts, 1))
     return min(log_terms, most) + min(log_place - min(max(log_place, 0), 1), most)

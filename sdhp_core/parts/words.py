@@ -12,6 +12,7 @@ import numpy as np
 from scipy.special import gammaln
 
 from sdhp_core.case import Case
+from sdhp_core.parts import landmarks
 from sdhp_core.statistics import (
     DISTINCT_AUTHORS,
     DISTINCT_TOPICS,
@@ -103,9 +104,10 @@ class Discounted(NamedTuple):
         length, shares = self.case.words, self.case.shares
         c, d = self.concentration, self.discount
         odds = _odds(counts[:length], shares[:length, None], block, DISTINCT_WORDS, WORDS, c, d)
-        ratio: Floats = np.log(odds).sum(axis=0)
         if self.case.topical:
-            ratio += np.log(_topic_odds(counts[length], shares[length], block))
+            topic_odds = _topic_odds(counts[length], shares[length], block)
+            odds = _own(np.vstack((odds, topic_odds)), counts[: length + 1], block)
+        ratio: Floats = np.log(odds).sum(axis=0)
         return ratio
 
     def log_evidence(self, block: Block, counts: Floats, log_ratio: Floats) -> Floats:
@@ -143,7 +145,9 @@ def log_evidence_of_each(
         _topic_odds(counts, shares, block),
         _author_odds(counts, shares, block),
     )
-    sums = np.bincount(3 * post + kind, np.log(np.choose(kind, odds)), len(sizes)).astype(float)
+    chosen = np.choose(kind, odds)
+    chosen = np.where(kind < 2, _own(chosen, counts, block), chosen)
+    sums = np.bincount(3 * post + kind, np.log(chosen), len(sizes)).astype(float)
     log_odds: Floats = np.log(_robust_odds(sums[::3] + sums[1::3])) + sums[2::3]
     return log_odds
 
@@ -156,6 +160,11 @@ def _odds(
     own += block[distinct] * d + c
     own /= block[total] + c
     return own
+
+
+def _own(odds: Floats, counts: Floats, block: Block) -> Floats:
+    """A term that a landmark has seldom used is no evidence for it."""
+    return np.where(counts < landmarks.least_uses(block), np.minimum(odds, 1), odds)
 
 
 def _topic_odds(counts: Floats, shares: Floats, block: Block) -> Floats:
