@@ -38,7 +38,8 @@ class Spot(NamedTuple):
 class Spots:
     """Counts by cell. They are halved now and then and the least are dropped, which bounds them."""
 
-    def __init__(self) -> None:
+    def __init__(self, cap: int) -> None:
+        self._cap = cap
         self._posts = 0.0
         self._counts: dict[int, tuple[float, float]] = {}
 
@@ -52,7 +53,7 @@ class Spots:
         posts, strangers = self._counts.get(cell, (0.0, 0.0))
         self._counts[cell] = posts + 1, strangers + stranger
         self._posts += 1
-        if self._posts >= _HALVE_AT_POSTS:
+        if self._posts >= _HALVE_AT_POSTS or len(self._counts) > self._cap:
             self._posts /= 2
             self._counts = {
                 cell: (posts / 2, strangers / 2)

@@ -41,7 +41,7 @@ class Topic(NamedTuple):
 class Topics:
     """A fixed number of topics, whose weights fade. A new one takes the place of the lightest."""
 
-    def __init__(self) -> None:
+    def __init__(self, max_words: int) -> None:
         self._weights = np.zeros(_TOPICS)
         self._words = np.zeros(_TOPICS)
         """N_z."""
@@ -50,7 +50,7 @@ class Topics:
         self._terms = [""] * _TOPICS
         self._added = 0
         self._delayed = Delay(_DELAY_POSTS)
-        self._index = WordIndex(_MAX_WORDS)
+        self._index = WordIndex(min(max_words, _MAX_WORDS))
 
     def likeliest(self, words: Sequence[str], shares: Floats) -> Topic:
         """The topic of a post whose words have these `shares` of the stream."""

@@ -17,7 +17,7 @@ from tests.core.streams import DAY, HOUR
 
 def test_topics_equal_a_plain_mixture(monkeypatch):
     monkeypatch.setattr("sdhp_core.parts.topics._DELAY_POSTS", 10)
-    rng, topics, counts, weights, delayed = Random(0), Topics(), {}, {}, []
+    rng, topics, counts, weights, delayed = Random(0), Topics(512), {}, {}, []
     for _ in range(200):
         kind = rng.randrange(4)
         words = [f"{kind}-{n}" for n in rng.sample(range(6), 4)] + [f"w{rng.randrange(40)}"]
@@ -50,7 +50,7 @@ def test_topics_equal_a_plain_mixture(monkeypatch):
 
 
 def test_a_spots_share_and_its_bounded_table():
-    table, point = spots.Spots(), to_point(40, -3)
+    table, point = spots.Spots(100_000), to_point(40, -3)
     for number in range(800):
         table.add(point if number % 2 else to_point(41, number / 1e3), stranger=number % 8 != 1)
     assert table.at(point) == pytest.approx((390 / 1_000, 290 / 1_000))
