@@ -111,11 +111,28 @@ def test_what_is_overridden_or_called_on_the_coordinator_exists():
     assert all(hasattr(driver.Consumer, name) for name in ("on_buffer_full", "verify_event_path"))
 
 
-def test_faust_tells_its_sensors_only_after_it_has_sought_and_cleared_its_queues():
+def test_faust_ends_a_rebalance_only_after_it_has_sought_and_cleared_its_queues():
     source = inspect.getsource(Recovery.on_recovery_completed)
     calls = "resume_partitions(", "perform_seek(", "flow_control.resume(", "on_rebalance_end("
     places = [source.rindex(call) for call in calls]
     assert places == sorted(places)
+
+
+def test_a_recovery_that_ends_during_the_next_rebalance_does_not_hide_that_ones_end(tmp_path):
+    async def rebalance_twice():
+        setup, ends = make_setup(), []
+        app = Application(Lasting.of(setup, make_group(setup), Metrics()), tmp_path).faust
+        app.after_recovery = lambda: ends.append("recovered")
+        app.on_rebalance_start()
+        app.on_rebalance_start()
+        app.tables.recovery.signal_recovery_start.set()
+        app.on_rebalance_end()
+        assert ends == [], "another recovery is due"
+        app.tables.recovery.signal_recovery_start.clear()
+        app.on_rebalance_end()
+        assert ends == ["recovered"]
+
+    asyncio.run(rebalance_twice())
 
 
 def as_recycled(log):

@@ -33,7 +33,18 @@ log = logging.getLogger(__name__)
 _PREPARE_TIMEOUT_S = 60.0
 _FINISH_TIMEOUT_S = 20.0
 _LEAVE_TIMEOUT_S = 3.0
-_ROUTINE = ("because it is rebalancing", "GroupCoordinatorNotAvailableError", "Abandoned")
+_ROUTINE = (
+    "because it is rebalancing",
+    "GroupCoordinatorNotAvailableError",
+    "Abandoned",
+    "Missing sensor state",
+)
+_NOISY_LOGS = (
+    "aiokafka.consumer.group_coordinator",
+    "aiokafka.producer.sender",
+    "asyncio",
+    "faust",
+)
 
 
 def run_worker(setup: Setup) -> NoReturn:
@@ -64,7 +75,7 @@ async def _work(setup: Setup) -> None:
     except TimeoutError:
         raise UserError(f"Kafka at {setup.kafka.broker} did not answer in time") from None
     configure_logging(settings.log_level)
-    for name in "aiokafka.consumer.group_coordinator", "aiokafka.producer.sender", "asyncio":
+    for name in _NOISY_LOGS:
         logging.getLogger(name).addFilter(_is_unusual)
     folder = claim_folder(settings.data_dir, group.name, group.id)
     log.info("serving", extra={"url": server.url, "group": group.name, "folder": folder})

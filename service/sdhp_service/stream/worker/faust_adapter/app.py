@@ -9,6 +9,7 @@ from typing import Any
 
 import faust
 from aiokafka import TopicPartition
+from faust.tables import TableManager
 from faust.types import EventT, Message
 
 from sdhp_service.stream.connection import client_options
@@ -46,7 +47,7 @@ class Application:
         """It rises for as long as a restore advances."""
         self._assigned: list[TopicPartition] | None = None
 
-        self.faust = app = faust.App(group.name, **_faust_settings(setup, folder))
+        self.faust = app = _App(group.name, **_faust_settings(setup, folder))
         app.transport = Transport(app, _consumer_options(setup, group), _producer_options(setup))
         app.agent(self._batches(setup.kafka.posts_topic), name="intake")(self._intake)
         app.agent(self._batches(group.routed_topic), name="model")(self._model)
@@ -61,7 +62,7 @@ class Application:
         self._table = table
         app.on_partitions_revoked.connect(self._on_revoked)
         app.on_partitions_assigned.connect(self._on_assigned)
-        app.sensors.add(_RecoveryEnd(self._begin_session))
+        app.after_recovery = self._begin_session
 
     @property
     def consumer(self) -> Consumer:
@@ -139,17 +140,18 @@ class Application:
         self.session = None
 
 
-class _RecoveryEnd(faust.Sensor):
-    """Told later than any signal is: once Faust has cleared its queues for the last time."""
+class _App(faust.App):
+    """Faust tells its sensors nothing of a recovery's end if the one before ended late."""
 
     logger = faust_private.FAUST_LOG
+    after_recovery: Callable[[], None]
+    """Called later than any signal is: once Faust has cleared its queues for the last time."""
 
-    def __init__(self, callback: Callable[[], None]) -> None:
-        super().__init__()
-        self._callback = callback
-
-    def on_rebalance_end(self, app: Any, state: Any) -> None:
-        self._callback()
+    def on_rebalance_end(self) -> None:
+        super().on_rebalance_end()
+        assert isinstance(self.tables, TableManager)
+        if not self.tables.recovery.signal_recovery_start.is_set():
+            self.after_recovery()
 
 
 class _AsFetched(faust.Schema[Any, Any]):
