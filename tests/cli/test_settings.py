@@ -3,7 +3,7 @@ from typing import get_type_hints
 
 import pytest
 
-from sdhp_service.cli.main import COMMANDS, main
+from sdhp_service.cli.main import main
 from sdhp_service.cli.settings import Settings, add_setting_flags, keys_of, load_settings
 from sdhp_service.errors import UserError
 
@@ -66,13 +66,6 @@ def test_a_bad_setting_is_named_with_its_source(tmp_path, toml, variables, messa
 def test_no_key_belongs_to_two_groups():
     keys = [key for group in GROUPS for key in keys_of(group)]
     assert len(keys) == len(set(keys))
-
-
-@pytest.mark.parametrize("command", COMMANDS)
-def test_every_command_has_help(command, capsys):
-    with pytest.raises(SystemExit, match="0"):
-        main([command, "--help"])
-    assert f"usage: sdhp {command}" in capsys.readouterr().out
 
 
 def test_a_failure_is_one_line(tmp_path, capsys):

@@ -3,6 +3,7 @@
 import argparse
 from collections import Counter, defaultdict
 
+from sdhp_service.cli.help import Help
 from sdhp_service.cli.settings import Settings
 from sdhp_service.errors import UserError
 from sdhp_service.outputs.destination import open_destination
@@ -16,6 +17,11 @@ from sdhp_service.posts.settings import InputSettings
 from sdhp_service.progress import counted, say
 
 SETTINGS = (InputSettings, RegionSettings)
+HELP = Help(
+    "FILE [options]",
+    examples=("sdhp convert posts.xlsx -o posts.jsonl --timezone Europe/Paris",),
+    flags="--output --time-field --lat-field --lon-field --text-field --timezone --rejects",
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

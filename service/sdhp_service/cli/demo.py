@@ -10,6 +10,7 @@ from types import FrameType
 
 from sdhp_core import AlertSettings, ModelSettings
 from sdhp_core.simulate import City
+from sdhp_service.cli.help import Help
 from sdhp_service.cli.publish import add_interval, speed
 from sdhp_service.cli.settings import Settings
 from sdhp_service.demo.screen import Screen
@@ -25,6 +26,15 @@ from sdhp_service.progress import counted, say
 from sdhp_service.views.settings import MapSettings
 
 SETTINGS = (MapSettings, InputSettings, ModelSettings, AlertSettings, RegionSettings)
+HELP = Help(
+    "[FILE] [options]",
+    examples=(
+        "sdhp demo",
+        "sdhp demo posts.csv --speed 600",
+        "sdhp demo https://data.example.org/reports.json --interval 30",
+    ),
+    flags="--port --speed --interval --config --map-port --timezone",
+)
 
 _CITY_POSTS = 30_000
 _CITY_HEAD_START = 1_500

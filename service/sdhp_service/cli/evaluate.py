@@ -10,6 +10,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from sdhp_core import AlertSettings, ModelSettings
+from sdhp_service.cli.help import Help
 from sdhp_service.cli.settings import Settings
 from sdhp_service.errors import UserError
 from sdhp_service.evaluation.dataset import Dataset
@@ -18,6 +19,14 @@ from sdhp_service.posts.settings import InputSettings
 from sdhp_service.progress import say
 
 SETTINGS = (InputSettings, ModelSettings, AlertSettings)
+HELP = Help(
+    "[FILE ...] [options]",
+    examples=(
+        "sdhp evaluate posts.csv --experiments labels --label-field event",
+        "sdhp evaluate --experiments synthetic",
+    ),
+    flags="--output --experiments --label-field --trials --jobs --resume --config",
+)
 
 _SYNTHETIC = ("2a", "2b", "3a", "3b")
 _ON_POSTS = ("shuffled", "labels", "location", "fit")
@@ -31,14 +40,16 @@ _LEAST_POSTS = 100
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("files", nargs="*", metavar="FILE", help="files of posts (default: a simulated city)")
-    add("-o", "--output", default="evaluation", metavar="DIR", help="(default: %(default)s)")
+    add("-o", "--output", default="evaluation", metavar="DIR", help="(default: evaluation/)")
     add(
         "--experiments",
         metavar="A,B",
         help=f"from {', '.join((*_EXPERIMENTS, *_GROUPS))} (default: {','.join(_ON_POSTS)}, "
         "and with no FILE, synthetic too)",
     )
-    add("--label-field", default="label", metavar="NAME", help="(default: %(default)s)")
+    add(
+        "--label-field", default="label", metavar="NAME", help="the labels' column (default: label)"
+    )
     add("--keyword", action="append", default=[], metavar="WORD", help="make a subset; repeatable")
     trials = parser.add_mutually_exclusive_group().add_argument
     trials("--trials", type=int, metavar="N", help="of every experiment (default: 2 to 10)")
@@ -51,7 +62,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="posts between fits of Table 2's GMM; the paper has 1 (default: %(default)s)",
     )
-    add("--jobs", type=int, default=os.cpu_count() or 1, metavar="N", help="(default: every core)")
+    add(
+        "--jobs",
+        type=int,
+        default=os.cpu_count() or 1,
+        metavar="N",
+        help="trials at once (default: every core)",
+    )
     add("--resume", action="store_true", help="use the trials already in DIR again")
 
 

@@ -9,6 +9,7 @@ from importlib.metadata import version
 from types import ModuleType
 from typing import NoReturn
 
+from sdhp_service.cli.help import HelpFormatter, add_help
 from sdhp_service.cli.settings import add_setting_flags, load_settings
 from sdhp_service.errors import UserError
 
@@ -16,7 +17,7 @@ COMMANDS = {
     "demo": "watch posts become patterns, on an embedded broker",
     "worker": "run the Faust worker",
     "publish": "send a file's or a live feed's posts to the input topic",
-    "tail": "print assignments as they arrive",
+    "tail": "print assignments or alerts as they arrive",
     "run": "run the model on a file, without Kafka",
     "convert": "write a file's posts as sdhp reads them",
     "notify": "send alerts to a webhook, Slack, Teams or e-mail",
@@ -58,6 +59,8 @@ def parse(argv: list[str]) -> tuple[ModuleType, argparse.Namespace]:
     parser = _Parser(
         prog="sdhp",
         description="Find what people are doing together in a stream of geolocated posts.",
+        epilog="Start with `sdhp demo`, or `sdhp report posts.csv -o report.html`. "
+        "`sdhp COMMAND --help` has examples.",
         allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"sdhp {version('sdhp')}")
@@ -65,7 +68,7 @@ def parse(argv: list[str]) -> tuple[ModuleType, argparse.Namespace]:
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
     for name, summary in COMMANDS.items():
         commands.add_parser(
-            name, help=summary, description=summary, add_help=False, allow_abbrev=False
+            name, help=summary, formatter_class=HelpFormatter, add_help=False, allow_abbrev=False
         )
     chosen = parser.parse_known_args(argv)[0].command
     if chosen is None:
@@ -75,7 +78,7 @@ def parse(argv: list[str]) -> tuple[ModuleType, argparse.Namespace]:
 
     command = importlib.import_module(f"sdhp_service.cli.{chosen}")
     options = commands.choices[chosen]
-    options.add_argument("-h", "--help", action="help", help="show this help and exit")
+    add_help(options, COMMANDS[chosen], command.HELP)
     command.add_arguments(options)
     add_setting_flags(options, command.SETTINGS)
     return command, parser.parse_args(argv)

@@ -3,6 +3,7 @@
 import argparse
 import asyncio
 
+from sdhp_service.cli.help import Help
 from sdhp_service.cli.settings import Settings
 from sdhp_service.logs import silence_libraries
 from sdhp_service.stream.settings import KafkaSettings
@@ -10,6 +11,11 @@ from sdhp_service.views.server import serve
 from sdhp_service.views.settings import MapSettings
 
 SETTINGS = (MapSettings, KafkaSettings)
+HELP = Help(
+    "[options]",
+    examples=("sdhp map --broker localhost:9092",),
+    flags="--config --broker --map-host --map-port --map-tiles",
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

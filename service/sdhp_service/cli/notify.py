@@ -5,6 +5,7 @@ import asyncio
 import signal
 from contextlib import suppress
 
+from sdhp_service.cli.help import Help
 from sdhp_service.cli.settings import Settings
 from sdhp_service.logs import silence_libraries
 from sdhp_service.notify.courier import Courier
@@ -17,6 +18,14 @@ from sdhp_service.stream.settings import KafkaSettings
 from sdhp_service.views.towns import load_towns
 
 SETTINGS = (NotifySettings, KafkaSettings)
+HELP = Help(
+    "[URL ...] [options]",
+    examples=(
+        "sdhp notify https://example.org/hook --test",
+        "sdhp notify --notify-urls-file urls.txt --notify-words fire,flood",
+    ),
+    flags="--test --broker --notify-urls-file --notify-bbox --notify-words",
+)
 
 _TRIAL = Message("A test from sdhp", ["Alerts will arrive here."])
 

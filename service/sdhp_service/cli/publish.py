@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import aclosing, suppress
 
+from sdhp_service.cli.help import Help
 from sdhp_service.cli.settings import Settings
 from sdhp_service.errors import UserError
 from sdhp_service.logs import silence_libraries
@@ -21,6 +22,14 @@ from sdhp_service.stream.sent_ids import SentIds
 from sdhp_service.stream.settings import KafkaSettings
 
 SETTINGS = (KafkaSettings, InputSettings)
+HELP = Help(
+    "FILE [options]",
+    examples=(
+        "sdhp publish posts.csv --broker localhost:9092",
+        "sdhp publish https://data.example.org/reports.json --follow",
+    ),
+    flags="--speed --follow --interval --config --broker --posts-topic --timezone",
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

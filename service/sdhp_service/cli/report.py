@@ -5,6 +5,7 @@ from collections import Counter
 from pathlib import Path
 
 from sdhp_core import AlertSettings, ModelSettings
+from sdhp_service.cli.help import Help
 from sdhp_service.cli.settings import Settings
 from sdhp_service.errors import UserError
 from sdhp_service.outputs.destination import open_destination
@@ -20,6 +21,11 @@ from sdhp_service.views.report import Report
 from sdhp_service.views.settings import PageSettings
 
 SETTINGS = (PageSettings, InputSettings, ModelSettings, AlertSettings, RegionSettings)
+HELP = Help(
+    "FILE -o PAGE.html [options]",
+    examples=("sdhp report posts.csv -o report.html --timezone Europe/Paris",),
+    flags="--output --title --examples --config --time-field --text-field --timezone",
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -7,6 +7,7 @@ from contextlib import ExitStack
 from itertools import combinations
 
 from sdhp_core import AlertSettings, ModelSettings
+from sdhp_service.cli.help import Help
 from sdhp_service.cli.settings import Settings
 from sdhp_service.errors import UserError
 from sdhp_service.events import AlertEvent, AssignmentEvent, Event, PatternEvent
@@ -22,6 +23,14 @@ from sdhp_service.posts.settings import InputSettings
 from sdhp_service.progress import counted, say, track
 
 SETTINGS = (InputSettings, ModelSettings, AlertSettings, RegionSettings)
+HELP = Help(
+    "FILE [options]",
+    examples=(
+        "sdhp run posts.csv -o answers.csv --alerts alerts.csv",
+        "sdhp run posts.csv -o patterns.geojson --timezone Europe/Paris",
+    ),
+    flags="--output --patterns --alerts --config --time-field --text-field --timezone",
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

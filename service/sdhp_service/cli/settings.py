@@ -28,6 +28,7 @@ from sdhp_service.views.settings import MapSettings
 
 _VARIABLE_PREFIX = "SDHP_"
 _FLAG_PREFIX = "setting:"
+_PLACEHOLDERS = {"field": "NAME", "topic": "NAME", "file": "FILE", "dir": "DIR", "url": "URL"}
 _SERVICE_LINK = re.compile(
     r"_SERVICE_(HOST|PORT(_\w+)?)=|_PORT_\d+_(TCP|UDP|SCTP)(_ADDR|_PORT|_PROTO)?="
     r"|_PORT=(tcp|udp|sctp):"
@@ -72,7 +73,7 @@ def add_setting_flags(parser: argparse.ArgumentParser, groups: Iterable[type]) -
             summary = " ".join(schema.get("description", "").split()).replace("%", "%%")
             if (default := schema.get("default")) not in (None, "", [], {}):
                 summary += f" (default: {json.dumps(default)})".replace("%", "%%")
-            options: dict[str, Any] = {"metavar": "|".join(schema.get("enum", ["VALUE"]))}
+            options: dict[str, Any] = {"metavar": _placeholder(key, schema)}
             if "boolean" in _types(schema):
                 options = {"action": argparse.BooleanOptionalAction}
             section.add_argument(
@@ -140,6 +141,16 @@ def _validate(group: type, given: Mapping[str, _Given]) -> Any:
 
 def _types(schema: Mapping[str, Any]) -> set[str | None]:
     return {choice.get("type") for choice in schema.get("anyOf", [schema])}
+
+
+def _placeholder(key: str, schema: Mapping[str, Any]) -> str:
+    """What stands for a flag's value in the help."""
+    if "enum" in schema:
+        return "|".join(schema["enum"])
+    if ending := _PLACEHOLDERS.get(key.rpartition("_")[2]):
+        return ending
+    kinds = {"array": "A,B", "object": "JSON", "integer": "N", "number": "N"}
+    return next((word for kind, word in kinds.items() if kind in _types(schema)), "VALUE")
 
 
 def _parsed(key: str, given: _Given, schema: Mapping[str, Any]) -> object:

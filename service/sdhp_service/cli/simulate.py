@@ -10,11 +10,20 @@ from pathlib import Path
 from typing import BinaryIO
 
 from sdhp_core.simulate import City, PaperProcess
+from sdhp_service.cli.help import Help
 from sdhp_service.cli.settings import Settings
 from sdhp_service.errors import UserError
 from sdhp_service.progress import track
 
 SETTINGS = ()
+HELP = Help(
+    "[city|paper] [options]",
+    examples=(
+        "sdhp simulate --posts 2000 -o city.jsonl",
+        "sdhp simulate paper --posts 500 --spread 0.03",
+    ),
+    flags="--posts --endless --seed --output --size --spread",
+)
 
 _OPTIONS = {"city": ("size",), "paper": ("spread", "words_per_post", "stable")}
 

@@ -5,6 +5,7 @@ import asyncio
 import sys
 from contextlib import AsyncExitStack
 
+from sdhp_service.cli.help import Help
 from sdhp_service.cli.settings import Settings
 from sdhp_service.events import AssignmentEvent
 from sdhp_service.logs import silence_libraries
@@ -16,6 +17,11 @@ from sdhp_service.views.records import read_alert
 from sdhp_service.views.tail import AssignmentLines, alert_line
 
 SETTINGS = (KafkaSettings,)
+HELP = Help(
+    "[options]",
+    examples=("sdhp tail --broker localhost:9092", "sdhp tail --alerts --from-beginning"),
+    flags="--alerts --last --from-beginning --count --json --config --broker",
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

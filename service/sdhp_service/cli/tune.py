@@ -9,6 +9,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from sdhp_core import ModelSettings
+from sdhp_service.cli.help import Help
 from sdhp_service.cli.settings import Settings
 from sdhp_service.errors import UserError
 from sdhp_service.evaluation.dataset import Dataset
@@ -18,6 +19,14 @@ from sdhp_service.posts.settings import InputSettings
 from sdhp_service.progress import Progress, say
 
 SETTINGS = (InputSettings, ModelSettings)
+HELP = Help(
+    "FILE [options]",
+    examples=(
+        "sdhp tune posts.csv -o tuned.toml",
+        "sdhp tune posts.csv -o tuned.toml --labels --label-field event",
+    ),
+    flags="--output --labels --label-field --posts --keep --config",
+)
 
 _LABELLED_POSTS = 15_000
 
@@ -27,7 +36,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("file", metavar="FILE", help="a file of posts, or - for standard input")
     add("-o", "--output", metavar="SETTINGS.toml", help="(default: standard output)")
     add("--labels", action="store_true", help="fit the file's labels, and compare with DBSCAN")
-    add("--label-field", default="label", metavar="NAME", help="(default: %(default)s)")
+    add(
+        "--label-field", default="label", metavar="NAME", help="the labels' column (default: label)"
+    )
     add(
         "--posts",
         type=int,

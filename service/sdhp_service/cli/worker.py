@@ -4,6 +4,7 @@ import argparse
 from typing import NoReturn
 
 from sdhp_core import AlertSettings, ModelSettings
+from sdhp_service.cli.help import Help
 from sdhp_service.cli.settings import Settings
 from sdhp_service.pipeline.settings import RegionSettings
 from sdhp_service.posts.settings import InputSettings
@@ -18,6 +19,11 @@ SETTINGS = (
     ModelSettings,
     AlertSettings,
     InputSettings,
+)
+HELP = Help(
+    "[options]",
+    examples=("sdhp worker --broker localhost:9092", "sdhp worker --config sdhp.toml"),
+    flags="--config --broker --posts-topic --group --data-dir --partitions --areas-file",
 )
 
 
