@@ -3,6 +3,8 @@ import sys
 from itertools import count
 from types import SimpleNamespace
 
+import pytest
+
 from sdhp_service import progress
 
 
@@ -16,9 +18,19 @@ def test_a_log_gets_a_line_every_ten_seconds(capsys, monkeypatch):
     monkeypatch.setattr(progress, "time", SimpleNamespace(monotonic=count(step=2).__next__))
     list(progress.track(range(12), "Working"))
     assert capsys.readouterr().err.splitlines() == [
-        "Working: 5 of 12 posts, 0.5 a second",
-        "Working: 10 of 12 posts, 0.5 a second",
+        "Working: 5 of 12 posts, 0.5 a second, about 14 s left",
+        "Working: 10 of 12 posts, 0.5 a second, about 4 s left",
     ]
+
+
+@pytest.mark.parametrize(
+    ("total", "ending"),
+    [(None, "a second"), (10, "a second"), (610, "about 10 min left"), (9010, "about 2.5 h left")],
+)
+def test_the_time_left_is_told_if_it_is_known(total, ending, capsys, monkeypatch):
+    monkeypatch.setattr(progress, "time", SimpleNamespace(monotonic=count(step=10).__next__))
+    progress.Progress("Working", total).advance(10)
+    assert capsys.readouterr().err.endswith(ending + "\n")
 
 
 def test_a_terminal_gets_a_bar_that_is_cleared(monkeypatch):

@@ -27,10 +27,16 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
+def _roughly(seconds: float) -> str:
+    if seconds < 90:
+        return f"{max(seconds, 1):.0f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 90 * 60 else f"{seconds / 3600:.1f} h"
+
+
 class Progress:
     """A bar on a terminal; elsewhere, as in a log, a line every ten seconds.
 
-    Work that ends quickly shows nothing.
+    With a total, both show the time left. Work that ends quickly shows nothing.
     """
 
     def __init__(self, description: str, total: int | None = None, unit: str = "posts") -> None:
@@ -63,7 +69,10 @@ class Progress:
             of = f" of {self._total:,}" if self._total else ""
             rate = self._done / (now - self._started)
             pace = f"{rate:,.0f}" if rate >= 10 else f"{rate:.2g}"
-            say(f"{self._description}: {self._done:,}{of} {self._unit}, {pace} a second")
+            line = f"{self._description}: {self._done:,}{of} {self._unit}, {pace} a second"
+            if self._total and 0 < self._done < self._total:
+                line += f", about {_roughly((self._total - self._done) / rate)} left"
+            say(line)
 
     def __enter__(self) -> Self:
         return self
