@@ -1,123 +1,122 @@
-"""How fast the model is, beside the plain Algorithm 1, and how that scales.
+"""The model's processor time a post, beside that of the released version.
 
-    python -m benchmarks.model_speed [plain] [patterns] [particles] [pruning]
+    python -m benchmarks.model_speed [FILE...] [--posts 10000] [--rounds 3]
 
-Times are CPU times on one core. Rivals take turns of a few posts, so that they meet the same load.
+Without files it reads a simulated city. The released `sdhp_core` is taken from git into a temporary
+folder. Each rival has a process of its own, and they take short turns, to meet the same load.
 """
 
 import argparse
-from collections import defaultdict
-from collections.abc import Callable, Iterator
+import io
+import subprocess
+import sys
+import tempfile
+import zipfile
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import ExitStack
 from itertools import islice
-from statistics import mean, stdev
+from multiprocessing import get_context
+from pathlib import Path
+from statistics import mean
 from time import process_time
+from typing import Any
 
-from sdhp_core import SDHP, ModelSettings, Observation
-from sdhp_core.observation import as_observation
-from sdhp_core.simulate import City
-from sdhp_service.evaluation.scores import agreement
-from tests.core.plain import Pattern, PlainFilter
+ROOT = Path(__file__).resolve().parent.parent
+RELEASED = "9ee0818"
+TURN_POSTS = 100
+FIELDS = ("id", "time", "lat", "lon", "text", "author")
 
-Rival = tuple[Callable[[Observation], object], Iterator[Observation]]
-
-
-def city(size: float = 1) -> Iterator[Observation]:
-    return map(as_observation, City(size=size).posts())
+Posts = list[dict[str, Any]]
 
 
-def race(rivals: list[Rival], turns: int, posts: int) -> list[float]:
-    """Each rival's seconds a post."""
-    spent = [0.0] * len(rivals)
-    for _ in range(turns):
-        for number, (learn, stream) in enumerate(rivals):
-            batch = list(islice(stream, posts))
-            start = process_time()
-            for post in batch:
-                learn(post)
-            spent[number] += process_time() - start
-    return [seconds / turns / posts for seconds in spent]
+class Rival:
+    """The model of one process. `sdhp_core` is imported late, once its folder is on the path."""
+
+    current: "Rival"
+
+    def __init__(self, folder: Path, alerts: bool, seed: int) -> None:
+        sys.path.insert(0, str(folder))
+        import sdhp_core
+
+        if not Path(sdhp_core.__file__).is_relative_to(folder):
+            raise RuntimeError(f"{sdhp_core.__file__} was imported, not the one in {folder}")
+        self.observe, self.model = sdhp_core.observe, sdhp_core.SDHP(seed=seed)
+        self.detector = sdhp_core.Detector() if alerts else None
 
 
-def warmed(live: int, size: float = 1, **settings: object) -> tuple[SDHP, Iterator[Observation]]:
-    """A model that keeps about `live` patterns, and the rest of its stream."""
-    model, stream = SDHP(retire_below=0, max_patterns=live, **settings), city(size)
-    while model.diagnostics.live_patterns < live:
-        model.learn_one(next(stream))
-    return model, stream
+def enter(folder: Path, alerts: bool, seed: int) -> None:
+    Rival.current = Rival(folder, alerts, seed)
 
 
-def warmed_plain(live: int, settings: ModelSettings) -> tuple[PlainFilter, Iterator[Observation]]:
-    """The plain filter would take many minutes to get this far, so the engine does that."""
-    model, stream, posts, members = SDHP(settings), city(), {}, defaultdict(list)
-    while len(members) < live:
-        post = next(stream)
-        posts[post.id] = post
-        for answer in model.learn_one(post).settled:
-            members[answer.pattern_id].append(posts[answer.post_id])
-    found = [
-        Pattern(
-            tuple(sorted(members[p.id], key=lambda post: post.time_s)),
-            p.excitation_per_s,
-            p.time_constant_s,
-        )
-        for p in model.patterns()
-    ]
-    slow = PlainFilter(settings)
-    slow.particles = [list(found) for _ in slow.particles]
-    return slow, stream
+def take_turn(posts: Posts) -> float:
+    rival, start = Rival.current, process_time()
+    for fields in posts:
+        post = rival.observe(**fields)
+        step = rival.model.learn_one(post)
+        if rival.detector is not None:
+            rival.detector.learn_one(post, step)
+    return process_time() - start
 
 
-def plain() -> None:
-    # These priors keep every pattern small. A large one would slow only the plain filter.
-    paper = {"model": "paper", "vocabulary_size": 20_000, "word_prior": 5, "area_m2": 1e8}
-    paper |= {"base_rate_per_s": 0.02, "spatial_scale_m": 10}
-    slow, stream = warmed_plain(1_000, ModelSettings(retire_below=0, **paper))
-    engines = [warmed(1_000, **paper), warmed(1_000)]
-    rivals: list[Rival] = [(slow.step, stream), *((m.learn_one, s) for m, s in engines)]
-    seconds = race(rivals, turns=2, posts=30)
-    counts = [len(slow.particles[0]), *(m.diagnostics.live_patterns for m, _ in engines)]
-    for name, each, live in zip(("plain", "paper", "adaptive"), seconds, counts, strict=True):
-        print(f"{name}: {1 / each:,.0f} posts/s, {seconds[0] / each:.0f}x, {live:,} live patterns")
+def race(posts: Posts, released: Path, seed: int) -> list[float]:
+    """Seconds a post of the released model, today's, and today's with the detector."""
+    with ExitStack() as stack:
+        rivals = [
+            stack.enter_context(ProcessPoolExecutor(1, get_context("spawn"), enter, (*how, seed)))
+            for how in ((released, False), (ROOT, False), (ROOT, True))
+        ]
+        spent = [0.0] * len(rivals)
+        for first in range(0, len(posts), TURN_POSTS):
+            turn = posts[first : first + TURN_POSTS]
+            for number, rival in enumerate(rivals):
+                spent[number] += rival.submit(take_turn, turn).result()
+    return [seconds / len(posts) for seconds in spent]
 
 
-def patterns() -> None:
-    """A city ten times as large has ten times the patterns."""
-    engines = [warmed(1_000), warmed(10_000, size=10)]
-    seconds = race([(m.learn_one, s) for m, s in engines], turns=20, posts=200)
-    for (model, _), each in zip(engines, seconds, strict=True):
-        live = model.diagnostics.live_patterns
-        print(f"{live:,} live patterns: {1 / each:,.0f} posts/s, {each / seconds[0]:.2f}x the time")
+def install_released(folder: Path) -> None:
+    command = ["git", "archive", "--format=zip", RELEASED, "sdhp_core"]
+    done = subprocess.run(command, cwd=ROOT, stdout=subprocess.PIPE, check=False)
+    if done.returncode:
+        sys.exit(f"This needs a clone whose history has the commit {RELEASED}.")
+    zipfile.ZipFile(io.BytesIO(done.stdout)).extractall(folder)
 
 
-def particles() -> None:
-    engines = [warmed(1_000, particles=count) for count in (8, 32)]
-    seconds = race([(m.learn_one, s) for m, s in engines], turns=20, posts=200)
-    for (model, _), each in zip(engines, seconds, strict=True):
-        count = model.settings.particles
-        print(f"{count} particles: {1 / each:,.0f} posts/s, {each / seconds[0]:.2f}x the time")
+def read(path: str | None, count: int) -> Posts:
+    from sdhp_core.simulate import City
+    from sdhp_service.posts.files import open_posts
+    from sdhp_service.posts.settings import InputSettings
+
+    if path is None:
+        return [{name: post.get(name) for name in FIELDS} for post in City().posts(count)]
+    with open_posts(path, InputSettings()) as posts:
+        return [{name: getattr(post, name) for name in FIELDS} for post in islice(posts, count)]
 
 
-def pruning(seeds: int = 20) -> None:
-    posts = list(City().posts(3_000))
-    for tolerance in (0, ModelSettings().prune_tolerance):
-        aris, start = [], process_time()
-        for seed in range(seeds):
-            model, found = SDHP(seed=seed, prune_tolerance=tolerance), {}
-            for step in map(model.learn_one, posts):
-                found |= {a.post_id: a.pattern_id for a in (step.assignment, *step.settled)}
-            aris.append(agreement([post["label"] for post in posts], list(found.values())).ari)
-        speed = seeds * len(posts) / (process_time() - start)
-        print(
-            f"tolerance {tolerance}: ARI {mean(aris):.4f} ± {stdev(aris):.4f}, {speed:,.0f} posts/s"
-        )
+def cells(rounds: list[list[float]], rival: int) -> str:
+    """The mean time, and the least and greatest of the rounds' ratios to the released model."""
+    ratios = [seconds[rival] / seconds[0] for seconds in rounds]
+    time = f"{mean(seconds[rival] for seconds in rounds) * 1e6:,.0f}"
+    return f"{time} | {min(ratios):.2f} to {max(ratios):.2f}" if rival else time
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (plain, patterns, particles, pruning)}
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("parts", nargs="*", metavar="|".join(parts))
-    for name in parser.parse_args().parts or parts:
-        parts[name]()
+    parser.add_argument("files", nargs="*", metavar="FILE")
+    parser.add_argument("--posts", type=int, default=10_000, help="the first so many of each file")
+    parser.add_argument("--rounds", type=int, default=3, help="each has its own seed")
+    args = parser.parse_args()
+    if min(args.posts, args.rounds) < 1:
+        parser.error("--posts and --rounds must be at least 1")
+
+    with tempfile.TemporaryDirectory(prefix="sdhp-released-") as folder:
+        install_released(Path(folder))
+        print("| Posts | Released, µs | Today, µs | Ratio | With alerts, µs | Ratio |")
+        print("|---|---|---|---|---|---|")
+        for path in args.files or [None]:
+            posts = read(path, args.posts)
+            rounds = [race(posts, Path(folder), seed) for seed in range(args.rounds)]
+            name = Path(path).name.partition(".")[0] if path else "simulated city"
+            print(f"| {name} | {' | '.join(cells(rounds, n) for n in range(3))} |", flush=True)
 
 
 if __name__ == "__main__":
