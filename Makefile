@@ -1,5 +1,6 @@
 # make demo       watch posts become patterns; ARGS="posts.csv --port 9093" are passed on
 # make test       run the tests; ARGS="-k worker" are passed to pytest
+# make quick      only the fast tests, which need no broker or browser
 # make lint       ruff and mypy
 # make benchmark  a worker's throughput and latency on Apache Kafka (needs Java and Maven)
 # make lock       pin what pyproject.toml asks for, in requirements/ (needs uv)
@@ -17,13 +18,23 @@ INSTALL = $(VENV)/bin/python -m pip install --quiet --disable-pip-version-check 
 UV ?= uv
 LOCK = $(UV) pip compile --quiet --universal --python-version 3.11 --custom-compile-command "make lock"
 
-.PHONY: demo test lint benchmark lock schemas clean
+QUICK = tests/core/engine tests/core/parts tests/core/alerts/test_chance.py \
+	$(patsubst %,tests/core/test_%.py,phrases sdhp snapshot stored_formats text) \
+	$(patsubst %,tests/posts/test_%.py,columns events json_files positions records shapes tables times) \
+	$(patsubst %,tests/views/test_%.py,event_records routes sentence) \
+	tests/cli/test_help.py tests/cli/test_settings.py tests/demo tests/notify/test_ledger.py \
+	tests/outputs tests/pipeline tests/test_progress.py tests/worker/test_checkpoints.py
+
+.PHONY: demo test quick lint benchmark lock schemas clean
 
 demo: $(VENV)/runtime.installed
 	@exec $(VENV)/bin/sdhp demo $(ARGS)
 
 test: $(VENV)/dev.installed
 	$(VENV)/bin/python -m pytest --numprocesses 2 --dist loadgroup $(ARGS)
+
+quick: $(VENV)/dev.installed
+	$(VENV)/bin/python -m pytest --numprocesses 2 $(QUICK) $(ARGS)
 
 lint: $(VENV)/dev.installed
 	$(VENV)/bin/ruff check
