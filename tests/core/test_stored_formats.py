@@ -26,7 +26,7 @@ def facts(model):
 
 
 @pytest.mark.parametrize("name", ["adaptive", "paper"])
-@pytest.mark.parametrize("version", [1])
+@pytest.mark.parametrize("version", range(1, snapshot.FORMAT + 1))
 def test_a_stored_model_opens_whole_and_goes_on(name, version):
     model = SDHP.from_bytes(gzip.decompress((STORED / f"{name}-{version}.sdhp.gz").read_bytes()))
     expected = json.loads((STORED / f"{name}-{version}.json").read_text())
