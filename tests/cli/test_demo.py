@@ -70,8 +70,13 @@ def test_a_file_gets_the_answers_of_run_and_production_is_left_alone(home, tmp_p
         demo.wait_for(r"Assigned 600 posts\.\nDropped 1 duplicate\.\nFound \d+ collective")
         topics = Topics(f"127.0.0.1:{port}", prefix="")
         answers = {event["post_id"]: event for event in topics.read_json(topics.assignments)}
+        merged_into = {p["pattern_id"]: p["merged_into"] for p in topics.read_json(topics.patterns)}
 
         assert demo.stop() == 0
+    assert any(merged_into.values())
+    for answer in answers.values():
+        while into := merged_into.get(answer["pattern_id"]):
+            answer |= {"pattern_id": into, "new_pattern": False}
     expected = map(json.loads, run_sdhp("run", path, *model).stdout.splitlines())
     assert answers == {event["post_id"]: event for event in expected}
     assert list(home.iterdir()) == []
