@@ -25,6 +25,7 @@ from sdhp_core.parts.surprise import credit
 from sdhp_core.statistics import CENTRE, COUNT, FIRST_S, Floats
 
 _SLACK = 0.5
+"""In log odds, for how far an intensity may be above that share."""
 _STAND_INS = 16
 
 

@@ -42,8 +42,7 @@ def note_rivals(ledger: Ledger, slot: int, contenders: Iterable[Contender]) -> N
 def due(ledger: Ledger, grown: Iterable[str], number: int) -> list[int]:
     """The patterns that have grown by a third since their last try, and now and then the quiet."""
     slots = []
-    for pattern_id in grown:
-        slot = ledger.slot_of[pattern_id]
+    for slot in (ledger.slot_of[name] for name in grown if name in ledger.slot_of):
         record = ledger.records[slot]
         wait = min(record.tried_at // _GROWTH, _MOST_POSTS_BETWEEN_TRIES)
         if _may_absorb(record) and record.stats[COUNT] > record.tried_at + wait:
@@ -105,6 +104,8 @@ def _take_rivals(ledger: Ledger, slot: int, number: int) -> list[int]:
     small, large = list[int](), list[int]()
     for other in map(ledger.slot_of.get, names):
         if other is None or other == slot or not (rival := ledger.records[other]).cases:
+            continue
+        if rival.id == record.id:  # The library lets ids repeat, and none may merge into itself.
             continue
         first = rival.cases[0]
         if rival.stats[COUNT] > record.stats[COUNT]:

@@ -102,5 +102,13 @@ def test_an_absorbed_pattern_ends_into_a_live_one_and_every_particle_follows():
         assert pool.stats[: statistics.WORDS + 1, row] == pytest.approx(settled, abs=1e-3)
 
 
+def test_ids_that_repeat_never_merge_into_themselves():
+    model = SDHP(retire_below=1e-2)
+    posts = [post._replace(id=str(int(post.id) % 7)) for post in city(800)]
+    ended = [pattern for post in posts for pattern in model.learn_one(post).ended]
+    assert ended
+    assert all(pattern.merged_into != pattern.id for pattern in ended)
+
+
 def test_the_papers_model_never_merges():
     assert not Run(city(400), model="paper", area_m2=1e8).merged_into
