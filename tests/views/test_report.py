@@ -81,8 +81,7 @@ def test_markup_cannot_leave_its_place(report):
 
 def test_a_file_without_positions_needs_no_map(report):
     posts = [post | {"lat": None, "lon": None} for post in evening()]
-    patterns = data_of(report(posts, "--all-patterns"))["patterns"]
-    concert = next(p for p in patterns if "saxophone" in p["words"])
+    concert = next(p for p in data_of(report(posts))["patterns"] if "saxophone" in p["words"])
     assert concert["lat"] is None and set(concert["north"]) == {None}
 
 
