@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from sdhp_core import statistics
 from sdhp_core.observation import Observation
 from sdhp_core.sphere import Point
 from sdhp_core.statistics import Floats
@@ -51,6 +52,14 @@ class Case(NamedTuple):
     @property
     def topical(self) -> bool:
         return len(self.terms) > self.words + self.signed
+
+    def add_to(
+        self, stats: list[float], uses: Sequence[float], time_constants_s: Sequence[float]
+    ) -> None:
+        """Count the post in a pattern, which has used each of its terms so often before."""
+        statistics.add_time(stats, self.time_s, time_constants_s)
+        statistics.add_point(stats, self.point)
+        statistics.add_terms(stats, self.words, self.signed, uses)
 
 
 def stored_cases(cases: Sequence[Case]) -> dict[str, Any]:

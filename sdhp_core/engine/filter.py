@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sdhp_core import statistics
-from sdhp_core.case import Case
 from sdhp_core.engine import merging, retirement
 from sdhp_core.engine.answer import Choice, Plausible, choose, contenders, plausible_rows, verdict
 from sdhp_core.engine.clock import Clock
@@ -192,11 +191,13 @@ class ParticleFilter:
             if choice == len(evidence.rows):
                 own = self.ledger.open(waiting.answer.post_id, self.model.draw_kernel(self.rng))
                 waiting, uses = waiting._replace(own_slot=own), [0.0] * len(evidence.term_counts)
-                stats = self._with_post(self.ledger.records[own].stats.copy(), case, uses)
+                stats = self.ledger.records[own].stats.copy()
+                case.add_to(stats, uses, self.settings.time_constants_s)
                 row = pool.append(stats, self.number, own, chosen == choice)
             else:
                 uses = evidence.term_counts[:, choice].tolist()
-                stats = self._with_post(evidence.block[:, choice].tolist(), case, uses)
+                stats = evidence.block[:, choice].tolist()
+                case.add_to(stats, uses, self.settings.time_constants_s)
                 row = pool.update(evidence.rows[choice], stats, chosen == choice)
             rows.append(row)
             slot_of[choice] = int(pool.slot[row])
@@ -207,12 +208,6 @@ class ParticleFilter:
             pool.unsettled[row] |= np.uint64(waiting.bit)
         self.unsettled.add(waiting, np.array([slot_of[choice] for choice in choices]))
         return []
-
-    def _with_post(self, stats: list[float], case: Case, uses: list[float]) -> list[float]:
-        statistics.add_time(stats, case.time_s, self.settings.time_constants_s)
-        statistics.add_point(stats, case.point)
-        statistics.add_terms(stats, case.words, case.signed, uses)
-        return stats
 
     def _majority_on(self, waiting: Waiting) -> Floats:
         """The weights, with zero for each particle that the weighted majority outvotes."""

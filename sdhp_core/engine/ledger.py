@@ -74,10 +74,8 @@ class Ledger:
         stats = record.stats
         if not stats[statistics.COUNT]:
             self.slot_of[record.id] = slot
-        statistics.add_time(stats, case.time_s, self.time_constants_s)
-        statistics.add_point(stats, case.point)
         uses = self.words.add(slot, case.terms)
-        statistics.add_terms(stats, case.words, case.signed, uses)
+        case.add_to(stats, uses, self.time_constants_s)
         record.voices.add(post)
         record.touched = max(record.touched, case.number)
         if case.base_rate_per_s:
