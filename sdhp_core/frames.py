@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sdhp_core.alerts import Alert, Detector
+from sdhp_core.merges import final_ids
 from sdhp_core.observation import Observation, observe
 from sdhp_core.results import Pattern
 
@@ -46,23 +47,20 @@ def fit(model: "SDHP", posts: Sequence[Observation], *, noise: bool) -> Fit:
 
     detector = Detector()
     answers: dict[str, str] = {}
-    patterns: dict[str, Pattern] = {}
+    ended: list[Pattern] = []
     alerts: dict[str, Alert] = {}
     for row in order:
         step = model.learn_one(posts[row])
         answers |= {a.post_id: a.pattern_id for a in (step.assignment, *step.settled)}
-        patterns |= {pattern.id: pattern for pattern in step.ended}
+        ended += step.ended
         alerts |= {alert.id: alert for alert in detector.learn_one(posts[row], step)}
-    patterns |= {pattern.id: pattern for pattern in model.patterns()}
-
-    def final(pattern_id: str) -> str:
-        while pattern_id in patterns and (into := patterns[pattern_id].merged_into) is not None:
-            pattern_id = into
-        return pattern_id
+    patterns = {pattern.id: pattern for pattern in (*ended, *model.patterns())}
+    final = final_ids(ended)
 
     members = defaultdict(list)
     for row in order:
-        members[final(answers[str(row)])].append(row)
+        answer = answers[str(row)]
+        members[final.get(answer, answer)].append(row)
     kept = [i for i in members if not noise or (i in patterns and patterns[i].collective)]
     label_of = {pattern_id: label for label, pattern_id in enumerate(kept)}
     labels = np.full(len(posts), -1, np.int64)
@@ -72,7 +70,7 @@ def fit(model: "SDHP", posts: Sequence[Observation], *, noise: bool) -> Fit:
         own = [posts[row] for row in members[pattern_id]]
         records.append(_pattern_record(label, own, patterns.get(pattern_id)))
     raised = [
-        _alert_record(alert, [label_of.get(final(each)) for each in alert.pattern_ids])
+        _alert_record(alert, [label_of.get(final.get(each, each)) for each in alert.pattern_ids])
         for alert in alerts.values()
     ]
     return Fit(labels, records, raised)

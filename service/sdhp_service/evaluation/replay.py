@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from sdhp_core import SDHP, Assignment, ModelSettings, Observation, Pattern, Score
+from sdhp_core.merges import final_ids
 
 
 @dataclass
@@ -49,10 +50,7 @@ def replay(
         said.patterns += step.ended
     for answer in model.settle_all() if settle else ():
         said.answers[int(answer.post_id)] = answer
-    final: dict[str, str] = {}
-    for pattern in reversed(said.patterns):
-        if pattern.merged_into is not None:
-            final[pattern.id] = final.get(pattern.merged_into, pattern.merged_into)
+    final = final_ids(said.patterns)
     said.unmerged_ids = said.pattern_ids
     for at, answer in enumerate(said.answers):
         if answer.pattern_id in final:
