@@ -5,6 +5,7 @@ import pytest
 
 from sdhp_core.simulate import City
 from sdhp_service.cli.main import main
+from sdhp_service.evaluation.experiments import catalogue
 
 
 def evaluate(folder, *arguments):
@@ -51,6 +52,26 @@ def test_every_experiment_runs_with_no_file(tmp_path, capsys):
     assert ari["paper"] > ari["DHP"] > ari["every post alone"] == 0
 
 
+def test_adaptive_can_run_in_fewer_trials_than_the_rest(tmp_path, capsys):
+    options = ["--trials", "3", "--adaptive-trials", "2", "--seed", "5", "--posts", "100"]
+    assert evaluate(tmp_path, "--experiments", "2a", *options) == 0
+    assert "Trials a point: 3, and 2 of `adaptive`." in capsys.readouterr().out
+    ran = rows(tmp_path, "figure-2a")
+    for method, seeds in {"paper": "567", "adaptive": "56"}.items():
+        assert {row["seed"] for row in ran if row["method"] == method} == set(seeds)
+
+
+@pytest.mark.parametrize(
+    "arguments, cap",
+    [("", 2_000), ("--posts 300", 300), ("--paper-trials", None), ("--experiments labels", None)],
+)
+def test_only_the_bare_command_caps_its_samples(arguments, cap, tmp_path, monkeypatch):
+    studies = []
+    monkeypatch.setattr(catalogue, "run_experiments", lambda s, *_, **__: studies.append(s) or [])
+    assert main(["evaluate", "--output", str(tmp_path), *arguments.split()]) == 0
+    assert [study.most_posts for study in studies] == [cap]
+
+
 def test_a_users_labelled_file_is_scored_and_its_name_stays_text(tmp_path, capsys):
     columns = {"time": "Date", "lat": "Latitude", "lon": "lng", "text": "caption", "label": "event"}
     path = spreadsheet(tmp_path / "=$a^^$|<b>.csv", columns)
@@ -94,6 +115,7 @@ def test_what_a_file_cannot_serve_is_skipped_or_if_asked_for_refused(tmp_path, c
     [
         ("--experiments 4c", "unknown experiment '4c'"),
         ("--trials 0", "--trials must be at least 1"),
+        ("--adaptive-trials 0", "--adaptive-trials must be at least 1"),
         ("--posts 5", "--posts must be at least 100"),
         ("absent.csv", "absent.csv"),
     ],

@@ -1,8 +1,10 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
 from sdhp_core import Assignment
-from sdhp_service.evaluation.experiments.labels import outcomes
+from sdhp_service.evaluation.experiments.labels import collective_events, outcomes
 from sdhp_service.evaluation.scores import agreement, calibration
 
 
@@ -49,3 +51,10 @@ def test_an_answer_is_judged_by_the_posts_before_it():
     ]
     judged = {answer.post_id: right for answer, right in outcomes(labels, answers, ids)}
     assert judged == {"0": True, "1": True, "2": False, "3": False, "6": True}
+
+
+def test_an_event_is_collective_if_the_pattern_with_most_of_its_posts_is():
+    labels = ["found"] * 10 + ["split"] * 10 + ["small"] * 9 + [None] * 10
+    ids = ["lone"] * 4 + ["crowd"] * 10 + ["bot"] * 6 + ["crowd"] * 19
+    patterns = [SimpleNamespace(id=name, collective=name == "crowd") for name in set(ids)]
+    assert collective_events(labels, ids, patterns) == {"found": True, "split": False}

@@ -35,6 +35,7 @@ _EXPERIMENTS = (*_SYNTHETIC, *_ON_POSTS, *_ALERTS, "recovery", "tuning")
 _GROUPS = {"synthetic": _SYNTHETIC, "alerts": _ALERTS, "all": _EXPERIMENTS}
 _MODELS = ("paper", "adaptive")
 _LEAST_POSTS = 100
+_QUICK_POSTS = 2_000
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -52,9 +53,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--keyword", action="append", default=[], metavar="WORD", help="make a subset; repeatable")
     trials = parser.add_mutually_exclusive_group().add_argument
-    trials("--trials", type=int, metavar="N", help="of every experiment (default: 2 to 10)")
+    trials("--trials", type=int, metavar="N", help="of every experiment (default: 1 to 5)")
     trials("--paper-trials", action="store_true", help="as many as the paper ran: takes hours")
-    add("--posts", type=int, metavar="N", help="cap simulated samples and subsets at N posts")
+    add(
+        "--adaptive-trials",
+        type=int,
+        metavar="N",
+        help="run adaptive in only the first N trials of the synthetic experiments",
+    )
+    add(
+        "--posts",
+        type=int,
+        metavar="N",
+        help=f"cap simulated samples and subsets at N posts (default: {_QUICK_POSTS} with no FILE, "
+        "--experiments or --paper-trials)",
+    )
     add(
         "--gmm-refit-every",
         type=int,
@@ -74,8 +87,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace, settings: Settings) -> int:
     names = _experiments(args)
-    least = {"trials": 1, "jobs": 1, "gmm_refit_every": 1, "posts": _LEAST_POSTS}
-    for name, low in least.items():
+    least = dict.fromkeys(("trials", "adaptive_trials", "jobs", "gmm_refit_every"), 1)
+    for name, low in (least | {"posts": _LEAST_POSTS}).items():
         if getattr(args, name) is not None and getattr(args, name) < low:
             raise UserError(f"--{name.replace('_', '-')} must be at least {low}")
     if missing := [name for name in ("matplotlib", "river", "sklearn") if not find_spec(name)]:
@@ -86,6 +99,7 @@ def run(args: argparse.Namespace, settings: Settings) -> int:
     from sdhp_service.evaluation.study import PAPER_TRIALS, QUICK_TRIALS, Study, Trials
 
     trials = PAPER_TRIALS if args.paper_trials else QUICK_TRIALS
+    quick = not (args.files or args.experiments or args.paper_trials)
     folder = Path(args.output)
     study = Study(
         Runner(folder / "trials", args.jobs, args.resume),
@@ -96,7 +110,8 @@ def run(args: argparse.Namespace, settings: Settings) -> int:
         settings=settings.model,
         alerts=settings.alerts,
         trials=Trials(*[args.trials] * len(trials)) if args.trials else trials,
-        most_posts=args.posts,
+        adaptive_trials=args.adaptive_trials,
+        most_posts=args.posts or (_QUICK_POSTS if quick else None),
         gmm_refit_every=args.gmm_refit_every,
     )
     changed = [name for name in changed_settings(settings.model) if name not in ("model", "seed")]
@@ -104,6 +119,8 @@ def run(args: argparse.Namespace, settings: Settings) -> int:
         f"sdhp {version('sdhp')}. Seeds start at {settings.model.seed}. ± is one standard error. "
         f"Settings that differ from their defaults: {', '.join(changed) or 'none'}."
     )
+    if study.most_posts:
+        preface += f" Samples and subsets have at most {study.most_posts:,} posts (`--posts`)."
     sections, text = [], ""
     for section in run_experiments(study, names, insist=args.experiments not in (None, "all")):
         sections.append(section)

@@ -23,7 +23,7 @@ class Trials(NamedTuple):
     tuning: int
 
 
-QUICK_TRIALS = Trials(5, 2, 8, 4, location=10, fit=2, labels=2, tuning=2)
+QUICK_TRIALS = Trials(5, 2, 5, 3, location=5, fit=1, labels=2, tuning=2)
 PAPER_TRIALS = Trials(60, 500, 50, 200, location=100, fit=5, labels=5, tuning=5)
 
 
@@ -39,6 +39,8 @@ class Study:
     """What the user gave. `paper` is fitted to each dataset from here."""
     alerts: AlertSettings = field(default_factory=AlertSettings)
     trials: Trials = QUICK_TRIALS
+    adaptive_trials: int | None = None
+    """At most so many of the trials on the paper's process run `adaptive`."""
     most_posts: int | None = None
     gmm_refit_every: int = 100
 

@@ -8,7 +8,12 @@ from statistics import median
 from sdhp_core import ModelSettings
 from sdhp_core.simulate import PaperProcess
 from sdhp_service.evaluation.dataset import Dataset
-from sdhp_service.evaluation.experiments.synthetic import PROCESSES, methods, samples
+from sdhp_service.evaluation.experiments.synthetic import (
+    PROCESSES,
+    counted_trials,
+    methods,
+    samples,
+)
 from sdhp_service.evaluation.replay import replay
 from sdhp_service.evaluation.runner import Row, Trial
 from sdhp_service.evaluation.study import Study
@@ -30,7 +35,7 @@ def precision_by_size(study: Study) -> Section:
     method = (
         f"{posts:,} posts of 15 words, σ0 = 0.02 and 4 particles. The error is |α − α̂| over their "
         "mean, from 0 to 2, where α is that of the true pattern of most of the posts. Error bars "
-        f"are over patterns. Trials: {study.trials.precision}."
+        f"are over patterns. Trials: {counted_trials(study, study.trials.precision)}."
     )
     section = Section("figure-2b", "Figure 2b: error of α against pattern size", method, rows)
     section.panels.append([])

@@ -4,8 +4,9 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import product
 
-from sdhp_core import Assignment, ModelSettings
+from sdhp_core import Assignment, ModelSettings, Pattern
 from sdhp_core.simulate import City
 from sdhp_service.evaluation.baselines.density import tuned_dbscan, tuned_dbstream
 from sdhp_service.evaluation.dataset import Dataset
@@ -13,10 +14,22 @@ from sdhp_service.evaluation.replay import replay
 from sdhp_service.evaluation.runner import Row, Trial
 from sdhp_service.evaluation.scores import SCORE_NAMES, agreement, calibration
 from sdhp_service.evaluation.study import ALONE, Study
-from sdhp_service.evaluation.summary import Panel, Section, Table, average, distinct, where
+from sdhp_service.evaluation.summary import (
+    NO_VALUE,
+    Panel,
+    Section,
+    Table,
+    average,
+    distinct,
+    where,
+)
 from sdhp_service.evaluation.tuning import LEAST_POSTS, USUAL_POSTS, changed_settings, tune
 
 _CITY_POSTS = 10_000
+_CITY = "simulated city"
+_CITY_ROUTINE = ("home-", "landmark-")
+"""The city's labels that have many posts, but are not events."""
+_EVENT_POSTS = 10
 _LEAST_PLOTTED = 20
 _MEASURES = {"claimed": "Mean probability", "right": "Share right", "gap": "Gap"}
 
@@ -29,7 +42,7 @@ def labelled_samples(study: Study) -> Iterator[dict[int, Dataset]]:
             yield dict.fromkeys(seeds, data)
     if not study.files:
         size = study.posts(_CITY_POSTS)
-        yield {seed: Dataset.simulated("simulated city", City(seed).posts(size)) for seed in seeds}
+        yield {seed: Dataset.simulated(_CITY, City(seed).posts(size)) for seed in seeds}
 
 
 def against_labels(study: Study) -> list[Section]:
@@ -47,7 +60,8 @@ def against_labels(study: Study) -> list[Section]:
         "scores is the best found with the labels in hand. All posts are clustered, and those "
         f"with a label are scored. Seeds: {study.trials.labels}."
     )
-    accuracy = Section("labels", "Against labels", method, scored, [scores_table(scored)])
+    tables = [scores_table(scored), _events_table([row for row in scored if "events" in row])]
+    accuracy = Section("labels", "Against labels", method, scored, tables)
     return [accuracy, _calibration([row for row in rows if "claimed" in row])]
 
 
@@ -103,6 +117,22 @@ def outcomes(
         earlier[pattern_id][label] += 1
 
 
+def collective_events(
+    labels: Sequence[str | None], pattern_ids: Sequence[str], patterns: Sequence[Pattern]
+) -> dict[str, bool]:
+    """For each label of 10 posts or more, whether the pattern with most of them is collective."""
+    found: defaultdict[str, Counter[str]] = defaultdict(Counter)
+    for label, pattern_id in zip(labels, pattern_ids, strict=True):
+        if label is not None:
+            found[label][pattern_id] += 1
+    collective = {pattern.id for pattern in patterns if pattern.collective}
+    return {
+        label: counts.most_common(1)[0][0] in collective
+        for label, counts in found.items()
+        if counts.total() >= _EVENT_POSTS
+    }
+
+
 def _tune(data: Dataset, settings: ModelSettings) -> list[Row]:
     return [tune(data, settings, fixed=changed_settings(settings))._asdict()]
 
@@ -111,7 +141,30 @@ def _trial(data: Dataset, settings: ModelSettings) -> list[Row]:
     said = replay(data.posts, settings, settle=False)
     judged = list(outcomes(data.labels, said.first_answers, said.unmerged_ids))
     bands = calibration([answer.probability for answer, _ in judged], [r for _, r in judged])
-    return [agreement(data.labels, said.pattern_ids)._asdict(), *(b._asdict() for b in bands)]
+    events = [
+        collective
+        for label, collective in collective_events(
+            data.labels, said.pattern_ids, said.patterns
+        ).items()
+        if not (data.name == _CITY and label.startswith(_CITY_ROUTINE))
+    ]
+    scores = agreement(data.labels, said.pattern_ids)._asdict()
+    counts = {"events": len(events), "collective_events": sum(events)}
+    return [scores | counts, *(band._asdict() for band in bands)]
+
+
+def _events_table(rows: list[Row]) -> Table:
+    lines = []
+    for data, model in product(distinct(rows, "data"), distinct(rows, "method")):
+        found = where(rows, data=data, method=model)
+        events = sum(row["events"] for row in found)
+        share = sum(row["collective_events"] for row in found) / (events or 1)
+        lines.append([data, model, f"{events:,}", f"{share:.1%}" if events else NO_VALUE])
+    caption = (
+        f"Labels of {_EVENT_POSTS} posts or more, over all seeds, and how often their main pattern "
+        "is collective. The simulated city's homes and landmarks are left out:"
+    )
+    return Table(caption, ("Data", "Model", "Events", "Collective"), lines)
 
 
 def _baseline_rows(study: Study, samples: dict[int, Dataset]) -> list[Row]:

@@ -41,7 +41,7 @@ def accuracy_by_posts(study: Study) -> Section:
     ]
     rows = study.runner.rows("Figure 2a", trials)
     method = "σ0 = 0.03 and 4 particles. Each size is the start of one sample."
-    section = _section("figure-2a", "accuracy against posts", method, rows, "posts", "posts")
+    section = _section(study, "figure-2a", "accuracy against posts", method, rows, "posts", "posts")
     for model, name, found in _cases(study, rows):
         last = where(found, method=model, posts=sizes[-1])
         verdict = mean(row["nmi"] - _HIGH_NMI for row in last).verdict()
@@ -64,7 +64,7 @@ def accuracy_by_spread(study: Study) -> Section:
     ]
     rows = study.runner.rows("Figure 3a", trials)
     method = f"{study.posts(500)} posts, β_space = σ0² and 8 particles."
-    section = _section("figure-3a", "accuracy against σ0", method, rows, "spread", "σ0")
+    section = _section(study, "figure-3a", "accuracy against σ0", method, rows, "spread", "σ0")
     for model, name, found in _cases(study, rows):
         tight, wide = (where(found, method=model, spread=_SPREADS[end]) for end in (0, -1))
         rivals = [(f"σ0 = {_SPREADS[-1]}", wide)]
@@ -88,7 +88,9 @@ def accuracy_by_words(study: Study) -> Section:
     ]
     rows = study.runner.rows("Figure 3b", trials)
     method = f"{study.posts(2_000):,} posts, σ0 = 0.03 and 1 particle."
-    section = _section("figure-3b", "accuracy against words", method, rows, "words", "words a post")
+    section = _section(
+        study, "figure-3b", "accuracy against words", method, rows, "words", "words a post"
+    )
     for model, name, found in _cases(study, rows):
         if model == "paper":
             few, many = (
@@ -125,9 +127,16 @@ def methods(
         yield tags | {"method": "paper"}, true
         if dhp:
             yield tags | {"method": "DHP"}, replace(true, use_place=False)
-    if "adaptive" in study.models:
+    most = study.adaptive_trials
+    if "adaptive" in study.models and (most is None or process.seed in study.seeds(most)):
         yield tags | {"method": "adaptive"}, study.model("adaptive", seed=process.seed)
     yield tags | {"method": ALONE}, None
+
+
+def counted_trials(study: Study, trials: int) -> str:
+    """`50`, or `50, and 20 of adaptive`."""
+    fewer = "adaptive" in study.models and (study.adaptive_trials or trials) < trials
+    return f"{trials}, and {study.adaptive_trials} of `adaptive`" if fewer else str(trials)
 
 
 def _trial(
@@ -144,8 +153,10 @@ def _cases(study: Study, rows: list[Row]) -> Iterator[tuple[str, str, list[Row]]
             yield model, name, where(rows, process=name)
 
 
-def _section(name: str, title: str, method: str, rows: list[Row], x: str, x_label: str) -> Section:
-    method += f" Trials a point: {len(distinct(rows, 'seed'))}."
+def _section(
+    study: Study, name: str, title: str, method: str, rows: list[Row], x: str, x_label: str
+) -> Section:
+    method += f" Trials a point: {counted_trials(study, len(distinct(rows, 'seed')))}."
     section = Section(name, f"{name.replace('figure-', 'Figure ')}: {title}", method, rows)
     for process in PROCESSES:
         found = where(rows, process=process)
