@@ -15,14 +15,14 @@ from sdhp_service.errors import UserError
 
 COMMANDS = {
     "demo": "watch posts become patterns, on an embedded broker",
-    "worker": "run the Faust worker",
-    "publish": "send a file's or a live feed's posts to the input topic",
-    "tail": "print assignments or alerts as they arrive",
+    "report": "run the model on a file and write one self-contained page",
     "run": "run the model on a file, without Kafka",
     "convert": "write a file's posts as sdhp reads them",
+    "worker": "assign the input topic's posts to patterns, and raise alerts",
+    "publish": "send a file's or a live feed's posts to the input topic",
+    "tail": "print assignments or alerts as they arrive",
     "notify": "send alerts to a webhook, Slack, Teams or e-mail",
     "map": "serve a live map of the output topics",
-    "report": "run the model on a file and write one self-contained page",
     "simulate": "write labelled posts of a simulated city, or of the paper's process",
     "evaluate": "run the paper's experiments, or score the model on labelled posts",
     "tune": "pick settings for a file, by its labels or without any",

@@ -28,7 +28,17 @@ from sdhp_service.views.settings import MapSettings
 
 _VARIABLE_PREFIX = "SDHP_"
 _FLAG_PREFIX = "setting:"
-_PLACEHOLDERS = {"field": "NAME", "topic": "NAME", "file": "FILE", "dir": "DIR", "url": "URL"}
+_PLACEHOLDERS = {
+    "field": "NAME",
+    "topic": "NAME",
+    "file": "FILE",
+    "dir": "DIR",
+    "url": "URL",
+    "bbox": "W,S,E,N",
+    "rejects": "FILE",
+    "timezone": "ZONE",
+    "broker": "HOST:PORT",
+}
 _SERVICE_LINK = re.compile(
     r"_SERVICE_(HOST|PORT(_\w+)?)=|_PORT_\d+_(TCP|UDP|SCTP)(_ADDR|_PORT|_PROTO)?="
     r"|_PORT=(tcp|udp|sctp):"
