@@ -1,17 +1,31 @@
-"""Child processes that do not outlive their parent, and the ports that they listen on."""
+"""Child processes that do not outlive their parent, and the cores and ports that they may use."""
 
 import ctypes
+import math
+import os
 import signal
 import socket
 import subprocess
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 LOOPBACK = "127.0.0.1"
 
 _PR_SET_PDEATHSIG = 1
+_QUOTA = Path("/sys/fs/cgroup/cpu.max")
+
+
+def usable_cores() -> int:
+    """Those that this process may run on, within a container's quota."""
+    cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+    with suppress(OSError, ValueError):
+        quota, period = map(int, _QUOTA.read_text().split())
+        cores = min(cores, math.ceil(quota / period))
+    return cores
 
 
 def start_child(command: Sequence[str], **options: Any) -> "subprocess.Popen[bytes]":

@@ -61,6 +61,9 @@ class Progress:
         """Note that `count` more units are done."""
         if self._bar is not None:
             self._bar.update(count)
+            # What follows may write to the same terminal.
+            if self._bar.n == self._total:
+                self._bar.close()
             return
         self._done += count
         now = time.monotonic()

@@ -2,10 +2,12 @@
 
 import argparse
 from collections import Counter
+from contextlib import closing
 from pathlib import Path
 
 from sdhp_core import AlertSettings, ModelSettings
 from sdhp_service.cli.help import Help
+from sdhp_service.cli.jobs import add_jobs_flag
 from sdhp_service.cli.settings import Settings
 from sdhp_service.errors import UserError
 from sdhp_service.outputs.destination import open_destination
@@ -14,7 +16,7 @@ from sdhp_service.pipeline.settings import RegionSettings
 from sdhp_service.posts.files import open_posts
 from sdhp_service.posts.post import BadPost, Post
 from sdhp_service.posts.settings import InputSettings
-from sdhp_service.progress import counted, say, track
+from sdhp_service.progress import Progress, counted, say
 from sdhp_service.views.assembly import build_page
 from sdhp_service.views.examples import MAX_EXAMPLES
 from sdhp_service.views.report import Report
@@ -24,12 +26,14 @@ SETTINGS = (PageSettings, InputSettings, ModelSettings, AlertSettings, RegionSet
 HELP = Help(
     "FILE -o PAGE.html [options]",
     examples=("sdhp report posts.csv -o report.html --timezone Europe/Paris",),
-    flags="--output --title --examples --config --time-field --text-field --timezone",
+    flags="--output --title --examples --jobs --config --time-field --text-field --timezone",
 )
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="a file of posts, or - for standard input")
+    parser.add_argument(
+        "file", metavar="FILE", help="a file of posts, a URL, or - for standard input"
+    )
     parser.add_argument(
         "-o",
         "--output",
@@ -50,6 +54,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="also put in the patterns of one person or bot, which can show where someone lives",
     )
+    add_jobs_flag(parser)
 
 
 def run(args: argparse.Namespace, settings: Settings) -> int:
@@ -70,9 +75,13 @@ def run(args: argparse.Namespace, settings: Settings) -> int:
             refused[str(error)] += 1
             posts.reject(post, error)
 
-        assigning = track(posts, "Assigning")
-        for event in pipeline.last_words(assigning, on_refused=refuse, on_alert=report.add_alert):
-            report.add(event)
+        progress = Progress("Assigning", len(posts))
+        events = pipeline.last_words(
+            posts, refuse, on_alert=report.add_alert, on_progress=progress.advance, jobs=args.jobs
+        )
+        with progress, closing(events):
+            for event in events:
+                report.add(event)
         data = report.data()
         if not data["posts"]:
             raise UserError(f"no post could be assigned: {refused.most_common(1)[0][0]}")

@@ -3,11 +3,12 @@
 import argparse
 import time
 from collections import Counter
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from itertools import combinations
 
 from sdhp_core import AlertSettings, ModelSettings
 from sdhp_service.cli.help import Help
+from sdhp_service.cli.jobs import add_jobs_flag
 from sdhp_service.cli.settings import Settings
 from sdhp_service.errors import UserError
 from sdhp_service.events import AlertEvent, AssignmentEvent, Event, PatternEvent
@@ -20,7 +21,7 @@ from sdhp_service.posts.files import open_posts
 from sdhp_service.posts.post import BadPost, Post
 from sdhp_service.posts.rejects import is_same_file
 from sdhp_service.posts.settings import InputSettings
-from sdhp_service.progress import counted, say, track
+from sdhp_service.progress import Progress, counted, say
 
 SETTINGS = (InputSettings, ModelSettings, AlertSettings, RegionSettings)
 HELP = Help(
@@ -29,12 +30,14 @@ HELP = Help(
         "sdhp run posts.csv -o answers.csv --alerts alerts.csv",
         "sdhp run posts.csv -o patterns.geojson --timezone Europe/Paris",
     ),
-    flags="--output --patterns --alerts --config --time-field --text-field --timezone",
+    flags="--output --patterns --alerts --jobs --config --time-field --text-field --timezone",
 )
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="a file of posts, or - for standard input")
+    parser.add_argument(
+        "file", metavar="FILE", help="a file of posts, a URL, or - for standard input"
+    )
     parser.add_argument(
         "-o",
         "--output",
@@ -62,6 +65,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="write the patterns that are not collective too; one author's is usually their home",
     )
+    add_jobs_flag(parser)
 
 
 def run(args: argparse.Namespace, settings: Settings) -> int:
@@ -83,7 +87,11 @@ def run(args: argparse.Namespace, settings: Settings) -> int:
                 writer.write(event)
 
         started = time.monotonic()
-        for event in pipeline.last_words(track(posts, "Assigning"), refuse, on_alert=alert):
+        progress = stack.enter_context(Progress("Assigning", len(posts)))
+        events = pipeline.last_words(
+            posts, refuse, on_alert=alert, on_progress=progress.advance, jobs=args.jobs
+        )
+        for event in stack.enter_context(closing(events)):
             summary.add(event)
             if isinstance(event, AssignmentEvent) or event.collective or args.all_patterns:
                 for writer in writers[type(event)]:

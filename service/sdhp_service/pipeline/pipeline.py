@@ -1,15 +1,16 @@
-"""Every region's model, in one process: the worker's steps without the transport."""
+"""Every region's model: the worker's steps without the transport."""
 
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import closing
+from collections.abc import Callable, Generator, Iterable, Iterator, Sized
+from contextlib import ExitStack, closing
 
-from sdhp_core import AlertSettings, ModelSettings, Step
+from sdhp_core import Alert, AlertSettings, ModelSettings
 from sdhp_service.events import AlertEvent, AssignmentEvent, PatternEvent
 from sdhp_service.pipeline.answer_queue import AnswerQueue
-from sdhp_service.pipeline.provisional import ProvisionalPatterns
-from sdhp_service.pipeline.region import Region
+from sdhp_service.pipeline.region import observation_of
+from sdhp_service.pipeline.regions import Regions, Routed
 from sdhp_service.pipeline.routing import Router
 from sdhp_service.pipeline.settings import RegionSettings
+from sdhp_service.pipeline.side_by_side import SideBySide, is_worthwhile
 from sdhp_service.posts.post import BadPost, Post
 
 
@@ -19,11 +20,8 @@ class Pipeline:
     def __init__(
         self, model: ModelSettings, regions: RegionSettings, alerts: AlertSettings | None = None
     ) -> None:
-        self._alert_settings = alerts
-        self._model_settings, self._window = model, regions.duplicate_window
         self._router = Router(regions)
-        self.regions: dict[str, Region] = {}
-        """By name, in the order of their first posts."""
+        self.regions = Regions(model, regions.duplicate_window, alerts)
         self.duplicates = self.reused = 0
         """Posts with an earlier post's id, and those of them with other content."""
 
@@ -33,8 +31,11 @@ class Pipeline:
         These are the events as the topics have them. A duplicate gives nothing.
         Raises `BadPost` for a post that no region takes.
         """
-        region, step = self._learn(post)
-        return [*region.answers(step), *region.endings(step), *region.alerts()] if step else []
+        region = self.regions[self._router.region_of(post)]
+        if (step := region.learn(post)) is None:
+            self._count_duplicate(region.is_reused(post))
+            return []
+        return [*region.answers(step), *region.endings(step), *region.alerts()]
 
     def last_words(
         self,
@@ -42,7 +43,10 @@ class Pipeline:
         on_refused: Callable[[Post, BadPost], None] | None = None,
         on_duplicate: Callable[[Post], None] | None = None,
         on_alert: Callable[[AlertEvent], None] | None = None,
-    ) -> Iterator[AssignmentEvent | PatternEvent]:
+        *,
+        on_progress: Callable[[], None] = lambda: None,
+        jobs: int = 1,
+    ) -> Generator[AssignmentEvent | PatternEvent, None, None]:
         """Each pattern's final summary, and each post's final answer, in the posts' order.
 
         Unlike the topics, answers and alerts follow merges, and absorbed patterns are left out.
@@ -51,43 +55,60 @@ class Pipeline:
 
         Posts that have not settled when the input ends keep their first answer, as on the topics.
         A post that no region takes goes to `on_refused`, or without it raises `BadPost`.
+        `on_progress` is called as each post is done with.
+
+        Up to `jobs` child processes run the models if the posts are all at hand (they have a
+        length), are enough to repay it, and are the pipeline's first. The regions then end with the
+        children: when the last event has been taken, or the generator is closed.
         """
-        alerts: dict[tuple[str, str], tuple[AlertEvent, int]] = {}
-        with closing(AnswerQueue()) as queue:
-            for post in posts:
-                try:
-                    region, step = self._learn(post)
-                except BadPost as error:
-                    if on_refused is None:
-                        raise
-                    on_refused(post, error)
-                    continue
+        alerts: dict[tuple[str, str], tuple[Alert, int]] = {}
+        with ExitStack() as stack:
+            queue = stack.enter_context(closing(AnswerQueue()))
+            regions: Regions | SideBySide = self.regions
+            if (
+                jobs > 1
+                and not self.regions
+                and isinstance(posts, Sized)
+                and is_worthwhile(len(posts))
+            ):
+                regions = stack.enter_context(closing(SideBySide(self.regions, jobs)))
+            routed = self._routed(posts, on_refused, on_progress)
+            for (name, post, _), (step, news, is_reused) in regions.outcomes(routed):
+                on_progress()
                 if step is None:
+                    self._count_duplicate(is_reused)
                     if on_duplicate:
                         on_duplicate(post)
                     continue
-                for alert in region.alerts() if on_alert else ():
-                    alerts[region.name, alert.alert_id] = alert, queue.posts
-                queue.add(step, region.name)
-                yield from (ended for ended in region.endings(step) if ended.merged_into is None)
+                for alert in news if on_alert else ():
+                    alerts[name, alert.id] = alert, queue.posts
+                queue.add(step, name)
+                yield from (PatternEvent.of(p, name) for p in step.ended if p.merged_into is None)
             yield from queue.release()
-            for region in self.regions.values():
-                yield from (PatternEvent.of(live, region.name) for live in region.model.patterns())
-                yield from ProvisionalPatterns(region).changed()
-            for alert, number in alerts.values():
+            yield from regions.live_patterns()
+            for (name, _), (alert, number) in alerts.items():
                 assert on_alert is not None
-                ids = (queue.final_pattern(alert.region, i, number) for i in alert.pattern_ids)
-                on_alert(alert.model_copy(update={"pattern_ids": tuple(dict.fromkeys(ids))}))
+                ids = (queue.final_pattern(name, i, number) for i in alert.pattern_ids)
+                followed = {"pattern_ids": tuple(dict.fromkeys(ids))}
+                on_alert(AlertEvent.of(alert, name).model_copy(update=followed))
 
-    def _learn(self, post: Post) -> tuple[Region, Step | None]:
-        name = self._router.region_of(post)
-        if name not in self.regions:
-            self.regions[name] = Region.new(
-                name, self._model_settings, self._window, self._alert_settings
-            )
-        region = self.regions[name]
-        step = region.learn(post)
-        if step is None:
-            self.duplicates += 1
-            self.reused += region.is_reused(post)
-        return region, step
+    def _routed(
+        self,
+        posts: Iterable[Post],
+        on_refused: Callable[[Post, BadPost], None] | None,
+        on_progress: Callable[[], None],
+    ) -> Iterator[Routed]:
+        for post in posts:
+            try:
+                name = self._router.region_of(post)
+            except BadPost as error:
+                if on_refused is None:
+                    raise
+                on_refused(post, error)
+                on_progress()
+            else:
+                yield Routed(name, post, observation_of(post))
+
+    def _count_duplicate(self, is_reused: bool) -> None:
+        self.duplicates += 1
+        self.reused += is_reused

@@ -18,6 +18,7 @@ from sdhp_core import (
     Detector,
     ModelSettings,
     NewerStateError,
+    Observation,
     StateError,
     Step,
     observe,
@@ -31,6 +32,10 @@ FORMAT = 2
 _MAGIC = b"SDRG"
 _PREFIX = struct.Struct("<4sIQ")
 _LENGTH = struct.Struct("<Q")
+
+
+def observation_of(post: Post) -> Observation:
+    return observe(post.time, post.lat, post.lon, post.text, author=post.author, id=post.id)
 
 
 class Region:
@@ -52,14 +57,17 @@ class Region:
 
     def learn(self, post: Post) -> Step | None:
         """Answer a post and learn from it. A duplicate gives None and changes nothing."""
-        self._alerts = ()
+        seen = observation_of(post)
+        step = self.assign(post, seen)
+        self._alerts = self.detector.learn_one(seen, step) if step else ()
+        return step
+
+    def assign(self, post: Post, seen: Observation) -> Step | None:
+        """The model's part of `learn`, which needs nothing of the detector."""
         # A pattern can outlive the window, and its founder's id must not found another.
         if self.model.pattern(post.id) is not None or not self._seen.add(post):
             return None
-        seen = observe(post.time, post.lat, post.lon, post.text, author=post.author, id=post.id)
-        step = self.model.learn_one(seen)
-        self._alerts = self.detector.learn_one(seen, step)
-        return step
+        return self.model.learn_one(seen)
 
     def is_reused(self, post: Post) -> bool:
         """Whether a duplicate differs from the post that first had its id."""
