@@ -57,6 +57,8 @@ def test_shell_examples(page, tmp_path):
         text=True,
     )
     assert done.returncode == 0, done.stderr
+    for shown in blocks(page, "text"):
+        assert shown in done.stderr
 
 
 @each_page("toml")
@@ -98,10 +100,14 @@ def test_the_events_page_shows_and_explains_every_field():
 
 
 def test_the_settings_page_has_every_key_and_its_default():
-    listed = re.findall(r"(?m)^\| `(\w+)` \| `?(.*?)`? \|", prose(ROOT / "docs/settings.md"))
+    listed = []
+    for row in re.findall(r"(?m)^\| (`.*?) \| (.*?) \|", prose(ROOT / "docs/settings.md")):
+        keys, texts = (re.findall(r"`(.*?)`", cell) for cell in row)
+        listed += zip(keys, map(json.loads, texts or ["null"] * len(keys)), strict=True)
     defaults = {
         key: None if schema.get("default") in ("", [], {}) else schema.get("default")
         for group in get_type_hints(Settings).values()
         for key, schema in keys_of(group).items()
     }
-    assert {key: json.loads(text or "null") for key, text in listed} == defaults
+    assert dict(listed) == defaults
+    assert len(listed) == len(defaults)

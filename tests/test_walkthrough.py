@@ -32,7 +32,7 @@ def test_from_a_csv_to_a_report_a_live_feed_and_a_notification(tmp_path):
     (tmp_path / "reports.csv").write_text("\n".join(lines), encoding="utf-8")
     done = run_sdhp(*report, cwd=tmp_path)
     assert done.returncode == 0, done.stderr
-    assert all(f"= {column}" in done.stderr for column in header.split(","))
+    assert blocks(PAGE, "text")[0] in done.stderr
     assert re.search(r"Wrote report.html: [1-9]\d* alerts?, .* from 1,300 posts", done.stderr)
     assert "match" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
