@@ -14,7 +14,7 @@ from sdhp_core import ModelSettings
 from sdhp_core.simulate import City
 from sdhp_service import processes
 from sdhp_service.cli.main import main
-from sdhp_service.pipeline import pipeline, side_by_side
+from sdhp_service.pipeline import pipeline, regions
 from sdhp_service.pipeline.child import Child
 from sdhp_service.pipeline.pipeline import Pipeline
 from sdhp_service.pipeline.settings import RegionSettings
@@ -39,7 +39,7 @@ def burst(region, quiet):
 @pytest.fixture
 def small_rounds(monkeypatch):
     monkeypatch.setattr(pipeline, "is_worthwhile", lambda posts: True)
-    monkeypatch.setattr(side_by_side, "_ROUND_POSTS", 7)
+    monkeypatch.setattr(regions, "_ROUND_POSTS", 7)
 
 
 @pytest.fixture
@@ -100,7 +100,7 @@ def test_children_start_only_where_they_help(start_method):
     assert children_used(in_regions(CITY, 5), jobs=3) == 3
     assert children_used(CITY, jobs=1) == 0
     assert children_used(CITY[:500], jobs=4) == 0
-    assert children_used(iter(CITY), jobs=4) == 0, "a live feed would wait for a round to fill"
+    assert children_used(iter(CITY), jobs=4) == 0
     assert children_used(CITY, jobs=4, earlier=CITY[:1]) == 0
 
 
@@ -118,6 +118,20 @@ def test_reading_ahead_is_bounded(small_rounds):
     list(runner.last_words(posts, on_progress=lambda: done.append(posts.read), jobs=2))
     assert len(done) == len(posts)
     assert max(read - number for number, read in enumerate(done)) == 7 * (2 * 16 + 1)
+
+
+def test_posts_that_are_not_at_hand_give_the_same_and_none_waits_for_the_next():
+    done = []
+
+    def feed():
+        for number, post in enumerate(CITY[:250]):
+            assert len(done) == number
+            yield post
+
+    live, whole = (Pipeline(ModelSettings(), RegionSettings()) for _ in range(2))
+    events = list(live.last_words(feed(), on_progress=lambda: done.append(1), jobs=2))
+    assert events == list(whole.last_words(CITY[:250]))
+    assert live.regions["world"].to_bytes() == whole.regions["world"].to_bytes()
 
 
 def test_a_childs_error_is_raised_in_its_parent():

@@ -7,7 +7,7 @@ from sdhp_core import Alert, AlertSettings, ModelSettings
 from sdhp_service.events import AlertEvent, AssignmentEvent, PatternEvent
 from sdhp_service.pipeline.answer_queue import AnswerQueue
 from sdhp_service.pipeline.region import observation_of
-from sdhp_service.pipeline.regions import Regions, Routed
+from sdhp_service.pipeline.regions import Regions, Routed, in_rounds
 from sdhp_service.pipeline.routing import Router
 from sdhp_service.pipeline.settings import RegionSettings
 from sdhp_service.pipeline.side_by_side import SideBySide, is_worthwhile
@@ -57,23 +57,22 @@ class Pipeline:
         A post that no region takes goes to `on_refused`, or without it raises `BadPost`.
         `on_progress` is called as each post is done with.
 
-        Up to `jobs` child processes run the models if the posts are all at hand (they have a
-        length), are enough to repay it, and are the pipeline's first. The regions then end with the
-        children: when the last event has been taken, or the generator is closed.
+        Posts that are all at hand (they have a length) are read ahead; any others, never.
+        Up to `jobs` child processes run the models, if the posts are at hand, are enough to repay
+        it, and are the pipeline's first. The regions then end with the children: when the last
+        event has been taken, or the generator is closed.
         """
         alerts: dict[tuple[str, str], tuple[Alert, int]] = {}
         with ExitStack() as stack:
             queue = stack.enter_context(closing(AnswerQueue()))
-            regions: Regions | SideBySide = self.regions
-            if (
-                jobs > 1
-                and not self.regions
-                and isinstance(posts, Sized)
-                and is_worthwhile(len(posts))
-            ):
-                regions = stack.enter_context(closing(SideBySide(self.regions, jobs)))
             routed = self._routed(posts, on_refused, on_progress)
-            for (name, post, _), (step, news, is_reused) in regions.outcomes(routed):
+            rounds: Iterator[list[Routed]] = ([one] for one in routed)
+            regions: Regions | SideBySide = self.regions
+            if isinstance(posts, Sized):
+                rounds = in_rounds(routed)
+                if jobs > 1 and not self.regions and is_worthwhile(len(posts)):
+                    regions = stack.enter_context(closing(SideBySide(self.regions, jobs)))
+            for (name, post, _), (step, news, is_reused) in regions.outcomes(rounds):
                 on_progress()
                 if step is None:
                     self._count_duplicate(is_reused)

@@ -10,13 +10,10 @@ from collections import Counter, deque
 from collections.abc import Iterable, Iterator
 from functools import partial
 
-from sdhp_core import Detector
 from sdhp_service.events import PatternEvent
 from sdhp_service.pipeline.child import Child
 from sdhp_service.pipeline.regions import Outcome, Regions, Routed
 
-_ROUND_POSTS = 200
-_ROUND_CHARACTERS = 200_000
 _ROUNDS_AHEAD_A_JOB = 16
 """They bound memory, and keep a child at work while the posts are mostly another's."""
 
@@ -36,12 +33,13 @@ class SideBySide:
         """In the order of their first posts."""
         self._loads: Counter[Child] = Counter()
         self._busiest: str | None = None
-        self._detector = Detector(regions.settings[-1])
+        self._own = Regions(*regions.settings)
+        """For the busiest region's detector."""
 
-    def outcomes(self, posts: Iterable[Routed]) -> Iterator[tuple[Routed, Outcome]]:
+    def outcomes(self, rounds: Iterable[list[Routed]]) -> Iterator[tuple[Routed, Outcome]]:
         """It reads ahead, so it is for posts that are all at hand."""
         sent: deque[list[Routed]] = deque()
-        for round_ in _rounds(posts):
+        for round_ in rounds:
             self._send(round_)
             sent.append(round_)
             if len(sent) > _ROUNDS_AHEAD_A_JOB * self._jobs:
@@ -72,11 +70,9 @@ class SideBySide:
 
     def _receive(self, round_: list[Routed]) -> Iterator[tuple[Routed, Outcome]]:
         replies = {child: iter(child.reply()) for child in self._shares(round_)}
-        for routed in round_:
-            outcome: Outcome = next(replies[self._homes[routed.region]])
-            if outcome.step and routed.region == self._busiest:
-                outcome = Outcome(outcome.step, self._detector.learn_one(routed.seen, outcome.step))
-            yield routed, outcome
+        outcomes = [next(replies[self._homes[routed.region]]) for routed in round_]
+        outcomes = self._own.with_alerts(round_, outcomes, lambda name: name == self._busiest)
+        return zip(round_, outcomes, strict=True)
 
     def _shares(self, round_: list[Routed]) -> dict[Child, list[Routed]]:
         shares: dict[Child, list[Routed]] = {}
@@ -88,16 +84,3 @@ class SideBySide:
         if len(self._loads) < self._jobs:
             return Child(self._make)
         return min(self._loads, key=self._loads.__getitem__)
-
-
-def _rounds(posts: Iterable[Routed]) -> Iterator[list[Routed]]:
-    round_: list[Routed] = []
-    characters = 0
-    for routed in posts:
-        round_.append(routed)
-        characters += len(routed.post.text)
-        if len(round_) == _ROUND_POSTS or characters > _ROUND_CHARACTERS:
-            yield round_
-            round_, characters = [], 0
-    if round_:
-        yield round_

@@ -2,26 +2,28 @@
 
 import asyncio
 import logging
+import math
 import time
-from dataclasses import replace
+from collections.abc import Sequence
 
-from aiokafka import ConsumerRecord
+from aiokafka import ConsumerRecord, TopicPartition
 
-from sdhp_core import NewerStateError, StateError
-from sdhp_service.posts.post import BadPost, Post
-from sdhp_service.posts.records import encode_post
 from sdhp_service.stream.worker.context import Context
-from sdhp_service.stream.worker.faust_adapter.batch import Batch, gap, place_of
-from sdhp_service.stream.worker.intake import routed_posts
-from sdhp_service.stream.worker.intake.dead_letters import send_dead_letter
-from sdhp_service.stream.worker.model.outputs import Outputs
+from sdhp_service.stream.worker.faust_adapter.batch import Batch, gap
+from sdhp_service.stream.worker.model.answering import Answering
 from sdhp_service.stream.worker.model.shard import Shard, Snapshot
-from sdhp_service.stream.worker.model.summaries import Summaries
 from sdhp_service.stream.worker.state.checkpoint import Checkpointer, LocalCopy
 from sdhp_service.stream.worker.state.manifests import Manifest
 
 log = logging.getLogger(__name__)
 
+_TURN_POSTS = 50
+"""The most that are answered before the other tasks get a turn. No post waits for more to come."""
+_BEHIND_S = 0.25
+"""A full turn this lately shows a backlog."""
+_GROWTH_WHEN_BEHIND_S = 0.7
+"""Summaries are dear, and in a backlog the next would soon replace them. With the wait for a tick,
+this keeps to the second within which they are promised."""
 _IDLE_S = 2.0
 _IDLE_BYTES_PER_S = 500_000
 """A large state waits longer, lest a trickle of posts rewrite it at every pause."""
@@ -35,8 +37,8 @@ class Modeller:
     ) -> None:
         self._context = context
         self.shard = Shard(context.setup, manifest, local.get)
-        self._outputs, self._summaries = Outputs(context), Summaries(context.metrics)
-        self._has_met_reuse = False
+        self._answering = Answering(context, self.shard)
+        self._behind_at = self._growth_at = -math.inf
         self._checkpointer = Checkpointer(context, partition, local)
         self._saving: asyncio.Task[None] | None = None
         self._snapshot_offset = manifest.offset
@@ -55,30 +57,27 @@ class Modeller:
 
     async def take(self, batch: Batch) -> None:
         shard, outbox, limits = self.shard, self._context.outbox, self._context.setup.worker
-        async for record in batch.in_turns():
-            if record.offset < shard.offset:
-                continue
-            if record.offset > shard.offset:
-                raise gap(batch.source, shard.offset, record.offset)
-            try:
-                self._answer(record)
-            except Exception as error:
-                error.add_note(place_of(record))
-                raise
+        records = [record for record in batch.records if record.offset >= shard.offset]
+        while records:
+            count = self._turn_posts()
+            self._answer(batch.source, records[:count])
+            del records[:count]
             if (
                 shard.offset - self._snapshot_offset >= limits.checkpoint_posts
                 or shard.unsaved_regions > limits.max_loaded_regions
             ):
                 await self._make_room()
-            elif outbox.is_full:
-                await outbox.room()
+            await outbox.room()
+            if records:
+                await asyncio.sleep(0)
 
     def tick(self) -> None:
         """Publish the patterns that have grown, and checkpoint if it is time."""
-        self._publish_growth()
+        now, interval_s = time.monotonic(), self._context.setup.worker.checkpoint_interval_s
+        if now - self._behind_at > _BEHIND_S or now - self._growth_at >= _GROWTH_WHEN_BEHIND_S:
+            self._publish_growth()
         if self._first_post_at is None or self._saving:
             return
-        now, interval_s = time.monotonic(), self._context.setup.worker.checkpoint_interval_s
         idle_s = max(_IDLE_S, self._checkpointer.written_bytes / _IDLE_BYTES_PER_S)
         if now - self._first_post_at >= interval_s or now - self._last_post_at >= idle_s:
             self._start_checkpoint()
@@ -89,47 +88,26 @@ class Modeller:
         self._start_checkpoint()
         await self._checkpoint_written()
 
-    def _answer(self, record: ConsumerRecord) -> None:
-        context, started = self._context, time.monotonic()
-        self._first_post_at, self._last_post_at = self._first_post_at or started, started
-        try:
-            name, (post, tenure) = record.key.decode(), routed_posts.decode(record.value)
-        except NewerStateError:
-            raise
-        except (StateError, AttributeError, UnicodeDecodeError):
-            log.warning("skipped a record that no intake wrote", extra={"topic": record.topic})
-            self.shard.offset += 1
-            return
-        if region := self.shard.admit(name, tenure):
-            self._summaries.watch(region)
-        if not region or not (step := region.learn(post)):
-            if region and region.is_reused(post):
-                self._refuse_reused(record, post)
-            else:
-                context.metrics.posts_duplicate.inc()
-            return
-        for answer in region.answers(step):
-            if not self.shard.was_answered(answer):
-                self._outputs.answer(answer)
-        for pattern in self._summaries.of_endings(region, step):
-            self._outputs.summary(pattern)
-        for alert in region.alerts():
-            self._outputs.alert(alert)
-        context.metrics.step_seconds.observe(time.monotonic() - started)
+    def _turn_posts(self) -> int:
+        """As many as can be answered before a checkpoint may fall due."""
+        limits, shard = self._context.setup.worker, self.shard
+        posts_left = limits.checkpoint_posts - (shard.offset - self._snapshot_offset)
+        regions_left = limits.max_loaded_regions + 1 - shard.unsaved_regions
+        return max(1, min(_TURN_POSTS, posts_left, regions_left))
 
-    def _refuse_reused(self, record: ConsumerRecord, post: Post) -> None:
-        """An answer would contradict the one that the id has. The post is kept as a dead letter."""
-        cause = "its id was used before, by a post of its region with different content"
-        as_post = replace(record, key=post.id.encode(), value=encode_post(post))
-        send_dead_letter(self._context, as_post, [BadPost(cause, "bad_id")])
-        self._context.metrics.posts_reused_id.inc()
-        if not self._has_met_reuse:
-            self._has_met_reuse = True
-            log.warning("an id came again with different content; such posts are dead letters")
+    def _answer(self, source: TopicPartition, records: Sequence[ConsumerRecord]) -> None:
+        for expected, record in enumerate(records, self.shard.offset):
+            if record.offset != expected:
+                raise gap(source, expected, record.offset)
+        now = time.monotonic()
+        self._first_post_at, self._last_post_at = self._first_post_at or now, now
+        self._answering.answer(records)
+        if len(records) == _TURN_POSTS:
+            self._behind_at = time.monotonic()
 
     def _publish_growth(self) -> None:
-        for pattern in self._summaries.of_growth():
-            self._outputs.summary(pattern)
+        self._answering.publish_growth()
+        self._growth_at = time.monotonic()
 
     async def _make_room(self) -> None:
         """Wait for the checkpoint before, so that unsaved work is bounded."""

@@ -72,9 +72,9 @@ class Shard:
             self._unload()
         return self._loaded[name]
 
-    def was_answered(self, answer: AssignmentEvent) -> bool:
-        """Whether an earlier release has published this (post, revision) of the latest record."""
-        return self.earlier is not None and self.earlier.hold(answer, self.offset)
+    def was_answered(self, answer: AssignmentEvent, offset: int) -> bool:
+        """Whether an earlier release published this (post, revision) of the record at `offset`."""
+        return self.earlier is not None and self.earlier.hold(answer, offset + 1)
 
     def snapshot(self) -> Snapshot:
         if self.earlier and not self.earlier.matter_at(self.offset):
