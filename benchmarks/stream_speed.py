@@ -4,7 +4,9 @@
 
 Throughput is that of clearing a backlog, from the worker being ready (the bare agent's first copy)
 to the last answer. `sdhp run` is given its best figure, its own, which leaves out
-reading the file. Latency is then measured on the same, warm, process. All settings are defaults.
+reading the file: on one core, as a worker has, and by default, on all. Latency is then measured on
+the same, warm, process; the bare agent's for 15 s only, as it has no checkpoints to wait for. All
+settings are defaults.
 """
 
 import argparse
@@ -37,7 +39,8 @@ from tests.support.topics import Topics
 from tests.support.waiting import free_port, http_get
 
 STEADY_PER_S = 200
-RUN, WORKER, FAUST = "sdhp run", "sdhp worker", "bare Faust"
+BARE_STEADY_S = 15
+ONE_CORE, RUN, WORKER, FAUST = "sdhp run --jobs 1", "sdhp run", "sdhp worker", "bare Faust"
 
 
 @dataclass
@@ -61,16 +64,17 @@ def main() -> None:
     if args.regions:
         posts = [post | {"region": str(n % args.regions)} for n, post in enumerate(posts)]
     backlog, steady = posts[: args.posts], posts[args.posts :]
-    results = {name: Result() for name in (RUN, WORKER, FAUST)}
+    results = {name: Result() for name in (ONE_CORE, RUN, WORKER, FAUST)}
     stamped = {"log.message.timestamp.type": "LogAppendTime"}
     with (
         tempfile.TemporaryDirectory() as folder,
         ApacheKafka(Path(folder, "kafka"), stamped, jvm=["-Xmx1g"]) as kafka,
     ):
         for rounds_left in reversed(range(args.rounds)):
-            results[RUN].rates.append(rate_of_run(backlog, Path(folder)))
-            for name in (FAUST, WORKER):
-                then = [] if rounds_left else steady
+            for name, flags in (RUN, []), (ONE_CORE, ["--jobs", "1"]):
+                results[name].rates.append(rate_of_run(backlog, Path(folder), flags))
+            for name, seconds in (WORKER, args.seconds), (FAUST, BARE_STEADY_S):
+                then = [] if rounds_left else steady[: seconds * STEADY_PER_S]
                 measure(name, Topics(kafka.address), Path(folder), backlog, then, results[name])
     report(results, len(backlog))
 
@@ -87,10 +91,10 @@ def load(file: str | None, count: int) -> list[dict]:
         return plain(posts)
 
 
-def rate_of_run(posts: list[dict], folder: Path) -> float:
+def rate_of_run(posts: list[dict], folder: Path, flags: list[str]) -> float:
     path = folder / "posts.jsonl"
     path.write_text("".join(json.dumps(post) + "\n" for post in posts))
-    done = run_sdhp("run", path, "--output", folder / "answers.jsonl", timeout_s=3600)
+    done = run_sdhp("run", path, "--output", folder / "answers.jsonl", *flags, timeout_s=3600)
     done.check_returncode()
     return float(re.search(r"\(([\d,]+) a second\)", done.stderr)[1].replace(",", ""))
 
@@ -125,7 +129,7 @@ def measure(
                 f"{process.memory_info().rss / 1e6:.0f} MB of memory"
             )
             if name == WORKER:
-                result.notes += checkpoint_notes(http_get(f"http://127.0.0.1:{port}/metrics")[1])
+                result.notes += checkpoint_notes(read_metrics(port))
 
 
 def has_caught_up(topics: Topics, count: int) -> bool:
@@ -149,31 +153,36 @@ def ready_ms(log: str) -> float:
     return 1000 * datetime.fromisoformat(ready["time"]).timestamp()
 
 
-def checkpoint_notes(metrics: str) -> str:
-    def value(name: str) -> float:
-        return float(re.search(rf"(?m)^sdhp_{name} (\S+)", metrics)[1])
+def read_metrics(port: int) -> dict[str, float]:
+    """By their names without `sdhp_`."""
+    status, text = http_get(f"http://127.0.0.1:{port}/metrics")
+    if status != 200:
+        raise RuntimeError("the worker does not answer")
+    return {name: float(value) for name, value in re.findall(r"(?m)^sdhp_(\S+) (\S+)", text)}
 
+
+def checkpoint_notes(metrics: dict[str, float]) -> str:
     return (
-        f", {value('checkpoints_total'):.0f} checkpoints in all, "
-        f"{value('checkpoint_size_bytes') / 1e6:.1f} MB of stored state, "
-        f"{value('live_patterns'):,.0f} live patterns"
+        f", {metrics['checkpoints_total']:.0f} checkpoints in all, "
+        f"{metrics['checkpoint_size_bytes'] / 1e6:.1f} MB of stored state, "
+        f"{metrics['live_patterns']:,.0f} live patterns"
     )
 
 
 def report(results: dict[str, Result], count: int) -> None:
     load_average = os.getloadavg()[0]
     print(f"{count:,} posts, {os.cpu_count()} cores, load {load_average:.1f}, {time.ctime()}\n")
-    print("| | Posts/s, median (range) | Of `sdhp run` | Median | 99th percentile | Longest |")
-    print("|---|---|---|---|---|---|")
+    print("| | Posts/s | Of one core | Of all cores | Median latency | 99th percentile | Longest |")
+    print("|---|---|---|---|---|---|---|")
     for name, result in results.items():
         rates = result.rates
         cells = [name, f"{median(rates):,.0f} ({min(rates):,.0f} to {max(rates):,.0f})"]
-        cells.append(f"{median(rates) / median(results[RUN].rates):.2f}")
+        cells += [f"{median(rates) / median(results[run].rates):.2f}" for run in (ONE_CORE, RUN)]
         if result.latencies_s:
             cells += [
                 f"{s * 1000:.0f} ms" for s in np.percentile(result.latencies_s, (50, 99, 100))
             ]
-        print("|", " | ".join(cells + [""] * (6 - len(cells))), "|")
+        print("|", " | ".join(cells + [""] * (7 - len(cells))), "|")
     print("", *(f"{name}: {r.notes}" for name, r in results.items() if r.notes), sep="\n")
 
 
