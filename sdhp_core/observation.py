@@ -48,7 +48,7 @@ def observe(
         if not (-90 <= lat <= 90 and -180 <= lon <= 180):
             raise ValueError("lat must be from -90 to 90 and lon from -180 to 180")
         point = to_point(lat, lon)
-    if not isinstance(text, str | None):
+    if text is not None and not isinstance(text, str):
         raise ValueError(f"text must be a string, not {type(text).__name__}")
     return Observation(
         None if id is None else str(id),

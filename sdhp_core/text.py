@@ -3,7 +3,7 @@
 import html
 import re
 import unicodedata
-from itertools import pairwise
+from operator import add
 
 MAX_WORDS = 1_000
 MAX_CHARACTERS = 20_000
@@ -51,13 +51,15 @@ def tokenize(text: str) -> tuple[str, ...]:
     if "&" in text:
         text = _ENTITY.sub(lambda entity: html.unescape(f"&{entity[1]};"), text)
     if text.isascii():
-        words = _ASCII_TOKEN.findall(_LINK.sub(" ", text.lower()))
+        words = _ASCII_TOKEN.findall(_without_links(text.lower()))
     else:
         text = unicodedata.normalize("NFKC", _INVISIBLE.sub("", text)).casefold()
         words = []
-        for word, unspaced in _TOKEN.findall(_LINK.sub(" ", text.replace("’", "'"))):
-            words += [word] if word else _pairs(unspaced)
-    return tuple([word[:MAX_WORD_LENGTH] for word in words[:MAX_WORDS]])
+        for word, unspaced in _TOKEN.findall(_without_links(text.replace("’", "'"))):
+            words += (word,) if word else _pairs(unspaced)
+    if len(text) > MAX_WORD_LENGTH:
+        words = [word[:MAX_WORD_LENGTH] for word in words[:MAX_WORDS]]
+    return tuple(words)
 
 
 def halves(word: str) -> tuple[str, ...] | None:
@@ -65,5 +67,10 @@ def halves(word: str) -> tuple[str, ...] | None:
     return pair.groups() if not word.isascii() and (pair := _PAIR.fullmatch(word)) else None
 
 
+def _without_links(text: str) -> str:
+    return _LINK.sub(" ", text) if "/" in text or "www." in text else text
+
+
 def _pairs(run: str) -> list[str]:
-    return [first + second for first, second in pairwise(_CHARACTER.findall(run))] or [run]
+    characters = run if run.isalpha() else _CHARACTER.findall(run)  # A mark is no letter.
+    return [*map(add, characters, characters[1:])] or [run]
