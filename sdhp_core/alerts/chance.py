@@ -15,7 +15,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import betainc
+from scipy.special.cython_special import betainc  # For single numbers, seven times as quick.
 
 from sdhp_core.alerts.memory import Memory
 from sdhp_core.alerts.postings import Rows
@@ -26,6 +26,7 @@ _PRIOR_HITS = 3.0
 _UNSEEN_LIFT = 4.0
 _PRIOR_CLUMPS, _MOST_CLUMP = 8.0, 3.0
 _DAYS = 56
+_BACK_S = {days * DAY_S: DAY_S * np.arange(days, _DAYS + 1, days) for days in (1, 7)}
 
 
 class Usual(NamedTuple):
@@ -42,7 +43,7 @@ def evidence(people: float, mean: float, shape: float) -> float:
     if people <= 0 or mean <= 0:
         return 0.0
     p = mean / (mean + shape)
-    if (tail := float(betainc(people, shape, p))) > 1e-300:
+    if (tail := betainc(float(people), float(shape), p)) > 1e-300:
         return -math.log(tail)
     ways = math.lgamma(people + shape) - math.lgamma(shape) - math.lgamma(people + 1)
     return -(ways + people * math.log(p) + shape * math.log1p(-p))  # The tail's first term.
@@ -57,12 +58,13 @@ def usual(memory: Memory, hits: Rows, end: int, from_s: float, to_s: float) -> U
 
     def share_every(period_s: float, prior: float) -> tuple[float, float]:
         """The share in the same span of earlier days or weeks, and the voices that it rests on."""
-        back_s = period_s * np.arange(1, _DAYS * DAY_S // period_s + 1)
         length_s = min(to_s - from_s + 2 * _MARGIN_S, period_s)
-        ends_s = to_s + _MARGIN_S - back_s
+        ends_s = to_s + _MARGIN_S - _BACK_S[period_s]
         first, last = times_s.searchsorted(ends_s - length_s), times_s.searchsorted(ends_s)
-        heard = float((voices[last] - voices[first]).sum())
-        seen = int((hits.searchsorted(last) - hits.searchsorted(first)).sum())
+        heard = float(np.add.reduce(voices[last] - voices[first]))
+        seen = (
+            sum((hits.searchsorted(last) - hits.searchsorted(first)).tolist()) if len(hits) else 0
+        )
         return (seen + _PRIOR_HITS) / (heard + _PRIOR_HITS / prior), heard
 
     daily, heard = share_every(DAY_S, overall)

@@ -3,12 +3,13 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
 from sdhp_core.alerts.memory import Memory
-from sdhp_core.alerts.places import disc_round
+from sdhp_core.alerts.places import Disc, disc_round
 from sdhp_core.alerts.scan import LEAST_PEOPLE
 from sdhp_core.alerts.sighting import Sighting
 from sdhp_core.function_words import telling
@@ -43,6 +44,12 @@ def area_of(posts: Sequence[Sighting], memory: Memory) -> Area | None:
     return Area(round(lat, 4), round(lon, 4), float(f"{radius_m:.2g}"))
 
 
+def precise_area(posts: Sequence[Sighting], memory: Memory) -> Disc | None:
+    """The disc of most of the posts, if most have a precise position."""
+    precise = [position for position in map(memory.position_of, posts) if not position[3]]
+    return disc_round(np.array(precise), 1.5, 0.8) if len(precise) > len(posts) / 2 else None
+
+
 def excesses(
     posts: Sequence[Sighting], memory: Memory, first_s: float
 ) -> dict[str, tuple[int, float]]:
@@ -51,7 +58,7 @@ def excesses(
 
 
 def _excesses(
-    counts: Counter[str], people: int, memory: Memory, first_s: float
+    counts: dict[str, int], people: int, memory: Memory, first_s: float
 ) -> dict[str, tuple[int, float]]:
     before = memory.row_at(first_s)
     voices, found = memory.exposure[before - 1] if before else 0.0, {}
@@ -68,8 +75,10 @@ def telling_words(
 ) -> list[str]:
     """The excesses that chance does not explain, and the `keyed` words, the most telling first."""
     counts = _counts(posts)
-    by_chance = math.log(counts.total() + 1) + 2.5  # Among so many words, seldom is one above.
-    merits = {word: float(counts[word]) for word in keyed if counts[word] > 1}
+    by_chance = (
+        math.log(sum(counts.values()) + 1) + 2.5
+    )  # Among so many words, seldom is one above.
+    merits = {word: float(counts[word]) for word in keyed if counts.get(word, 0) > 1}
     for word, (count, expected) in _excesses(counts, len(posts), memory, first_s).items():
         nats = count * math.log(count / expected) - count + expected
         if word in keyed or (nats > by_chance and count >= _LEAST_PART * len(posts)):
@@ -88,15 +97,17 @@ def examples(posts: Sequence[Sighting], ranked: Sequence[str], most: int) -> lis
     leading = frozenset(ranked[:_LEADING])
     typical = [post for post in posts if not leading.isdisjoint(post.words)]
     chosen = typical if len(typical) >= most else posts
-    places = np.linspace(0, len(chosen) - 1, min(most, len(chosen))).round().astype(int)
-    return [chosen[at] for at in places]
+    if len(chosen) <= most:
+        return list(chosen)
+    return [chosen[at] for at in np.linspace(0, len(chosen) - 1, most).round().astype(int)]
 
 
 def dominant_words(posts: Sequence[Sighting]) -> tuple[str, ...]:
     """The words of a good part of the posts."""
-    common = _counts(posts).most_common()
+    common = Counter(_counts(posts)).most_common()
     return tuple(w for w, n in common if n >= max(2, _DOMINANT * len(posts)))
 
 
-def _counts(posts: Sequence[Sighting]) -> Counter[str]:
-    return Counter([word for post in posts for word in telling(post.words)])
+def _counts(posts: Sequence[Sighting]) -> dict[str, int]:
+    counts = Counter(chain(*[post.words for post in posts]))
+    return {word: counts[word] for word in telling(counts)}

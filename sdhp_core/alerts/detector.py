@@ -41,6 +41,7 @@ class Detector:
 
     def __init__(self, settings: AlertSettings | None = None, /, **overrides: Any) -> None:
         self.settings = AlertSettings(**asdict(settings or AlertSettings()) | overrides)
+        self._least = self.settings.least_surprise * math.log(10)
         self._posts = 0
         self._clock, self._watch = Clock(), Watch()
 
@@ -53,16 +54,15 @@ class Detector:
         alerts name theirs.
         """
         sighting, watch = self._sighting(as_observation(post), step), self._watch
-        least = self.settings.least_surprise * math.log(10)
-        if least == math.inf:
+        if self._least == math.inf:
             return tuple(watch.end_all())
         news: list[Alert] = []
         admitted = self._clock.admit(sighting, watch.memory)
-        if self._clock.is_outvoted(sighting.time_s, watch.memory):
+        if not admitted and self._clock.is_outvoted(sighting.time_s, watch.memory):
             news += watch.go_back_to(sighting.time_s)
             self._clock = Clock()
         for each in admitted:
-            news += watch.learn(each, least)
+            news += watch.learn(each, self._least)
         if step and (step.settled or step.ended):
             watch.follow(step, self._clock.held)
         return tuple(news)

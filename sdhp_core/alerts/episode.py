@@ -2,19 +2,19 @@
 
 import math
 from collections import Counter
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any, Literal, Self
-
-import numpy as np
 
 from sdhp_core.alerts import chance
 from sdhp_core.alerts.alert import Alert, Kind
-from sdhp_core.alerts.describe import area_of, as_phrases, examples, telling_words
+from sdhp_core.alerts.describe import area_of, as_phrases, examples, precise_area, telling_words
 from sdhp_core.alerts.keys import Key
 from sdhp_core.alerts.memory import Memory
 from sdhp_core.alerts.pace import Pace
+from sdhp_core.alerts.places import Disc
+from sdhp_core.alerts.postings import union
 from sdhp_core.alerts.scan import LEAST_RATIO, Burst
-from sdhp_core.alerts.sighting import Sighting
+from sdhp_core.alerts.sighting import Merges, Sighting, follow
 from sdhp_core.alerts.tally import Tally
 from sdhp_core.settings import DAY_S, HOUR_S
 
@@ -71,7 +71,14 @@ class Episode:
         self.sample: list[Sighting] = []
         """The first post of every `stride`-th person."""
         self._tally = Tally()
-        self._may_have_words = False
+        self.has_grown = False
+        """Whether it has gained a person since `is_news` was asked."""
+        self._words: frozenset[str] | None = None
+        """A post that fits has one of these, unless a key has no words."""
+        self._names: set[str | None] = set()
+        """The ids and the patterns of the sample, and perhaps some that it has dropped."""
+        self._area: Disc | None = None
+        self._area_basis: tuple[int, frozenset[int]] | None = None
 
     @classmethod
     def raised(cls, burst: Burst, memory: Memory, pace: Pace) -> Self:
@@ -87,9 +94,10 @@ class Episode:
             if row >= first:
                 episode.see(post, position, voice, pace)
                 continue
-            fits = any(key.fits(post.words, position) for key in keys)
+            fits = burst.kind == "stream" or burst.key.fits(post.words, position)
             episode._tally.add(post.time_s, fits and post.person not in earlier, voice)
-            earlier.update([post.person] * fits)
+            if fits:
+                earlier.add(post.person)
         now.lull, now.peak_s, now.raised_people = 0.0, now.raised_s, now.people
         return episode
 
@@ -108,6 +116,12 @@ class Episode:
         """The radius of the place that it began in."""
         return self.keys[0].disc.radius_m if self.keys[0].disc else math.inf
 
+    def area(self, memory: Memory) -> Disc | None:
+        """Where most of its people are. It changes only with them, or with the snapped points."""
+        if (basis := (self.progress.people, memory.snapped)) != self._area_basis:
+            self._area_basis, self._area = basis, precise_area(self.sample, memory)
+        return self._area
+
     def see(self, post: Sighting, position: tuple[float, ...], voice: float, pace: Pace) -> bool:
         """Take note of any post of the stream, and return whether it counts."""
         now, counts = self.progress, False
@@ -118,12 +132,23 @@ class Episode:
             counts, usual = True, pace.usual(min(now.last_s, post.time_s), post.time_s, now.first_s)
         # Page's test of "still as far above" against "usual again". `_count` has the other half.
         now.lull = min(now.lull + (now.ratio - 1) * usual, _DEEPEST_LULL * math.log(now.ratio))
-        for key in self.keys:
-            if post.alert is None and key.fits(post.words, position):
-                counts, post.alert = True, None if key.is_broad else now.id
+        if post.alert is None and (self._words is None or not self._words.isdisjoint(post.words)):
+            for key in self.keys:
+                if key.fits(post.words, position):
+                    counts = True
+                    if not key.is_broad:
+                        post.alert = now.id
+                        break
         if counts:
             self._count(post)
         return counts
+
+    def follow(self, corrected: dict[str, str], merged: Merges) -> None:
+        """Take in the model's corrections and merges."""
+        names = self._names
+        if not names.isdisjoint(corrected) or any(absorbed in names for absorbed, _ in merged):
+            follow(self.sample, corrected, merged)
+            self._name_sample()
 
     def widen(self, burst: Burst, memory: Memory) -> None:
         """Take in a burst, and as far as there is room, its key."""
@@ -140,10 +165,10 @@ class Episode:
 
     def is_news(self, memory: Memory) -> bool:
         """Whether it has grown markedly since its last revision, or can first say what it is."""
-        now, may_have_words, self._may_have_words = self.progress, self._may_have_words, False
+        now, self.has_grown = self.progress, False
         if now.people >= _GROWTH * now.told_people:
             return True
-        if not may_have_words or now.told_words or now.people > _LISTED:
+        if now.told_words or now.people > _LISTED:
             return False
         return bool(telling_words(self.sample, memory, now.first_s, self.keyed))
 
@@ -218,22 +243,32 @@ class Episode:
         if len(now.known) > _PEOPLE:
             del now.known[next(iter(now.known))]
         if not now.people % now.stride:
-            self.sample.append(replace(post))
+            self.sample.append(post.copy())
+            self._names.update((post.id, post.pattern))
             if len(self.sample) > _SAMPLE:
                 self.sample, now.stride = self.sample[::2], 2 * now.stride
+                self._name_sample()
         now.people += 1
         now.authors += post.signed
-        self._may_have_words = True
+        self.has_grown = True
         self._tally.add(post.time_s, 1, 0.0)
         now.lull -= math.log(now.ratio)
         if now.lull <= 0:
             now.lull, now.peak_s = 0.0, now.last_s
 
+    def _name_sample(self) -> None:
+        self._names = {name for post in self.sample for name in (post.id, post.pattern)}
+
+    def _look_for(self, keys: list[Key]) -> None:
+        self.keys = keys
+        self._words = frozenset(self.keyed) if all(key.words for key in keys) else None
+
     def _set_keys(self, keys: list[Key], memory: Memory) -> None:
-        self.keys, now = keys, self.progress
+        self._look_for(keys)
+        now = self.progress
         if now.kind != "stream":
             before = memory.row_at(now.first_s)
-            hits = np.unique(np.concatenate([key.rows(memory) for key in keys]))
+            hits = union([key.rows(memory) for key in keys])
             hits = hits[hits < before]
             now.share = chance.usual(memory, hits, before, now.first_s, now.last_s).share
             now.shape = min(len(hits) + 1, _MOST_SHAPE)
@@ -246,7 +281,8 @@ class Episode:
     def restored(cls, state: list[Any]) -> Self:
         progress, keys, sample, tally = state
         episode = cls(Progress(**progress))
-        episode.keys = [Key.restored(key) for key in keys]
+        episode._look_for([Key.restored(key) for key in keys])
         episode.sample = [Sighting.restored(post) for post in sample]
+        episode._name_sample()
         episode._tally.restore(tally)
         return episode

@@ -6,7 +6,7 @@ import numpy as np
 
 from sdhp_core.alerts.memory import Memory
 from sdhp_core.alerts.places import Disc
-from sdhp_core.alerts.postings import Rows
+from sdhp_core.alerts.postings import Rows, union
 
 BROAD_M = 500.0
 
@@ -33,8 +33,7 @@ class Key(NamedTuple):
             if self.disc is None:
                 return np.arange(len(memory))
             return np.flatnonzero(self.disc.holds(memory.positions) & memory.arrived)
-        each = [memory.rows_with(word) for word in self.words]
-        rows = each[0] if len(each) == 1 else np.unique(np.concatenate(each))
+        rows = union([memory.rows_with(word) for word in self.words])
         return rows if self.disc is None else rows[self.disc.holds(memory.positions[rows])]
 
     @classmethod

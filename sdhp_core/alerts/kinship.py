@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Sequence
+from itertools import repeat
 
 import numpy as np
 from scipy.special import bdtrc
 
-from sdhp_core.alerts.describe import excesses
+from sdhp_core.alerts.describe import excesses, precise_area
 from sdhp_core.alerts.episode import Episode
 from sdhp_core.alerts.memory import WINDOW_S, Memory
-from sdhp_core.alerts.places import Disc, disc_round
+from sdhp_core.alerts.places import Disc
 from sdhp_core.alerts.scan import Burst
 from sdhp_core.alerts.sighting import Sighting
 
@@ -25,19 +26,21 @@ _OTHERS, _TOP = 500, 0.9
 def same_event(burst: Burst, episodes: Sequence[Episode], memory: Memory) -> Episode | None:
     """The episode that shares its place or its talk, unless the two are in places far apart."""
     posts = [memory.post(row) for row in burst.rows]
-    area = _area(posts, memory)
+    area = precise_area(posts, memory)
     best, best_odds = None, 1.0
     for episode in episodes:
-        its_area = _area(episode.sample, memory)
-        core = _core(episode, memory)
+        its_area = episode.area(memory)
         odds = math.inf
         if area and its_area:
             if math.dist(area[:3], its_area[:3]) > _APART * (area.radius_m + its_area.radius_m):
                 continue
             odds = _same_place(burst, episode, area, its_area, memory) / _BY_PLACE
+        core = _core(episode, memory)
         if _is_of_like_size(area, its_area) or _names_it(burst, core):
             odds = min(odds, _same_posts(burst, episode, memory) / _BY_TALK)
-            odds = min(odds, _same_talk(posts, core, episode, memory) / _BY_TALK)
+            # At best its talk is like the episode's in every post.
+            if (1 - _TOP) ** len(posts) / _BY_TALK < min(odds, best_odds):
+                odds = min(odds, _same_talk(posts, core, episode, memory) / _BY_TALK)
         if odds < best_odds:
             best, best_odds = episode, odds
     return best
@@ -47,14 +50,8 @@ def _core(episode: Episode, memory: Memory) -> list[Sighting]:
     """Its people, or once it has had hours to drift, those who fit what it first was."""
     if memory.times_s[-1] - episode.progress.first_s < WINDOW_S:
         return episode.sample
-    return [p for p in episode.sample if episode.core.fits(p.words, memory.position_of(p))]
-
-
-def _area(posts: Sequence[Sighting], memory: Memory) -> Disc | None:
-    """The disc of most of the posts, if most have a precise position."""
-    positions = np.array([memory.position_of(post) for post in posts])
-    precise = positions[positions[:, 3] == 0]
-    return disc_round(precise, 1.5, 0.8) if len(precise) > len(posts) / 2 else None
+    core = episode.core
+    return [post for post in episode.sample if core.fits(post.words, memory.position_of(post))]
 
 
 def _is_of_like_size(area: Disc | None, its_area: Disc | None) -> bool:
@@ -81,9 +78,14 @@ def _same_place(
     if later_s > WINDOW_S / 2 and burst.key.words and episode.keyed:
         return 1.0  # The next event at a venue.
     both = its_area._replace(radius_m=max(its_area.radius_m, apart_m + area.radius_m) / 1.5)
-    share = float(both.holds(memory.positions[memory.positions[:, 3] == 0]).mean())
+    share = _share_of_precise(both, memory)
     coincidence = min(max(later_s / WINDOW_S, _LEAST_COINCIDENCE), 1.0)
     return coincidence * share ** len(burst.rows) if share < _WIDEST_SHARE else 1.0
+
+
+def _share_of_precise(disc: Disc, memory: Memory) -> float:
+    precise = memory.positions[:, 3] == 0
+    return int(np.count_nonzero(disc.holds(memory.positions) & precise)) / int(precise.sum())
 
 
 def _same_posts(burst: Burst, episode: Episode, memory: Memory) -> float:
@@ -112,10 +114,12 @@ def _same_talk(
     }
 
     def likeness(post: Sighting) -> float:
-        return sum(weights.get(word, 0.0) for word in post.words) / math.sqrt(len(post.words) + 1)
+        return sum(map(weights.get, post.words, repeat(0.0))) / math.sqrt(len(post.words) + 1)
 
-    own = {post.id for post in posts}
+    own, alike = {post.id for post in posts}, [likeness(post) for post in posts]
+    if sum(each > 0 for each in alike) < _MOST * len(posts):
+        return 1.0
     others = [p for p in memory.recent[-_OTHERS:] if p.alert is None and p.id not in own]
     usual = float(np.quantile([0.0, *map(likeness, others)], _TOP))
-    count = sum(likeness(post) > usual for post in posts)
+    count = sum(each > usual for each in alike)
     return float(bdtrc(count - 1, len(posts), 1 - _TOP)) if count >= _MOST * len(posts) else 1.0

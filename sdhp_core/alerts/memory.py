@@ -9,6 +9,7 @@ import math
 from array import array
 from bisect import bisect_left
 from collections.abc import MutableSequence
+from itertools import filterfalse
 from typing import Any
 
 import numpy as np
@@ -34,6 +35,8 @@ _SAMPLE = 512
 _TIE_MEMORY = 1_000
 _POSTS_A_PERSON = 12
 _MOVED_M = 100.0
+_BLUR_M2 = places.BLUR_M**2
+_ZERO = array("d", [0.0])
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
@@ -51,7 +54,7 @@ class Memory:
         """The rows at which the recent posts, and the window, begin."""
         self.postings = Postings()
         self.snapped: frozenset[int] = frozenset()
-        self.latest_position = places.NOWHERE
+        self.latest_position, self.latest_arrived = places.NOWHERE, False
         self._tied, self._ties = 0, [0.0, 0.0]
         self._index()
 
@@ -67,6 +70,12 @@ class Memory:
         """Whether each post has a position at which its person had not been lately."""
         return self._arrived[: len(self.times_s)]
 
+    def positions_from(self, row: int) -> Floats:
+        return self._positions[row : len(self.times_s)]
+
+    def arrived_from(self, row: int) -> np.ndarray[Any, np.dtype[np.bool_]]:
+        return self._arrived[row : len(self.times_s)]
+
     @property
     def usual_tie(self) -> float:
         """How many other posts have a post's very time: many, if times are only a date."""
@@ -77,13 +86,14 @@ class Memory:
         return self.recent[row - self.archived]
 
     def position_of(self, post: Sighting) -> tuple[float, float, float, float]:
-        if post.point is None:
+        if (point := post.point) is None:
             return places.NOWHERE
-        return *post.point, places.BLUR_M**2 * (places.spot_of(post.point) in self.snapped)
+        is_snapped = self.snapped and places.spot_of(point) in self.snapped
+        return point[0], point[1], point[2], _BLUR_M2 if is_snapped else 0.0
 
     def columns(self, end: int) -> tuple[Floats, Floats]:
         """The times of the rows before `end`, and the voices before each of them and after all."""
-        return np.array(self.times_s[:end]), np.concatenate(((0.0,), self.exposure[:end]))
+        return np.frombuffer(self.times_s[:end]), np.frombuffer(_ZERO + self.exposure[:end])
 
     def sampled_within(self, position: tuple[float, ...]) -> list[int]:
         """How many of a few archived posts, which stand for `sample_voices`, are in each radius."""
@@ -99,8 +109,8 @@ class Memory:
 
     def uses_before(self, word: str, row: int) -> int:
         if row < self.archived:
-            return int(self.postings.rows(word).searchsorted(row))
-        return self.postings.count(word) + bisect_left(self.uses.get(word, ()), row)
+            return self.postings.count_before(word, row)
+        return self.postings.counts[word] + bisect_left(self.uses.get(word, ()), row)
 
     def rows_with(self, word: str) -> Rows:
         return np.concatenate((self.postings.rows(word), np.array(self.uses.get(word, ()), int)))
@@ -120,27 +130,21 @@ class Memory:
 
     def add(self, post: Sighting) -> float:
         """Remember a post, and return its share of a voice."""
-        row, said, voice, arrived = len(self.times_s), set[str](), 1.0, post.point is not None
-        if rows := self._by_person.get(post.person):
-            earlier = [self.post(r) for r in rows[-_POSTS_A_PERSON:] if r >= self.start]
-            voice = 1 / (1 + len(rows) - bisect_left(rows, self.start))
-            said.update(*(other.counted for other in earlier))
-            if len(earlier) == _POSTS_A_PERSON:
-                said, arrived = set(post.words), False
-            elif post.point is not None:
-                been = (other.point for other in earlier if other.point)
-                arrived = all(math.dist(post.point, point) > _MOVED_M for point in been)
-        post.counted = tuple(
-            telling([w for w in post.words if w not in said] if said else post.words)
-        )
+        times_s, row = self.times_s, len(self.times_s)
+        words, voice, arrived = post.words, 1.0, post.point is not None
+        if (rows := self._by_person.get(post.person)) and rows[-1] >= self.start:
+            before = len(rows) - bisect_left(rows, self.start)
+            voice = 1 / (1 + before)
+            words, arrived = (
+                self._news(post, rows[-before:]) if before < _POSTS_A_PERSON else ((), False)
+            )
+        post.counted = tuple(telling(words))
         if row == len(self._arrived):
-            room = row + row // 8 + 64
-            self._positions = np.resize(self._positions, (room, 4))
-            self._arrived = np.resize(self._arrived, room)
+            self._make_room(row + row // 8 + 64)
         self._positions[row] = self.latest_position = self.position_of(post)
-        self._arrived[row] = arrived
+        self._arrived[row] = self.latest_arrived = arrived
         self._count_tie(post.time_s)
-        append_in_order(self.times_s, post.time_s)
+        append_in_order(times_s, post.time_s)
         self.exposure.append(voice + self.exposure[-1] if row else voice)
         self.recent.append(post)
         self._enter(post, row)
@@ -170,6 +174,22 @@ class Memory:
         self.start = len(self)
         self._keep(np.array(self.times_s) <= time_s)
 
+    def _news(self, post: Sighting, rows: list[int]) -> tuple[tuple[str, ...], bool]:
+        """The words that its person has not used in these rows, and whether its place is new."""
+        said, point = set[str](), post.point
+        for row in rows:
+            other = self.recent[row - self.archived]
+            said.update(other.counted)
+            if point and other.point and math.dist(point, other.point) <= _MOVED_M:
+                point = None
+        return tuple(filterfalse(said.__contains__, post.words)), point is not None
+
+    def _make_room(self, rows: int) -> None:
+        """Positions are kept column by column, in which order distances are quickest to take."""
+        positions, self._positions = self.positions, np.empty((rows, 4), order="F")
+        self._positions[: len(positions)] = positions
+        self._arrived = np.resize(self._arrived, rows)
+
     def _count_tie(self, time_s: float) -> None:
         if self.recent and time_s != self.recent[-1].time_s:
             tied, (pairs, posts) = self._tied, self._ties
@@ -178,12 +198,14 @@ class Memory:
         self._tied += 1
 
     def _enter(self, post: Sighting, row: int) -> None:
-        uses = self.uses
+        uses, only = self.uses, [row]  # Most words are used once, and share their post's list.
         for word in post.counted:
-            if word in uses:
-                uses[word].append(row)
+            if (rows := uses.setdefault(word, only)) is only:
+                continue
+            if len(rows) > 1:
+                rows.append(row)
             else:
-                uses[word] = [row]
+                uses[word] = [rows[0], row]
         self._by_person.setdefault(post.person, []).append(row)
         self._by_id[post.id] = row
         if post.pattern is not None:
@@ -226,7 +248,10 @@ class Memory:
         self.recent = self.recent[start - self.archived :]
         self.archived = self.start = int(kept[:start].sum())
         if not kept.all():
-            self._positions, self._arrived = self.positions[kept], self.arrived[kept]
+            self._positions, self._arrived = (
+                np.asfortranarray(self.positions[kept]),
+                self.arrived[kept],
+            )
             self.exposure = _array(np.diff(self.exposure, prepend=0)[kept].cumsum())
             self.times_s = _array(np.array(self.times_s)[kept])
         self._survey()
@@ -238,7 +263,7 @@ class Memory:
         snapped = places.snapped_spots(places.spots_of(positions[:: len(self) // 8_000 + 1]))
         if frozenset(snapped) != self.snapped:
             self.snapped, spots = frozenset(snapped), places.spots_of(positions)
-            blurs_m2 = places.BLUR_M**2 * np.isin(spots, snapped)
+            blurs_m2 = _BLUR_M2 * np.isin(spots, snapped)
             positions[:, 3] = np.where(spots == 0, places.NOWHERE[3], blurs_m2)
 
     def state(self) -> dict[str, Any]:
@@ -256,7 +281,7 @@ class Memory:
 
     def restore(self, state: dict[str, Any]) -> None:
         self.times_s, self.exposure = _array(state["times_s"]), _array(state["exposure"])
-        self._positions, self._arrived = state["positions"], state["arrived"]
+        self._positions, self._arrived = np.asfortranarray(state["positions"]), state["arrived"]
         self.postings = Postings(state["postings"])
         self.recent = [Sighting.restored(post) for post in state["recent"]]
         self.archived, self.start = len(self) - len(self.recent), state["start"]

@@ -8,6 +8,7 @@ very different amounts: the limit is then raised until a day should pass it once
 
 import math
 from collections import deque
+from collections.abc import Sequence
 from statistics import median
 from typing import Any, NamedTuple
 
@@ -53,28 +54,33 @@ class Pace:
         self._hour: int | None = None
         self._limits = [_NO_LIMIT] * len(_SIZES)
         self.people_a_day = 0.0
+        self._usual_hours: dict[tuple[int, int], float] = {}
+        """What `_usual_hour` has found since the hour began."""
+        self._lessons: tuple[int, list[tuple[float, float]]] | None = None
+        """A day, and what `_lessons_for` has found for it."""
 
     def add(self, time_s: float) -> Rush | None:
         """Count a person, and give the strongest rush that ends with them."""
         hour, times_s = int(time_s // HOUR_S), self._times_s
-        self._first_s = min(self._first_s, time_s)
+        if time_s < self._first_s:
+            self._first_s, self._usual_hours = time_s, {}
         if hour != self._hour:
             self._begin(hour)
         append_in_order(times_s, time_s)
         record, best = self._hours[hour], None
         record[0] += 1
-        for at, k in enumerate(_SIZES):
-            if k >= len(times_s):
+        earlier, time_s = len(times_s) - 1, times_s[-1]
+        for at, k in enumerate(_SIZES, 1):
+            if k > earlier:
                 break
             # Equal times say nothing of the pace: such people came since the time before.
             if times_s[-k] == (since_s := times_s[-1 - k]):
                 continue
-            span_s, limit = times_s[-1] - since_s, self._limits[at]
-            if span_s > _LONGEST_S:
+            if (span_s := time_s - since_s) > _LONGEST_S:
                 break
-            if k > record[1 + at] * span_s:
-                record[1 + at] = k / span_s
-            if k > limit.news * span_s:
+            if k > record[at] * span_s:
+                record[at] = k / span_s
+            if k > (limit := self._limits[at - 1]).news * span_s:
                 found = chance.evidence(k, limit.news * span_s, limit.shape)
                 if best is None or found > best.evidence:
                     best = Rush(times_s[-k], found)
@@ -84,10 +90,16 @@ class Pace:
         """The people that a span usually has, as the hours before `known_s` tell."""
         known, people = int(known_s // HOUR_S), 0.0
         for hour in range(int(from_s // HOUR_S), int(to_s // HOUR_S) + 1):
-            same = [self._hours.get(h, _NO_HOUR)[0] for h in self._same_hours(hour, known)]
-            an_hour = median(same or [0.0]) or self._mean_rate(known)[0] * HOUR_S
+            an_hour = self._usual_hours.get((hour, known)) or self._usual_hour(hour, known)
             overlap_s = min(to_s, (hour + 1) * HOUR_S) - max(from_s, hour * HOUR_S)
             people += an_hour * overlap_s / HOUR_S
+        return people
+
+    def _usual_hour(self, hour: int, known: int) -> float:
+        same = [self._hours.get(h, _NO_HOUR)[0] for h in self._same_hours(hour, known)]
+        people = median(same or [0.0]) or self._mean_rate(known)[0] * HOUR_S
+        if self._hour is not None and known <= self._hour:  # It rests on no hour that is growing.
+            self._usual_hours[hour, known] = people
         return people
 
     def _begin(self, hour: int) -> None:
@@ -99,57 +111,59 @@ class Pace:
                 day[len(_SIZES) + at] = max(day[len(_SIZES) + at], pace)
             if len(self._days) > _BUSY_DAYS:
                 del self._days[next(iter(self._days))]
+                self._lessons = None
         silent_h = 0 if self._hour is None else hour - self._hour
         if silent_h > 24 * _DAYS or (silent_h > 24 and self._is_steady(hour - silent_h)):
             self._first_s, self._hours = hour * HOUR_S, {}  # An outage tells nothing of the usual.
-        self._hour = hour
-        self._hours = {h: record for h, record in self._hours.items() if h > hour - 24 * _DAYS}
-        self._hours.setdefault(hour, list(_NO_HOUR))
-        self.people_a_day = sum(self._hours.get(h, _NO_HOUR)[0] for h in range(hour - 24, hour))
+        self._hour, self._usual_hours, hours = hour, {}, self._hours
+        while hours and (oldest := min(hours)) <= hour - 24 * _DAYS:
+            del hours[oldest]
+        hours.setdefault(hour, list(_NO_HOUR))
+        self.people_a_day = sum([hours[h][0] for h in hours.keys() & range(hour - 24, hour)])
         is_young = hour * HOUR_S - self._first_s < HOUR_S
         self._limits = [_NO_LIMIT] * len(_SIZES) if is_young else self._limits_of(hour)
 
     def _limits_of(self, hour: int) -> list[_Limit]:
         hours, same = self._hours, self._same_hours(hour, hour)
         margin = _MARGIN if len(same) >= 7 else _YOUNG_MARGIN if same else _UNSEEN_MARGIN
-        if same:
-            near = ([hours.get(h + step, _NO_HOUR) for step in (-1, 0, 1)] for h in same)
-            peaks = [list(map(max, *records)) for records in near]
-        else:
-            peaks = [list(map(max, _NO_HOUR, _NO_HOUR, *(hours[h] for h in hours if h < hour)))]
+        spans = [[at - 1, at, at + 1] for at in same] or [[h for h in hours if h < hour]]
+        peaks = [_peaks([hours[h] for h in span if h in hours]) for span in spans]
         (mean_rate, people), limits = self._mean_rate(hour), list[_Limit]()
-        for at, k in enumerate(_SIZES):
+        is_erratic = same and not self._is_steady(hour)
+        _, *paces = zip(*peaks, strict=True)
+        for k, its_peaks, (excess, fastest) in zip(
+            _SIZES, paces, self._lessons_for(hour // 24), strict=True
+        ):
             if limits and people <= 2 * k:  # Too few people yet to have shown this pace.
                 limits.append(limits[-1])
                 continue
             # One day in four may have had an event.
-            routine = max(_quantile([peak[1 + at] for peak in peaks], 0.75), mean_rate)
-            news = routine * max(margin, self._rare_excess(at, hour // 24))
-            if same and not self._is_steady(hour):
-                news = max(news, _YOUNG_MARGIN * self._second_fastest(at, hour // 24))
+            routine = max(_quantile(its_peaks, 0.75), mean_rate)
+            news = routine * max(margin, excess)
+            if is_erratic:
+                news = max(news, _YOUNG_MARGIN * fastest)
             limits.append(_Limit(routine, news, min(people, _PEAK_SHAPE)))
         return limits
 
-    def _rare_excess(self, at: int, today: int) -> float:
-        """What one day in a thousand is of the routine, if the tail is a power law."""
-        days = [day[at] for number, day in self._days.items() if number < today and day[at]]
-        if len(days) < 7:
-            return _quantile(days, 0.5) if len(days) > 2 else 0.0
-        half, tenth = _quantile(days, 0.5), _quantile(days, 0.9)
-        return tenth * (tenth / max(half, 1.0)) ** 3
+    def _lessons_for(self, today: int) -> list[tuple[float, float]]:
+        """For each k, a rare excess over the routine, and the second fastest pace of earlier days.
+
+        The fastest may have been an event.
+        """
+        if self._lessons is None or self._lessons[0] != today:
+            days = [day for number, day in self._days.items() if number < today]
+            columns = [*zip(*days or [[0.0] * 2 * len(_SIZES)], strict=True)]
+            pairs = zip(columns[: len(_SIZES)], columns[len(_SIZES) :], strict=True)
+            self._lessons = today, [(_rare_excess(e), _quantile(p, 0.99)) for e, p in pairs]
+        return self._lessons[1]
 
     def _is_steady(self, hour: int) -> bool:
         """Whether someone has posted in most hours."""
         span_h = min(hour + 1 - self._first_s // HOUR_S, 24 * _DAYS)
         return len(self._hours) > _STEADY_SHARE * span_h
 
-    def _second_fastest(self, at: int, today: int) -> float:
-        """Of the earlier days: the fastest may have been an event."""
-        paces = [day[len(_SIZES) + at] for number, day in self._days.items() if number < today]
-        return _quantile(paces, 0.99) if paces else 0.0
-
     def _mean_rate(self, known: int) -> tuple[float, float]:
-        people = 1 + sum(record[0] for hour, record in self._hours.items() if hour < known)
+        people = 1 + sum([record[0] for hour, record in self._hours.items() if hour < known])
         since_s = max(self._first_s, (known - 24 * _DAYS) * HOUR_S)
         return people / max(known * HOUR_S - since_s, HOUR_S), people
 
@@ -174,7 +188,23 @@ class Pace:
         self._first_s, self._hour, self.people_a_day = state["now"]
 
 
-def _quantile(values: list[float], share: float) -> float:
+def _peaks(records: list[list[float]]) -> Sequence[float]:
+    """The greatest of each value of some hours."""
+    if len(records) > 1:
+        return [*map(max, *records)]
+    return records[0] if records else _NO_HOUR
+
+
+def _rare_excess(excesses: Sequence[float]) -> float:
+    """What one day in a thousand is of the routine, if the tail is a power law."""
+    days = [*filter(None, excesses)]
+    if len(days) < 7:
+        return _quantile(days, 0.5) if len(days) > 2 else 0.0
+    half, tenth = _quantile(days, 0.5), _quantile(days, 0.9)
+    return tenth * (tenth / max(half, 1.0)) ** 3
+
+
+def _quantile(values: Sequence[float], share: float) -> float:
     """Of three or more, never the greatest."""
     at = int(share * len(values))
     return sorted(values)[min(at, len(values) - 2) if len(values) > 2 else at]

@@ -5,6 +5,7 @@ is |p − q|² + b_p² + b_q², so posts on a city's own point are never close, 
 """
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -36,31 +37,36 @@ class Disc(NamedTuple):
         return squared_distances(positions, self[:4]) <= self.radius_m**2
 
     def holds_one(self, position: tuple[float, ...]) -> bool:
-        apart_m2 = math.dist(self[:3], position[:3]) ** 2
-        return apart_m2 + self.blur_m2 + position[3] <= self.radius_m**2
+        x, y, z, blur_m2, radius_m = self
+        apart_m = math.hypot(x - position[0], y - position[1], z - position[2])
+        return apart_m * apart_m + blur_m2 + position[3] <= radius_m * radius_m
 
 
 def squared_distances(positions: Floats, centre: Sequence[float]) -> Floats:
     """On a sphere |p − q|² = 2R² − 2 p·q, which is one product for all rows."""
     x, y, z, blur_m2 = centre
-    distances: Floats = positions.dot((-2 * x, -2 * y, -2 * z, 1.0))
+    distances: Floats = positions @ (-2 * x, -2 * y, -2 * z, 1.0)
     distances += _TWICE_R2 + blur_m2
     return distances
 
 
 def centre_of(points: Floats) -> Point:
     """The point of the surface above their mean."""
-    mean = points[:, :3].mean(axis=0)
-    x, y, z = (mean * (EARTH_RADIUS_M / (math.hypot(*mean) or 1.0))).tolist()
-    return x, y, z
+    x, y, z = np.add.reduce(points).tolist()[:3]
+    scale = EARTH_RADIUS_M / (math.hypot(x, y, z) or 1.0)
+    return x * scale, y * scale, z * scale
 
 
 def disc_round(positions: Floats, room: float, part: float = 1.0) -> Disc:
     """A disc `room` times as wide as is needed to hold a `part` of the positions."""
     inside = math.ceil(part * len(positions))
-    nearest = squared_distances(positions, (*centre_of(positions), 0.0)).argsort(kind="stable")
-    centre = (*centre_of(positions[nearest[:inside]]), 0.0)
-    reach_m2 = np.sort(squared_distances(positions, centre))[inside - 1]
+    centre = (*centre_of(positions), 0.0)
+    if inside < len(positions):
+        nearest = squared_distances(positions, centre).argsort(kind="stable")
+        centre = (*centre_of(positions[nearest[:inside]]), 0.0)
+    distances = squared_distances(positions, centre)
+    distances.sort()
+    reach_m2 = distances.item(inside - 1)
     return Disc(*centre, max(room * math.sqrt(max(reach_m2, 0.0)), RADII_M[0]))
 
 
@@ -80,9 +86,9 @@ def snapped_spots(spots: NDArray[np.int64]) -> list[int]:
 
     A crowd at a venue has as many for a while, but not for most of the time.
     """
-    busy = []
+    stretches = Counter[int]()
     for stretch in np.array_split(spots, _STRETCHES):
-        values, counts = np.unique(stretch, return_counts=True)
-        busy.append(values[counts >= max(_LEAST_POSTS, _LEAST_SHARE * len(stretch))])
-    values, stretches = np.unique(np.concatenate(busy), return_counts=True)
-    return [spot for spot in values[2 * stretches > _STRETCHES].tolist() if spot]
+        ordered, least = np.sort(stretch), math.ceil(max(_LEAST_POSTS, _LEAST_SHARE * len(stretch)))
+        later = ordered[least - 1 :]
+        stretches.update(set(later[later == ordered[: len(later)]].tolist()))
+    return sorted(spot for spot, count in stretches.items() if spot and 2 * count > _STRETCHES)

@@ -1,7 +1,8 @@
 """Which of the older posts used each word: an inverted index in one sorted array."""
 
-from collections.abc import Iterable, Sequence
-from itertools import chain
+from bisect import bisect_left
+from collections.abc import Sequence
+from itertools import chain, repeat
 from zlib import crc32
 
 import numpy as np
@@ -11,6 +12,7 @@ Rows = NDArray[np.int64]
 
 _ROW_BITS = 20
 _ROW_MASK = 2**_ROW_BITS - 1
+_ANY_TEXT = "surrogatepass"
 
 
 class Postings:
@@ -18,17 +20,19 @@ class Postings:
 
     def __init__(self, entries: Rows | None = None) -> None:
         self.entries = np.empty(0, np.int64) if entries is None else entries
-        self._spans: dict[str, tuple[int, int]] = {}
-
-    def count(self, word: str) -> int:
-        start, end = self._spans.get(word) or self._find(word)
-        return end - start
+        self.counts = _Counts(self.entries)
 
     def rows(self, word: str) -> Rows:
         """In ascending order."""
-        start, end = self._spans.get(word) or self._find(word)
-        rows: Rows = self.entries[start:end] & _ROW_MASK
+        count = self.counts[word]
+        start = self.counts.starts[word]
+        rows: Rows = self.entries[start : start + count] & _ROW_MASK
         return rows
+
+    def count_before(self, word: str, row: int) -> int:
+        count = self.counts[word]
+        start = self.counts.starts[word]
+        return bisect_left(self.entries.data, _mark(word) + row, start, start + count) - start
 
     def uses_by_row(self, rows: int) -> Rows:
         return np.bincount(self.entries & _ROW_MASK, minlength=rows)
@@ -36,7 +40,8 @@ class Postings:
     def joined(self, posts: Sequence[Sequence[str]], first_row: int) -> "Postings":
         """With the words of some more posts."""
         rows = np.repeat(first_row + np.arange(len(posts)), [len(words) for words in posts])
-        marks = np.array(_marks(chain.from_iterable(posts)), np.int64)
+        hashes = map(crc32, map(str.encode, chain(*posts), repeat("utf-8"), repeat(_ANY_TEXT)))
+        marks = np.fromiter(hashes, np.int64, len(rows)) << _ROW_BITS
         entries = np.concatenate((self.entries, np.sort(marks | rows)))
         entries.sort(kind="stable")  # Merges the two sorted runs.
         return Postings(entries)
@@ -48,12 +53,29 @@ class Postings:
         rows = self.entries & _ROW_MASK
         return Postings((self.entries - np.cumsum(~kept)[rows])[kept[rows]])
 
-    def _find(self, word: str) -> tuple[int, int]:
-        (mark,) = _marks((word,))
-        start, end = self.entries.searchsorted((mark, mark + _ROW_MASK)).tolist()
-        self._spans[word] = start, end
-        return start, end
+
+class _Counts(dict[str, int]):
+    """How many entries each word has, and where they start. Each is sought when first needed."""
+
+    def __init__(self, entries: Rows) -> None:
+        self._entries = entries.data
+        self.starts: dict[str, int] = {}
+
+    def __missing__(self, word: str) -> int:
+        mark = _mark(word)
+        start = self.starts[word] = bisect_left(self._entries, mark)
+        count = self[word] = bisect_left(self._entries, mark + _ROW_MASK, start) - start
+        return count
 
 
-def _marks(words: Iterable[str]) -> list[int]:
-    return [crc32(word.encode("utf-8", "surrogatepass")) << _ROW_BITS for word in words]
+def union(each: Sequence[Rows]) -> Rows:
+    """The rows of any of these, in order. For few rows it is much quicker than `np.unique`."""
+    if len(each) == 1:
+        return each[0]
+    rows = np.concatenate(each)
+    rows.sort()
+    return np.concatenate((rows[:1], rows[1:][rows[1:] != rows[:-1]]))
+
+
+def _mark(word: str) -> int:
+    return crc32(word.encode("utf-8", _ANY_TEXT)) << _ROW_BITS

@@ -1,6 +1,7 @@
 """The exact test of a key: its strongest burst that ends with the latest post."""
 
 import math
+from bisect import bisect_left
 from typing import NamedTuple
 
 import numpy as np
@@ -34,28 +35,17 @@ class Burst(NamedTuple):
 
 def scan(memory: Memory, kind: Kind, key: Key, least: float, cost: float) -> Burst | None:
     """None unless its evidence reaches `least`. Posts that have an alert are no evidence."""
-    hits, exposure = key.rows(memory), memory.exposure
-    if not len(hits) or hits[-1] != len(memory) - 1:
+    hits = key.rows(memory)
+    if not len(hits) or hits.item(-1) != len(memory) - 1:
         return None
-    in_window = hits[hits.searchsorted(max(memory.start, 1)) :].tolist()
     chosen = max(1, len(key.words))  # The latest post chose the key, and another each further word.
     hope = _MOST_ROAMING * bool(key.words and key.disc)
-    people: dict[str, int] = {}
-    best: tuple[float, list[int], int, float] = (least + cost, [], 0, 0.0)
-    for newer, row in enumerate(reversed(in_window), 1):
-        post = memory.post(row)
-        if post.alert is not None or post.person in people:
-            continue
-        people[post.person] = row
-        if len(people) - chosen + 1 in _SIZES:
-            older = len(hits) - newer
-            odds = (exposure[-1] - exposure[row] + memory.usual_tie) / exposure[row - 1]
-            if len(people) >= LEAST_RATIO * (older + 1) * odds:
-                found = chance.evidence(len(people) - chosen, (older + 1) * odds, older + 1)
-                if (found := found + hope * (not older)) > best[0]:
-                    best = found, [*people.values()][::-1], older, odds
-    _, rows, older, odds = best
+    rows, older, odds = _best_span(memory, hits, chosen, hope, least + cost)
     if not rows:
+        return None
+    rests_on_words = key.words and (key.disc is None or key.disc.radius_m > BROAD_M)
+    count = _originals([memory.post(row) for row in rows]) if rests_on_words else len(rows)
+    if count < LEAST_PEOPLE:
         return None
 
     first = rows[0]
@@ -63,14 +53,45 @@ def scan(memory: Memory, kind: Kind, key: Key, least: float, cost: float) -> Bur
     if key.words and key.disc:  # A word keeps its hours in a place where it is new, too.
         lift = max(lift, _habits(memory, Key(key.words).rows(memory), first)[0])
     mean = (older + 1) * odds * lift
-    rests_on_words = key.words and (key.disc is None or key.disc.radius_m > BROAD_M)
-    count = _originals([memory.post(row) for row in rows]) if rests_on_words else len(rows)
-    if count < max(LEAST_RATIO * mean, LEAST_PEOPLE):
+    if count < LEAST_RATIO * mean:
         return None
     found = chance.evidence((count - chosen) / clump, mean / clump, older + 1)
-    if hope and not older:
+    if hope and not older and found + hope - cost > least:
         found = _as_roaming(memory, key, first, count - chosen, odds * lift, found)
     return Burst(kind, key, rows, found - cost) if found - cost > least else None
+
+
+def _best_span(
+    memory: Memory, hits: Rows, chosen: int, hope: float, least: float
+) -> tuple[list[int], int, float]:
+    """The latest people who would pass `least` by the most, if the key had no habits.
+
+    With their rows come the number of hits before them, and their voices over the earlier ones.
+    """
+    exposure, recent, archived, tie = (
+        memory.exposure,
+        memory.recent,
+        memory.archived,
+        memory.usual_tie,
+    )
+    rows = hits.data
+    before = bisect_left(rows, max(memory.start, 1))
+    people: dict[str, int] = {}
+    best: tuple[list[int], int, float] = ([], 0, 0.0)
+    for older in range(len(rows) - 1, before - 1, -1):
+        post = recent[(row := rows[older]) - archived]
+        if post.alert is not None or post.person in people:
+            continue
+        people[post.person] = row
+        if (count := len(people)) - chosen + 1 in _SIZES:
+            odds = (exposure[-1] - exposure[row] + tie) / exposure[row - 1]
+            if count >= LEAST_RATIO * (older + 1) * odds:
+                found = chance.evidence(count - chosen, (older + 1) * odds, older + 1)
+                if (found := found + hope * (not older)) > least:
+                    least, best = found, ([*people.values()][::-1], older, odds)
+            elif count + older - before < LEAST_RATIO * (before + 1) * odds:
+                break  # All the rest of the window would be too few.
+    return best
 
 
 def _habits(memory: Memory, hits: Rows, first: int) -> tuple[float, float]:

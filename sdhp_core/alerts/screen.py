@@ -5,7 +5,7 @@ It takes counts to be Poisson and shares to be known, which overstates the evide
 
 import math
 from bisect import bisect_left
-from heapq import nlargest
+from collections.abc import Sequence
 from operator import itemgetter
 
 import numpy as np
@@ -16,10 +16,14 @@ from sdhp_core.alerts.places import RADII_M, SQUARED_RADII, Disc, squared_distan
 from sdhp_core.settings import HOUR_S
 
 _SQUARED_RADII = SQUARED_RADII.tolist()
-_EARLIER = tuple((k, math.lgamma(k + 1)) for k in (2, 3, 4, 6, 9, 14, 22, 35, 60, 100, 170, 300))
+_LEAST_RATIO = 2.2
+_EARLIER = tuple(
+    (k, (k + 1) / _LEAST_RATIO, math.lgamma(k + 1))
+    for k in (2, 3, 4, 6, 9, 14, 22, 35, 60, 100, 170, 300)
+)
+"""Counts of earlier people, the greatest mean that they stand out from, and log k!."""
 _NEIGHBOURS = 12
 _WIDEST_SHARE = 0.35
-_LEAST_RATIO = 2.2
 _STIRRING = 3.0
 """The evidence for a word at which its users' places are looked at."""
 _GUESSING = 2.5
@@ -33,86 +37,97 @@ _Scored = list[tuple[float, Key]]
 
 def candidates(memory: Memory, for_word: float, for_place: float) -> list[Key]:
     """The words and places of the latest post for which the evidence may be so great."""
-    post, start = memory.recent[-1], memory.start
-    around = _Surroundings(memory) if post.point else None
-    around = around if around and around.levels else None
-    uses, older = memory.uses, memory.postings.count
-    voices = memory.exposure[-1] / _doubt(memory)
+    post, start, uses, exposure = memory.recent[-1], memory.start, memory.uses, memory.exposure
+    # On the first day, the exact test allows for hours that have not been seen.
+    doubt = _FIRST_DAY_DOUBT if memory.times_s[-1] - memory.times_s[0] < _FIRST_DAY_S else 1.0
+    voices, older = exposure[-1] / doubt, memory.postings.counts
     words: _Scored = []
-    words_in_places: _Scored = []
+    stirring = []
     for word in post.counted:
-        rows = uses[word]
-        if len(rows) < 3 or rows[-3] < start or not _is_due(len(rows)):
-            continue
-        hits = older(word) + len(rows) - 1
-        found = _burst(memory, rows, hits, voices)
-        if found > for_word:
-            words.append((found, Key((word,))))
-        if around and found > _STIRRING:
-            words_in_places += around.with_word(word, hits / voices, for_word - _GUESSING)
-    places = around.crowds(for_place - _GUESSING / 2) if around and memory.arrived[-1] else []
-    return [
-        key
-        for scored in (words, words_in_places, places)
-        if scored
-        for _, key in nlargest(_MOST_OF_A_KIND, scored, itemgetter(0))
-    ]
+        count = len(rows := uses[word])
+        if count > 2 and rows[-3] >= start and _is_due(count):
+            hits = older[word] + count - 1
+            found = _burst(exposure, rows, start, hits, voices)
+            if found > for_word:
+                words.append((found, Key((word,))))
+            if found > _STIRRING:
+                stirring.append((word, hits / voices))
+    keys = _best(words) if words else []
+    if post.point and (stirring or memory.latest_arrived):
+        around = _Surroundings(memory)
+        if around.levels:
+            scored: _Scored = []
+            for word, share in stirring:
+                scored += around.with_word(word, share, for_word - _GUESSING)
+            if scored:
+                keys += _best(scored)
+            if memory.latest_arrived and (
+                scored := around.crowds(doubt, for_place - _GUESSING / 2)
+            ):
+                keys += _best(scored)
+    return keys
 
 
 class _Surroundings:
     """How far the latest post is from each post of the window."""
 
+    __slots__ = ("_distances", "_memory", "_sampled", "_voices", "levels")
+
     def __init__(self, memory: Memory) -> None:
-        self._memory, start = memory, memory.start
-        self._position = position = memory.latest_position
-        self._sampled = memory.sampled_within(position)
-        self._voices = memory.sample_voices + memory.exposure[-1] - memory.exposure[start] + 1
+        position, start, exposure = memory.latest_position, memory.start, memory.exposure
+        self._sampled = sampled = memory.sampled_within(position)
         # No disc that holds much of the stream can stand out, nor one smaller than the post's blur.
-        widest = bisect_left(self._sampled, _WIDEST_SHARE * memory.sample_voices + 1)
+        widest = bisect_left(sampled, _WIDEST_SHARE * memory.sample_voices + 1)
         self.levels = range(bisect_left(_SQUARED_RADII, 2 * position[3]), widest)
         if self.levels:
-            self._distances = squared_distances(memory.positions[start:], position)
+            self._memory = memory
+            self._voices = memory.sample_voices + exposure[-1] - exposure[start] + 1
+            self._distances = squared_distances(memory.positions_from(start), position)
 
-    def crowds(self, least: float) -> _Scored:
+    def crowds(self, doubt: float, least: float) -> _Scored:
         """The discs to which more people than usual have lately come."""
-        memory, scored, top = self._memory, [], self.levels[-1]
-        near = (self._distances <= _SQUARED_RADII[top]) & memory.arrived[memory.start :]
-        rows = near.nonzero()[0]
-        distances, voices = self._distances[rows], self._voices / _doubt(memory)
-        rows += memory.start
-        counts = np.sort(distances).searchsorted(SQUARED_RADII).tolist()
-        before = 2
-        for level in self.levels:
-            count = counts[level]
+        memory, voices, scored = self._memory, self._voices, []
+        distances = np.where(memory.arrived_from(memory.start), self._distances, math.inf)
+        discs = []
+        for level in reversed(self.levels):
+            (inside,) = (distances <= _SQUARED_RADII[level]).nonzero()
+            if len(inside) < 3:
+                break
+            discs.append((level, inside))
+        exposure, before = memory.exposure[memory.start :], 0
+        for level, inside in reversed(discs):
+            count = len(inside)
             hits = self._sampled[level] + count - 1
-            if count > before and hits < _WIDEST_SHARE * self._voices and _is_due(count):
-                inside = rows[distances <= _SQUARED_RADII[level]].tolist()
-                if (found := _burst(memory, inside, hits, voices)) > least:
+            if count > before and hits < _WIDEST_SHARE * voices and _is_due(count):
+                found = _burst(exposure, inside.data, 0, hits, voices / doubt)
+                if found > least:
                     scored.append((found, Key((), self._disc(level))))
-            before = max(before, count)
+            before = count
         return scored
 
     def with_word(self, word: str, share: float, least: float) -> _Scored:
         """The discs in which a word's latest users are closer than chance would have them."""
-        memory, start, scored = self._memory, self._memory.start, []
-        rows = memory.uses[word]
-        rows = rows[max(bisect_left(rows, start), len(rows) - _NEIGHBOURS) :]
-        distance = self._distances.item
-        levels = [bisect_left(_SQUARED_RADII, distance(row - start)) for row in rows]
-        for level in dict.fromkeys(sorted(levels)[2:]):
+        memory, voices, scored = self._memory, self._voices, []
+        start, exposure, distances = memory.start, memory.exposure, self._distances.data
+        levels = {
+            row: bisect_left(_SQUARED_RADII, distances[row - start])
+            for row in memory.uses[word][-_NEIGHBOURS:]
+            if row >= start
+        }
+        for level in dict.fromkeys(sorted(levels.values())[2:]):
             if level not in self.levels:
                 break
-            inside = [row for row, at in zip(rows, levels, strict=True) if at <= level]
+            inside = [row for row, at in levels.items() if at <= level]
             count = int(np.count_nonzero(self._distances <= _SQUARED_RADII[level]))
             near = self._sampled[level] + max(count - len(inside), 0.3)
-            if near > _WIDEST_SHARE * self._voices:
+            if near > _WIDEST_SHARE * voices:
                 break
-            if (found := _burst(memory, inside, 0, self._voices, share * near)) > least:
+            if (found := _burst(exposure, inside, start, 0, voices, share * near)) > least:
                 scored.append((found, Key((word,), self._disc(level))))
         return scored
 
     def _disc(self, level: int) -> Disc:
-        return Disc(*self._position, RADII_M[level])
+        return Disc(*self._memory.latest_position, RADII_M[level])
 
 
 def _is_due(count: int) -> bool:
@@ -120,19 +135,24 @@ def _is_due(count: int) -> bool:
     return count < _BUSY or not count % _BUSY_STRIDE
 
 
-def _doubt(memory: Memory) -> float:
-    """On the first day, the exact test allows for hours that have not been seen."""
-    return _FIRST_DAY_DOUBT if memory.times_s[-1] - memory.times_s[0] < _FIRST_DAY_S else 1.0
+def _best(scored: _Scored) -> list[Key]:
+    return [key for _, key in sorted(scored, key=itemgetter(0), reverse=True)[:_MOST_OF_A_KIND]]
 
 
-def _burst(memory: Memory, rows: list[int], hits: int, voices: float, prior: float = 0.5) -> float:
+def _burst(
+    exposure: Sequence[float],
+    rows: Sequence[int],
+    start: int,
+    hits: int,
+    voices: float,
+    prior: float = 0.5,
+) -> float:
     """The greatest −log P(k), over the k rows before the last. `hits` in `voices` include them."""
-    exposure, start, count, best = memory.exposure, memory.start, len(rows), 0.0
-    now = exposure[-1]
-    for k, log_factorial in _EARLIER:
-        if k >= count or (row := rows[-1 - k]) < start:
+    now, last, best = exposure[-1], len(rows) - 1, 0.0
+    for k, most, log_factorial in _EARLIER:
+        if k > last or (row := rows[last - k]) < start:
             break
         mean = (now - exposure[row]) * (hits - k + prior if hits > k else prior) / voices
-        if k + 1 > _LEAST_RATIO * mean:
-            best = max(best, mean - k * math.log(mean) + log_factorial)
+        if mean < most and (found := mean - k * math.log(mean) + log_factorial) > best:
+            best = found
     return best

@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterator
+from itertools import chain
 
 import numpy as np
 
@@ -25,11 +26,13 @@ def strongest_burst(
     memory: Memory, hurdles: Hurdles, least: float, explained_m: float | None
 ) -> Burst | None:
     """`explained_m` is the radius of the smallest place round the post that has an alert."""
-    words = math.log(max(len(memory.recent[-1].counted), 1))
+    words = math.log(len(memory.recent[-1].counted) or 1)
+    found = candidates(memory, least + words + hurdles.cost("word"), least + hurdles.cost("place"))
+    pattern = _pattern_key(memory)
+    if not found and not pattern:
+        return None
     bursts = []
-    for kind, key in _keys(
-        memory, least + words + hurdles.cost("word"), least + hurdles.cost("place")
-    ):
+    for kind, key in _keys(memory, found, pattern):
         if explained_m and key.disc and not key.words and _INNER * key.disc.radius_m > explained_m:
             continue
         if burst := scan(memory, kind, key, least, hurdles.cost(kind) + words * bool(key.words)):
@@ -44,20 +47,27 @@ def strongest_burst(
     return None if _is_in_clumps(best, memory) else best
 
 
-def _keys(memory: Memory, for_word: float, for_place: float) -> Iterator[tuple[Kind, Key]]:
+def _keys(memory: Memory, found: list[Key], pattern: Key | None) -> Iterator[tuple[Kind, Key]]:
     widest: Disc | None = None
-    for key in candidates(memory, for_word, for_place):
+    for key in found:
         yield "place" if not key.words else "word_in_place" if key.disc else "word", key
         if key.disc and (widest is None or key.disc.radius_m > widest.radius_m):
             widest = key.disc
     if widest:
-        inside = widest.holds(memory.positions[memory.start :]).nonzero()[0] + memory.start
+        inside = widest.holds(memory.positions_from(memory.start)).nonzero()[0] + memory.start
         if (group := _group_key(memory, inside[-_GROUP:].tolist())) and len(group.words) > 1:
             yield "word_in_place", group
-    pattern = memory.recent[-1].pattern
-    is_new = pattern and memory.is_young(pattern) and len(memory.by_pattern[pattern]) <= _GROUP
-    if pattern and is_new and (group := _group_key(memory, memory.by_pattern[pattern])):
-        yield "pattern", group
+    if pattern:
+        yield "pattern", pattern
+
+
+def _pattern_key(memory: Memory) -> Key | None:
+    """That of the latest post's pattern, while it is new."""
+    if (pattern := memory.recent[-1].pattern) is None:
+        return None
+    rows = memory.by_pattern[pattern]
+    is_new = LEAST_PEOPLE <= len(rows) <= _GROUP and memory.is_young(pattern)
+    return _group_key(memory, rows) if is_new else None
 
 
 def _group_key(memory: Memory, rows: list[int]) -> Key | None:
@@ -65,24 +75,31 @@ def _group_key(memory: Memory, rows: list[int]) -> Key | None:
 
     This finds an event whose people choose among several words, or that lies within a busy word.
     """
-    if len(rows) < LEAST_PEOPLE:
-        return None
+    latest, uses, older = len(memory) - 1, memory.uses, memory.postings.counts
     posts = {row: memory.post(row) for row in rows if row >= memory.start}
-    posts = {row: post for row, post in posts.items() if post.point and post.counted}
-    if len(posts) < LEAST_PEOPLE or len(memory) - 1 not in posts:
+    said = {row: post.counted for row, post in posts.items() if post.point and post.counted}
+    if len(said) < LEAST_PEOPLE or latest not in said:
         return None
-    counts = Counter([word for post in posts.values() for word in post.counted])
-    others = {w: memory.uses_before(w, len(memory)) - n for w, n in counts.items() if n > 1}
-    rare = [word for word, uses in others.items() if uses <= _RARE_SHARE * memory.exposure[-1]]
+    most, earlier = _RARE_SHARE * memory.exposure[-1], said.keys() - {latest}
+    shared = (word for word in said[latest] if not earlier.isdisjoint(uses[word]))
+    if all(older[word] + len(uses[word]) - len(said) > most for word in shared):
+        return None
+    rare = {
+        word: (others + 1) / count**2
+        for word, count in Counter(chain(*said.values())).items()
+        if count > 1 and (others := older[word] + len(uses[word]) - count) <= most
+    }
     words: list[str] = []
-    inside: list[int] = []
-    for word in sorted(rare, key=lambda word: (others[word] + 1) / counts[word] ** 2):
-        more = [row for row, post in posts.items() if word in post.counted and row not in inside]
-        if len(more) > 1 and len(words) < _GROUP_WORDS:
+    left = set(said)
+    for word in sorted(rare, key=rare.__getitem__):
+        if len(more := left.intersection(uses[word])) > 1:
             words.append(word)
-            inside += more
-    if len(inside) - len(words) < LEAST_PEOPLE - 1 or len(memory) - 1 not in inside:
+            left -= more
+            if len(words) == _GROUP_WORDS or len(left) < 2:
+                break
+    if len(said) - len(left) - len(words) < LEAST_PEOPLE - 1 or latest in left:
         return None
+    inside = [row for row in said if row not in left]
     return Key(tuple(words), disc_round(memory.positions[inside], 1.5))
 
 

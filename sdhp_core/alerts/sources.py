@@ -6,7 +6,7 @@ share q of the posts with its words are echoes, a run goes on to its j-th with p
 j / (j + b), b = (1 − q) / q, and that echo is worth log(1 + b/j) of the evidence that a person is.
 """
 
-import math
+from math import dist, inf, log1p
 from typing import Any
 
 from sdhp_core.alerts.memory import Memory
@@ -35,9 +35,9 @@ class Sources:
         words = frozenset(post.words)
         if echoed := _echoed(post, words, memory):
             post.echoes, post.worth = echoed.echoes + 1, echoed.worth
-            share = self._echo_share(words.intersection(echoed.words))
             if _differs(post, echoed):
-                post.worth += math.log1p((1 - share) / share / post.echoes) / _NATS_A_PERSON
+                share = self._echo_share(words.intersection(echoed.words))
+                post.worth += log1p((1 - share) / share / post.echoes) / _NATS_A_PERSON
             if post.worth < 1:
                 post.person = echoed.person
             post.worth %= 1
@@ -69,19 +69,20 @@ class Sources:
 
 def _echoed(post: Sighting, words: frozenset[str], memory: Memory) -> Sighting | None:
     """The latest post that is close by and alike, or that has nearly the same text."""
-    size, point = len(words), post.point
+    size, point, time_s = len(words), post.point, post.time_s
+    opening = post.words[0] if size >= _COPIED_WORDS else None
     for other in memory.recent[: -_LOOK_BACK - 1 : -1]:
-        if post.time_s - other.time_s > _LOOK_BACK_S:
+        if time_s - other.time_s > _LOOK_BACK_S:
             break
         if other.signed:
             continue
-        apart_m = math.dist(point, other.point) if point and other.point else math.inf
+        apart_m = dist(point, other.point) if point and other.point else inf
         if apart_m < _NEAR_M:
             shared = len(words.intersection(other.words))
             shorter = min(size, len(other.words))
             if shared >= max(_ALIKE * shorter, min(shorter, 2)) and (shared or apart_m < _SAME_M):
                 return other
-        elif size >= _COPIED_WORDS and other.words[:1] == post.words[:1]:
+        elif other.words and other.words[0] == opening:
             shared = len(words.intersection(other.words))
             if shared >= _COPIED * max(size, len(other.words)):
                 return other
@@ -90,4 +91,4 @@ def _echoed(post: Sighting, words: frozenset[str], memory: Memory) -> Sighting |
 
 def _differs(post: Sighting, other: Sighting) -> bool:
     """An echo from the very same point is a gauge's or a bot's, and is worth nothing."""
-    return bool(post.point and other.point and math.dist(post.point, other.point) >= _SAME_M)
+    return bool(post.point and other.point and dist(post.point, other.point) >= _SAME_M)

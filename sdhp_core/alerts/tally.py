@@ -19,10 +19,11 @@ class Tally:
         self._bins: dict[int, list[float]] = {}
 
     def add(self, time_s: float, people: int, voices: float) -> None:
-        if (counts := self._bins.get(at := int(time_s // self._step_s))) is None:
-            counts = self._bins[at] = [0, 0.0]
-        counts[0] += people
-        counts[1] += voices
+        if counts := self._bins.get(at := int(time_s // self._step_s)):
+            counts[0] += people
+            counts[1] += voices
+            return
+        self._bins[at] = [int(people), voices]
         while len(self._bins) > _BINS:
             longer_s = self._round_step_s(2 * self._step_s)
             self._bins, self._step_s = self._in_steps(longer_s), longer_s

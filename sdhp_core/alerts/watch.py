@@ -1,5 +1,6 @@
 """The detector's step: remember a post, test it, and raise, grow or end alerts."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -13,7 +14,7 @@ from sdhp_core.alerts.memory import Memory
 from sdhp_core.alerts.pace import Pace
 from sdhp_core.alerts.scan import Burst
 from sdhp_core.alerts.search import strongest_burst
-from sdhp_core.alerts.sighting import Sighting
+from sdhp_core.alerts.sighting import Sighting, follow
 from sdhp_core.alerts.sources import Sources
 from sdhp_core.results import Step
 
@@ -33,48 +34,49 @@ class Watch:
 
     def learn(self, post: Sighting, least: float) -> list[Alert]:
         """`least` is −log of the false alerts that a post may raise."""
-        memory = self.memory
-        memory.advance(post.time_s, self._pace.people_a_day)
-        news = [self._end(e) for e in self.episodes[:] if e.is_over(post.time_s, memory)]
+        memory, pace, episodes, news = self.memory, self._pace, self.episodes, []
+        memory.advance(post.time_s, pace.people_a_day)
+        for episode in tuple(episodes):
+            if episode.is_over(post.time_s, memory):
+                news.append(self._end(episode))
         if not post.signed:
             self._sources.attribute(post, memory)
         voice = memory.add(post)
         self._hurdles.count_post(least)
-        among = [e for e in self.episodes if e.see(post, memory.latest_position, voice, self._pace)]
+        explained_m = None
+        for episode in episodes:
+            if episode.see(post, memory.latest_position, voice, pace):
+                explained_m = min(episode.reach_m, explained_m or math.inf)
 
         rush = self._rush(post, least) if voice == 1 else None
         burst = None
         if post.alert is None:
-            explained_m = min([episode.reach_m for episode in among]) if among else None
             burst = strongest_burst(memory, self._hurdles, least, explained_m)
-        if burst and (episode := same_event(burst, self.episodes, memory)):
-            episode.widen(burst, memory)
-        elif burst := burst or rush:
-            if len(self.episodes) == MAX_ACTIVE:
-                news.append(self._end(min(self.episodes, key=lambda e: e.progress.peak_s)))
-            self.episodes.append(Episode.raised(burst, memory, self._pace))
-        return news + [
-            e.tell("active", memory, self._pace) for e in self.episodes if e.is_news(memory)
-        ]
+        if burst or rush:
+            news += self._take_up(burst, rush)
+        for episode in episodes:
+            if episode.has_grown and episode.is_news(memory):
+                news.append(episode.tell("active", memory, pace))
+        return news
 
     def follow(self, step: Step, held: Sequence[Sighting]) -> None:
         """Take in the model's corrections and merges."""
-        corrected = {
-            answer.post_id: answer.pattern_id for answer in step.settled if answer.revision
-        }
-        merged = [(p.id, p.merged_into) for p in step.ended if p.merged_into is not None]
+        corrected, merged = {}, []
+        for answer in step.settled:
+            if answer.revision:
+                corrected[answer.post_id] = answer.pattern_id
+        for ended in step.ended:
+            if ended.merged_into is not None:
+                merged.append((ended.id, ended.merged_into))
         if not corrected and not merged:
             return
         for post_id, pattern in corrected.items():
             self.memory.reassign(post_id, pattern)
         for absorbed, pattern in merged:
             self.memory.merge(absorbed, pattern)
-        for posts in (held, *(episode.sample for episode in self.episodes)):
-            for post in posts:
-                post.pattern = corrected.get(post.id, post.pattern)
-                for absorbed, pattern in merged:
-                    if post.pattern == absorbed:
-                        post.pattern = pattern
+        follow(held, corrected, merged)
+        for episode in self.episodes:
+            episode.follow(corrected, merged)
 
     def active(self) -> list[Alert]:
         return [episode.summary("active", self.memory, self._pace) for episode in self.episodes]
@@ -89,13 +91,25 @@ class Watch:
         self._pace = Pace()
         return news
 
+    def _take_up(self, burst: Burst | None, rush: Burst | None) -> list[Alert]:
+        """Widen an alert or raise one, and give any that ends to make room."""
+        memory, news = self.memory, []
+        if burst and (episode := same_event(burst, self.episodes, memory)):
+            episode.widen(burst, memory)
+        elif burst := burst or rush:
+            if len(self.episodes) == MAX_ACTIVE:
+                news.append(self._end(min(self.episodes, key=lambda e: e.progress.peak_s)))
+            self.episodes.append(Episode.raised(burst, memory, self._pace))
+        return news
+
     def _rush(self, post: Sighting, least: float) -> Burst | None:
         """A rise of the whole stream that no alert accounts for."""
         memory = self.memory
         if post.time_s < memory.times_s[-1] - _PROMPT_S:
             return None
-        rush, cost = self._pace.add(memory.times_s[-1]), self._hurdles.cost("stream")
-        if rush is None or rush.evidence < least + cost:
+        if (rush := self._pace.add(memory.times_s[-1])) is None:
+            return None
+        if rush.evidence < least + (cost := self._hurdles.cost("stream")):
             return None
         if any(episode.progress.kind == "stream" for episode in self.episodes):
             return None
