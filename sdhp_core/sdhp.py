@@ -1,6 +1,6 @@
 """The model as its users hold it."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict, replace
 from typing import Any, Self
 
@@ -109,10 +109,17 @@ class SDHP:
         observation = self._prepare(post)
         return score(self._timelines.filter_for(observation.time_s), observation)
 
-    def patterns(self) -> list[Pattern]:
-        """The live patterns, in the order in which their founding posts settled."""
-        filters = self._timelines.filters
-        return [p for each in filters for p in each.summaries([*each.ledger.slot_of.values()])]
+    def patterns(self, ids: Iterable[str] | None = None) -> list[Pattern]:
+        """The live patterns, in the order in which their founding posts settled.
+
+        With `ids`, those of them that are live, in their order: quicker than asking one by one.
+        """
+        found, wanted = [], None if ids is None else dict.fromkeys(ids)
+        for engine in self._timelines.filters:
+            slot_of = engine.ledger.slot_of
+            names = slot_of if wanted is None else filter(slot_of.__contains__, wanted)
+            found += engine.summaries([slot_of[name] for name in names])
+        return found
 
     def pattern(self, pattern_id: str) -> Pattern | None:
         """One live pattern. None if it has ended, or has no settled post yet."""

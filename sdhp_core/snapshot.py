@@ -30,6 +30,15 @@ class NewerStateError(StateError):
     """The model was saved by a later release, in a format that this one can't read."""
 
 
+def refuse_newer(what: str, found: int, known: int) -> None:
+    """Raises `NewerStateError` for a format that only a later release reads."""
+    if found > known:
+        raise NewerStateError(
+            f"{what} was saved in format {found}, and this release reads up to {known}: "
+            "upgrade sdhp"
+        )
+
+
 def encode(state: dict[str, Any]) -> bytes:
     """The bytes of a tree of dicts, lists, strings, numbers and arrays."""
     blobs = []
@@ -52,11 +61,7 @@ def decode(data: bytes) -> dict[str, Any]:
     if sha256(body).digest() != data[-_DIGEST_BYTES:]:
         raise StateError("the saved model is damaged: its checksum is wrong")
     _, version, header_bytes = _PREFIX.unpack_from(body)
-    if version > FORMAT:
-        raise NewerStateError(
-            f"the model was saved in format {version}, and this release reads up to {FORMAT}: "
-            "upgrade sdhp"
-        )
+    refuse_newer("the model", version, FORMAT)
     offset = end = _PREFIX.size + header_bytes
 
     def bring_back(node: dict[str, Any]) -> Any:

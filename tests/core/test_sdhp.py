@@ -27,6 +27,15 @@ def test_the_seed_decides_the_answers(settings):
 
 
 @MODELS
+def test_patterns_can_be_asked_for_by_id(settings):
+    model = Run(city(300), **settings).model
+    ids = [pattern.id for pattern in model.patterns()][::7]
+    assert len(ids) > 3
+    assert model.patterns([*ids, "no such id", ids[0]]) == [model.pattern(each) for each in ids]
+    assert model.patterns([]) == []
+
+
+@MODELS
 def test_looking_changes_nothing_and_a_prediction_is_the_next_answer(settings):
     model = SDHP(**settings)
     for post, expected in zip(city(300), Run(city(300), **settings).steps, strict=True):
