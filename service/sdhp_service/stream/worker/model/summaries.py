@@ -52,9 +52,8 @@ class Summaries:
         regions, self._regions = self._regions, {}
         for region, (before, grown) in regions.items():
             self._report(before, region.model.diagnostics)
-            for pattern_id in grown:
-                if pattern := region.model.pattern(pattern_id):
-                    yield PatternEvent.of(pattern, region.name)
+            for pattern in region.model.patterns(grown):
+                yield PatternEvent.of(pattern, region.name)
             yield from self._provisional[region].changed()
 
     def _report(self, before: Diagnostics, now: Diagnostics) -> None:
