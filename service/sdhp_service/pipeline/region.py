@@ -17,12 +17,12 @@ from sdhp_core import (
     AlertSettings,
     Detector,
     ModelSettings,
-    NewerStateError,
     Observation,
     StateError,
     Step,
     observe,
 )
+from sdhp_core.snapshot import refuse_newer
 from sdhp_service.events import AlertEvent, AssignmentEvent, PatternEvent
 from sdhp_service.pipeline.seen import SeenIds
 from sdhp_service.posts.post import Post
@@ -101,11 +101,7 @@ class Region:
         if len(data) < _PREFIX.size or not data.startswith(_MAGIC):
             raise StateError("these bytes are not a saved region")
         _, version, id_bytes = _PREFIX.unpack_from(data)
-        if version > FORMAT:
-            raise NewerStateError(
-                f"a region was saved in format {version}, and this release reads up to {FORMAT}: "
-                "upgrade sdhp"
-            )
+        refuse_newer("a region", version, FORMAT)
         end = ids_end = _PREFIX.size + id_bytes
         if version == 1:
             detector = Detector(alerts)

@@ -11,6 +11,7 @@ from aiokafka.errors import KafkaError
 from pydantic import BaseModel, Field, ValidationError
 
 from sdhp_core import NewerStateError
+from sdhp_core.snapshot import refuse_newer
 from sdhp_service.errors import UserError
 from sdhp_service.stream.connection import client_options
 from sdhp_service.stream.settings import KafkaSettings
@@ -71,10 +72,9 @@ async def append(kafka: KafkaSettings, topic: str, entry: Founding | Claim) -> N
 def _founding(value: bytes, topic: str) -> Founding:
     try:
         stored = json.loads(value)
-        if (version := stored["format"]) <= FORMAT:
-            return Founding.model_validate({"id": None, **stored})
+        refuse_newer("the group", stored["format"], FORMAT)
+        return Founding.model_validate({"id": None, **stored})
+    except NewerStateError:
+        raise
     except (LookupError, TypeError, ValueError):
         raise UserError(f"the topic {topic} was not written by sdhp; {AFRESH}") from None
-    raise NewerStateError(
-        f"it is in format {version}, and this release reads up to {FORMAT}: upgrade sdhp"
-    )

@@ -12,7 +12,8 @@ from typing import NamedTuple
 
 from pydantic import ValidationError
 
-from sdhp_core import NewerStateError, StateError
+from sdhp_core import StateError
+from sdhp_core.snapshot import refuse_newer
 from sdhp_service.posts.post import Post
 
 FORMAT = 1
@@ -41,11 +42,7 @@ def decode(value: bytes | None) -> tuple[Post, Tenure]:
     if not value or len(value) < _PREFIX.size or value[0] >= ord("\t"):
         raise StateError("not a routed post")
     version, generation, since_ms = _PREFIX.unpack_from(value)
-    if version > FORMAT:
-        raise NewerStateError(
-            f"a post was routed in format {version}, and this release reads up to {FORMAT}: "
-            "upgrade sdhp"
-        )
+    refuse_newer("a routed post", version, FORMAT)
     try:
         return Post.model_validate_json(value[_PREFIX.size :]), Tenure(generation, since_ms)
     except ValidationError:

@@ -18,7 +18,8 @@ from typing import NamedTuple
 
 import cramjam
 
-from sdhp_core import NewerStateError, StateError
+from sdhp_core import StateError
+from sdhp_core.snapshot import refuse_newer
 from sdhp_service.stream.worker.group.bound_settings import Terms
 from sdhp_service.stream.worker.intake.routed_posts import Tenure
 
@@ -123,11 +124,7 @@ def write_manifest(
 def read_manifest(key: str, get: Getter) -> tuple[Manifest, Terms]:
     """A manifest whose every chunk is there and whole. Else raises `StateError`."""
     head = json.loads(verified(key, get))
-    if head["format"] > FORMAT:
-        raise NewerStateError(
-            f"a checkpoint is in format {head['format']}, and this release reads up to {FORMAT}: "
-            "upgrade sdhp"
-        )
+    refuse_newer("a checkpoint", head["format"], FORMAT)
     index = json.loads(unpack(head["index"], get))
     regions = {name: SavedRegion(*entry) for name, entry in index.items()}
     earlier = SavedAnswers(*head["earlier"]) if head.get("earlier") else None
