@@ -5,6 +5,7 @@ A word is left out if it means something in another listed language, as "die" an
 """
 
 from collections.abc import Iterable
+from itertools import filterfalse
 
 _LISTS = (
     # English
@@ -78,4 +79,5 @@ def telling(words: Iterable[str]) -> list[str]:
     >>> telling(["the", "flood", "again", "@ana", "我们", "地震"])
     ['flood', '地震']
     """
-    return [word for word in words if word not in _SILENT and word[0] != "@"]
+    kept = [*filterfalse(_SILENT.__contains__, words)]
+    return [word for word in kept if word[0] != "@"] if "@" in "".join(kept) else kept

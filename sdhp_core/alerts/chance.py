@@ -6,8 +6,8 @@ count, of shape c + 1 and mean
 
     μ = (c + 1) · n / m,
 
-where n and m are the voices during the burst and before it. Real streams have habits, which `usual`
-learns for each key: μ is lifted at the hours when the key is commoner, and k and μ are divided by
+where n and m are the voices during the burst and before it. Real streams have habits, which are
+learned for each key: μ is lifted at the hours when the key is commoner, and k and μ are divided by
 the size of the clumps that it comes in.
 """
 
@@ -34,8 +34,6 @@ class Usual(NamedTuple):
     """The people who fit the key, for each voice of the stream, at this hour and day."""
     doubt: float
     """How many times greater that may be, if the stream has not been seen at this hour."""
-    clump: float
-    """The people who come together when one does."""
 
 
 def evidence(people: float, mean: float, shape: float) -> float:
@@ -52,7 +50,7 @@ def evidence(people: float, mean: float, shape: float) -> float:
 def usual(memory: Memory, hits: Rows, end: int, from_s: float, to_s: float) -> Usual:
     """What the rows before `end`, of which `hits` fit a key, foretell for a span of time."""
     if not end:
-        return Usual(1.0, 1.0, 1.0)
+        return Usual(1.0, 1.0)
     times_s, voices = memory.columns(end)
     overall = (len(hits) + 0.5) / float(voices[-1])
 
@@ -71,13 +69,17 @@ def usual(memory: Memory, hits: Rows, end: int, from_s: float, to_s: float) -> U
     weekly, _ = share_every(7 * DAY_S, daily)
     is_new_hour = not heard and from_s - times_s[0] < 2 * DAY_S
     doubt = _UNSEEN_LIFT if is_new_hour else 1.0
-    return Usual(max(overall, daily, weekly), doubt, _clump(times_s, voices, hits))
+    return Usual(max(overall, daily, weekly), doubt)
 
 
-def _clump(times_s: np.ndarray, voices: np.ndarray, hits: Rows) -> float:
-    """The hours that the hits would fill if they fell by chance, over those that they do fill."""
+def clump(memory: Memory, hits: Rows, end: int) -> float:
+    """The people who come together when one does, as the rows before `end` tell.
+
+    It is the hours that the hits would fill if they fell by chance, over those that they do fill.
+    """
     if len(hits) < 2:
         return 1.0
+    times_s, voices = memory.columns(end)
     hours = times_s[hits] // HOUR_S
     filled = 1 + np.count_nonzero(hours[1:] != hours[:-1])
     # A hit shares its hour with x others on average, and then fills (1 − e^−x) / x of it.

@@ -30,6 +30,9 @@ class Clock:
             self._old_run += 1
             return []
         self._old_run = 0
+        if self._latest_s <= post.time_s <= self._latest_s + TOLERANCE_S:  # As nearly all are.
+            self.now_s, self._latest_s, self.held = self._latest_s, post.time_s, []
+            return [post]
         if self._is_near(post) or self._latest_s == -math.inf:
             self.held = []
             return [self._pass(post)]

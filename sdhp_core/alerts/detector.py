@@ -85,11 +85,7 @@ class Detector:
         """
         try:
             state = snapshot.decode(data)
-            if state["detector"] > FORMAT:
-                raise snapshot.NewerStateError(
-                    f"a detector was saved in format {state['detector']}, and this release reads "
-                    f"up to {FORMAT}: upgrade sdhp"
-                )
+            snapshot.refuse_newer("a detector", state["detector"], FORMAT)
             detector = cls(settings or AlertSettings(**state["settings"]))
             detector._posts = state["posts"]
             detector._clock.restore(state["clock"])

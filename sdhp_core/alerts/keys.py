@@ -29,12 +29,13 @@ class Key(NamedTuple):
 
     def rows(self, memory: Memory) -> Rows:
         """The remembered posts that fit, in order."""
-        if not self.words:
-            if self.disc is None:
-                return np.arange(len(memory))
-            return np.flatnonzero(self.disc.holds(memory.positions) & memory.arrived)
-        rows = union([memory.rows_with(word) for word in self.words])
-        return rows if self.disc is None else rows[self.disc.holds(memory.positions[rows])]
+        if self.words:
+            rows = union([memory.rows_with(word) for word in self.words])
+            return rows if self.disc is None else rows[self.disc.holds(memory.positions[rows])]
+        if self.disc is None:
+            return np.arange(len(memory))
+        (rows,) = (memory.distances_to(self.disc[:4]) <= self.disc.radius_m**2).nonzero()
+        return rows[memory.arrived[rows]]
 
     @classmethod
     def restored(cls, state: list[Any]) -> Self:

@@ -91,8 +91,9 @@ def _share_of_precise(disc: Disc, memory: Memory) -> float:
 def _same_posts(burst: Burst, episode: Episode, memory: Memory) -> float:
     """How often chance would put so many of the posts that fit the burst's key in the episode."""
     rows, core, first = burst.key.rows(memory), episode.core, burst.rows[0]
+    alert_id = episode.progress.id
     everyone = [
-        post.alert == episode.progress.id and core.fits(post.words, memory.position_of(post))
+        post.alert == alert_id and core.fits(post.words, memory.position_of(post))
         for post in memory.recent[first - memory.archived :]
     ]
     fitting = [everyone[row - first] for row in rows[rows >= first].tolist()]

@@ -37,6 +37,7 @@ _POSTS_A_PERSON = 12
 _MOVED_M = 100.0
 _BLUR_M2 = places.BLUR_M**2
 _ZERO = array("d", [0.0])
+_UNMEASURED: tuple[object, Floats] = None, np.empty(0)
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
@@ -56,6 +57,7 @@ class Memory:
         self.snapped: frozenset[int] = frozenset()
         self.latest_position, self.latest_arrived = places.NOWHERE, False
         self._tied, self._ties = 0, [0.0, 0.0]
+        self._measured = _UNMEASURED
         self._index()
 
     def __len__(self) -> int:
@@ -69,12 +71,6 @@ class Memory:
     def arrived(self) -> np.ndarray[Any, np.dtype[np.bool_]]:
         """Whether each post has a position at which its person had not been lately."""
         return self._arrived[: len(self.times_s)]
-
-    def positions_from(self, row: int) -> Floats:
-        return self._positions[row : len(self.times_s)]
-
-    def arrived_from(self, row: int) -> np.ndarray[Any, np.dtype[np.bool_]]:
-        return self._arrived[row : len(self.times_s)]
 
     @property
     def usual_tie(self) -> float:
@@ -103,6 +99,12 @@ class Memory:
             counts = self._sampled[position] = distances.searchsorted(places.SQUARED_RADII).tolist()
         return counts
 
+    def distances_to(self, centre: tuple[float, ...]) -> Floats:
+        """Squared, from every row. The last are kept, as a post is tested with several radii."""
+        if self._measured[0] != (basis := (len(self.times_s), centre)):
+            self._measured = basis, places.squared_distances(self.positions, centre)
+        return self._measured[1]
+
     def row_at(self, time_s: float) -> int:
         """The first row that is no earlier."""
         return bisect_left(self.times_s, time_s)
@@ -113,7 +115,10 @@ class Memory:
         return self.postings.counts[word] + bisect_left(self.uses.get(word, ()), row)
 
     def rows_with(self, word: str) -> Rows:
-        return np.concatenate((self.postings.rows(word), np.array(self.uses.get(word, ()), int)))
+        recent = np.array(self.uses.get(word, ()), int)
+        if not self.postings.counts[word]:
+            return recent
+        return np.concatenate((self.postings.rows(word), recent))
 
     def advance(self, time_s: float, posts_a_day: float) -> None:
         """Move the window on to a post at `time_s`."""
@@ -130,21 +135,19 @@ class Memory:
 
     def add(self, post: Sighting) -> float:
         """Remember a post, and return its share of a voice."""
-        times_s, row = self.times_s, len(self.times_s)
+        row = len(self.times_s)
         words, voice, arrived = post.words, 1.0, post.point is not None
         if (rows := self._by_person.get(post.person)) and rows[-1] >= self.start:
-            before = len(rows) - bisect_left(rows, self.start)
-            voice = 1 / (1 + before)
-            words, arrived = (
-                self._news(post, rows[-before:]) if before < _POSTS_A_PERSON else ((), False)
-            )
+            rows = rows[bisect_left(rows, self.start) :]
+            voice = 1 / (1 + len(rows))
+            words, arrived = self._fresh(post, rows)
         post.counted = tuple(telling(words))
         if row == len(self._arrived):
             self._make_room(row + row // 8 + 64)
         self._positions[row] = self.latest_position = self.position_of(post)
         self._arrived[row] = self.latest_arrived = arrived
         self._count_tie(post.time_s)
-        append_in_order(times_s, post.time_s)
+        append_in_order(self.times_s, post.time_s)
         self.exposure.append(voice + self.exposure[-1] if row else voice)
         self.recent.append(post)
         self._enter(post, row)
@@ -174,8 +177,10 @@ class Memory:
         self.start = len(self)
         self._keep(np.array(self.times_s) <= time_s)
 
-    def _news(self, post: Sighting, rows: list[int]) -> tuple[tuple[str, ...], bool]:
+    def _fresh(self, post: Sighting, rows: list[int]) -> tuple[tuple[str, ...], bool]:
         """The words that its person has not used in these rows, and whether its place is new."""
+        if len(rows) >= _POSTS_A_PERSON:
+            return (), False
         said, point = set[str](), post.point
         for row in rows:
             other = self.recent[row - self.archived]
@@ -219,6 +224,7 @@ class Memory:
         for row, post in enumerate(self.recent, self.archived):
             self._enter(post, row)
         rows = np.flatnonzero(self.arrived[: self.archived])
+        self._measured = _UNMEASURED
         self._sampled: dict[tuple[float, ...], list[int]] = {}
         self._sample = self.positions[rows[:: len(rows) // _SAMPLE + 1]]
         self.sample_voices = (
@@ -248,10 +254,8 @@ class Memory:
         self.recent = self.recent[start - self.archived :]
         self.archived = self.start = int(kept[:start].sum())
         if not kept.all():
-            self._positions, self._arrived = (
-                np.asfortranarray(self.positions[kept]),
-                self.arrived[kept],
-            )
+            self._positions = np.asfortranarray(self.positions[kept])
+            self._arrived = self.arrived[kept]
             self.exposure = _array(np.diff(self.exposure, prepend=0)[kept].cumsum())
             self.times_s = _array(np.array(self.times_s)[kept])
         self._survey()

@@ -50,6 +50,12 @@ def squared_distances(positions: Floats, centre: Sequence[float]) -> Floats:
     return distances
 
 
+def squared_distances_among(positions: Floats) -> Floats:
+    """From each to each."""
+    distances: Floats = -2 * positions[:, :3] @ positions[:, :3].T + positions[:, 3]
+    return distances + (_TWICE_R2 + positions[:, 3:])
+
+
 def centre_of(points: Floats) -> Point:
     """The point of the surface above their mean."""
     x, y, z = np.add.reduce(points).tolist()[:3]

@@ -13,6 +13,9 @@ Rows = NDArray[np.int64]
 _ROW_BITS = 20
 _ROW_MASK = 2**_ROW_BITS - 1
 _ANY_TEXT = "surrogatepass"
+_SHELF_SHIFT = _ROW_BITS + 20
+_SHELVES = np.arange(2**12 + 1) << _SHELF_SHIFT
+"""The entries are parted by their first 12 bits, so that a search touches few."""
 
 
 class Postings:
@@ -58,13 +61,14 @@ class _Counts(dict[str, int]):
     """How many entries each word has, and where they start. Each is sought when first needed."""
 
     def __init__(self, entries: Rows) -> None:
-        self._entries = entries.data
+        self._entries, self._shelves = entries.data, entries.searchsorted(_SHELVES).data
         self.starts: dict[str, int] = {}
 
     def __missing__(self, word: str) -> int:
         mark = _mark(word)
-        start = self.starts[word] = bisect_left(self._entries, mark)
-        count = self[word] = bisect_left(self._entries, mark + _ROW_MASK, start) - start
+        low, high = self._shelves[(shelf := mark >> _SHELF_SHIFT) : shelf + 2]
+        start = self.starts[word] = bisect_left(self._entries, mark, low, high)
+        count = self[word] = bisect_left(self._entries, mark + _ROW_MASK, start, high) - start
         return count
 
 

@@ -10,7 +10,7 @@ from sdhp_core.alerts import chance
 from sdhp_core.alerts.alert import Kind
 from sdhp_core.alerts.keys import BROAD_M, Key
 from sdhp_core.alerts.memory import Memory
-from sdhp_core.alerts.places import squared_distances
+from sdhp_core.alerts.places import squared_distances_among
 from sdhp_core.alerts.postings import Rows
 from sdhp_core.alerts.sighting import Sighting
 
@@ -48,15 +48,22 @@ def scan(memory: Memory, kind: Kind, key: Key, least: float, cost: float) -> Bur
     if count < LEAST_PEOPLE:
         return None
 
-    first = rows[0]
-    lift, clump = _habits(memory, hits[:older], first)
-    if key.words and key.disc:  # A word keeps its hours in a place where it is new, too.
-        lift = max(lift, _habits(memory, Key(key.words).rows(memory), first)[0])
-    mean = (older + 1) * odds * lift
-    if count < LEAST_RATIO * mean:
+    def judged(lift: float, clump: float) -> float:
+        mean = (older + 1) * odds * lift
+        if count < LEAST_RATIO * mean:
+            return -math.inf
+        return chance.evidence((count - chosen) / clump, mean / clump, older + 1)
+
+    # Each habit can only lessen the evidence, so the next is learned only while enough is left.
+    first, needed = rows[0], least + cost - hope * (not older)
+    lift = _lift(memory, hits, first)
+    if key.words and key.disc and judged(lift, 1.0) > needed:
+        # A word keeps its hours in a place where it is new, too.
+        lift = max(lift, _lift(memory, Key(key.words).rows(memory), first))
+    if judged(lift, 1.0) <= needed:
         return None
-    found = chance.evidence((count - chosen) / clump, mean / clump, older + 1)
-    if hope and not older and found + hope - cost > least:
+    found = judged(lift, chance.clump(memory, hits[:older], first))
+    if hope and not older and found > needed:
         found = _as_roaming(memory, key, first, count - chosen, odds * lift, found)
     return Burst(kind, key, rows, found - cost) if found - cost > least else None
 
@@ -68,13 +75,8 @@ def _best_span(
 
     With their rows come the number of hits before them, and their voices over the earlier ones.
     """
-    exposure, recent, archived, tie = (
-        memory.exposure,
-        memory.recent,
-        memory.archived,
-        memory.usual_tie,
-    )
-    rows = hits.data
+    exposure, recent, archived = memory.exposure, memory.recent, memory.archived
+    rows, tie = hits.data, memory.usual_tie
     before = bisect_left(rows, max(memory.start, 1))
     people: dict[str, int] = {}
     best: tuple[list[int], int, float] = ([], 0, 0.0)
@@ -94,11 +96,11 @@ def _best_span(
     return best
 
 
-def _habits(memory: Memory, hits: Rows, first: int) -> tuple[float, float]:
-    """How many times its overall share a key may have from row `first` on, and its clump."""
-    hits = hits[hits < first]
+def _lift(memory: Memory, hits: Rows, first: int) -> float:
+    """How many times its overall share a key may have from row `first` on."""
+    hits = hits[: hits.searchsorted(first)]
     usual = chance.usual(memory, hits, first, memory.times_s[first], memory.times_s[-1])
-    return usual.doubt * usual.share * memory.exposure[first - 1] / (len(hits) + 0.5), usual.clump
+    return usual.doubt * usual.share * memory.exposure[first - 1] / (len(hits) + 0.5)
 
 
 def _as_roaming(
@@ -114,8 +116,8 @@ def _as_roaming(
     uses = Key(key.words).rows(memory)
     uses = uses[uses < first]
     positions, radius_m = memory.positions[uses[-_ROAMING_USES:]], key.disc.radius_m
-    near = [(squared_distances(positions, tuple(p)) <= radius_m**2).sum() for p in positions]
-    bound = (sum(count > 1 for count in near) + 0.5) / (len(positions) + 1)
+    near = np.count_nonzero(squared_distances_among(positions) <= radius_m**2, axis=1)
+    bound = (int(np.count_nonzero(near > 1)) + 0.5) / (len(positions) + 1)
     share = (np.count_nonzero(key.disc.holds(memory.positions[:first])) + 1) / (first + 1)
     roaming = chance.evidence(people, (len(uses) + 1) * odds * share, len(uses) + 1)
     mixed = -float(np.logaddexp(math.log(bound) - as_bound, math.log1p(-bound) - roaming))

@@ -52,26 +52,19 @@ def candidates(memory: Memory, for_word: float, for_place: float) -> list[Key]:
                 words.append((found, Key((word,))))
             if found > _STIRRING:
                 stirring.append((word, hits / voices))
-    keys = _best(words) if words else []
+    keys = _best(words)
     if post.point and (stirring or memory.latest_arrived):
         around = _Surroundings(memory)
-        if around.levels:
-            scored: _Scored = []
-            for word, share in stirring:
-                scored += around.with_word(word, share, for_word - _GUESSING)
-            if scored:
-                keys += _best(scored)
-            if memory.latest_arrived and (
-                scored := around.crowds(doubt, for_place - _GUESSING / 2)
-            ):
-                keys += _best(scored)
+        if around.levels and stirring:
+            least = for_word - _GUESSING
+            keys += _best([each for word in stirring for each in around.with_word(*word, least)])
+        if around.levels and memory.latest_arrived:
+            keys += _best(around.crowds(doubt, for_place - _GUESSING / 2))
     return keys
 
 
 class _Surroundings:
     """How far the latest post is from each post of the window."""
-
-    __slots__ = ("_distances", "_memory", "_sampled", "_voices", "levels")
 
     def __init__(self, memory: Memory) -> None:
         position, start, exposure = memory.latest_position, memory.start, memory.exposure
@@ -82,17 +75,17 @@ class _Surroundings:
         if self.levels:
             self._memory = memory
             self._voices = memory.sample_voices + exposure[-1] - exposure[start] + 1
-            self._distances = squared_distances(memory.positions_from(start), position)
+            self._distances = squared_distances(memory.positions[start:], position)
 
     def crowds(self, doubt: float, least: float) -> _Scored:
         """The discs to which more people than usual have lately come."""
         memory, voices, scored = self._memory, self._voices, []
-        distances = np.where(memory.arrived_from(memory.start), self._distances, math.inf)
+        distances = np.where(memory.arrived[memory.start :], self._distances, math.inf)
         discs = []
         for level in reversed(self.levels):
             (inside,) = (distances <= _SQUARED_RADII[level]).nonzero()
             if len(inside) < 3:
-                break
+                break  # Nor has any smaller disc enough.
             discs.append((level, inside))
         exposure, before = memory.exposure[memory.start :], 0
         for level, inside in reversed(discs):
@@ -136,6 +129,8 @@ def _is_due(count: int) -> bool:
 
 
 def _best(scored: _Scored) -> list[Key]:
+    if not scored:
+        return []
     return [key for _, key in sorted(scored, key=itemgetter(0), reverse=True)[:_MOST_OF_A_KIND]]
 
 

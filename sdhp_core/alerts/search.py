@@ -11,7 +11,7 @@ from sdhp_core.alerts.alert import Kind
 from sdhp_core.alerts.hurdles import Hurdles
 from sdhp_core.alerts.keys import Key
 from sdhp_core.alerts.memory import Memory
-from sdhp_core.alerts.places import Disc, disc_round, squared_distances
+from sdhp_core.alerts.places import Disc, disc_round, squared_distances_among
 from sdhp_core.alerts.scan import LEAST_PEOPLE, Burst, scan
 from sdhp_core.alerts.screen import candidates
 
@@ -54,7 +54,7 @@ def _keys(memory: Memory, found: list[Key], pattern: Key | None) -> Iterator[tup
         if key.disc and (widest is None or key.disc.radius_m > widest.radius_m):
             widest = key.disc
     if widest:
-        inside = widest.holds(memory.positions_from(memory.start)).nonzero()[0] + memory.start
+        inside = widest.holds(memory.positions[memory.start :]).nonzero()[0] + memory.start
         if (group := _group_key(memory, inside[-_GROUP:].tolist())) and len(group.words) > 1:
             yield "word_in_place", group
     if pattern:
@@ -81,6 +81,7 @@ def _group_key(memory: Memory, rows: list[int]) -> Key | None:
     if len(said) < LEAST_PEOPLE or latest not in said:
         return None
     most, earlier = _RARE_SHARE * memory.exposure[-1], said.keys() - {latest}
+    # Most groups share no rare word with the latest post, which is quick to see.
     shared = (word for word in said[latest] if not earlier.isdisjoint(uses[word]))
     if all(older[word] + len(uses[word]) - len(said) > most for word in shared):
         return None
@@ -119,6 +120,6 @@ def _is_in_clumps(burst: Burst, memory: Memory) -> bool:
     positions = memory.positions[burst.rows]
     if len(positions) >= _CLUMPED_PEOPLE or positions[:, 3].any():
         return False
-    apart = np.array([squared_distances(positions, tuple(row)) for row in positions])
+    apart = squared_distances_among(positions)
     apart.sort()
     return bool(np.count_nonzero(_CLUMPED_RATIO**2 * (apart[:, 1] + 1) > apart.max()) <= 1)

@@ -1,6 +1,7 @@
 """The clever parts against plain ones."""
 
 import math
+from itertools import product
 from random import Random
 
 import numpy as np
@@ -9,8 +10,8 @@ from scipy import stats
 
 from sdhp_core.alerts import chance
 from sdhp_core.alerts.hurdles import Hurdles
-from sdhp_core.alerts.places import squared_distances
-from sdhp_core.alerts.postings import Postings
+from sdhp_core.alerts.places import snapped_spots, squared_distances, squared_distances_among
+from sdhp_core.alerts.postings import Postings, union
 from sdhp_core.sphere import to_point
 
 
@@ -27,6 +28,13 @@ def test_a_tail_too_small_for_a_float_goes_on_growing():
     assert found == pytest.approx([k * math.log(201) for k in (100, 200, 400)], rel=0.01)
 
 
+def test_a_clump_never_adds_evidence_so_need_not_be_learned_for_a_weak_burst():
+    for people, shape, clump in product((2, 3, 5, 20, 300), (1, 2, 30, 5_000), (1.01, 1.5, 3)):
+        for mean in people * np.geomspace(1e-6, 1, 20):
+            clumped = chance.evidence(people / clump, mean / clump, shape)
+            assert clumped <= max(chance.evidence(people, mean, shape), 2)
+
+
 def test_postings_are_the_rows_that_used_a_word():
     rng, postings, plain = Random(0), Postings(), []
     for _ in range(5):
@@ -36,12 +44,31 @@ def test_postings_are_the_rows_that_used_a_word():
         plain = [words for words, keep in zip(plain + posts, kept, strict=True) if keep]
     for word in "abcdefgh":
         assert postings.rows(word).tolist() == [at for at, w in enumerate(plain) if word in w]
+        assert postings.counts[word] == sum(word in words for words in plain)
+        for row in range(len(plain) + 1):
+            assert postings.count_before(word, row) == sum(word in w for w in plain[:row])
+    either = union([postings.rows(word) for word in "abh"]).tolist()
+    assert either == [at for at, words in enumerate(plain) if {"a", "b"} & set(words)]
 
 
 def test_distances_are_chords_with_the_blurs_added():
     here, there = to_point(-33.9, 179.9995), to_point(-33.9, -179.9995)
     (found,) = squared_distances(np.array([[*here, 9.0]]), (*there, 16.0))
     assert found == pytest.approx(math.dist(here, there) ** 2 + 25, abs=0.1)
+
+
+def test_distances_among_posts_are_those_from_each():
+    positions = np.array([[*to_point(48, 11 + n * n / 100), 9.0 * n] for n in range(4)])
+    each = np.array([squared_distances(positions, tuple(row)) for row in positions])
+    assert squared_distances_among(positions) == pytest.approx(each, abs=0.1)
+
+
+def test_a_spot_is_snapped_if_it_has_a_hundredth_of_most_stretches():
+    stretches = 100 + np.arange(5_000).reshape(5, 1_000)
+    stretches[:3, :10], stretches[:, 10:19], stretches[:2, 20:500] = 1, 2, 3
+    stretches[:, 500:600] = 0  # No position.
+    assert snapped_spots(stretches.ravel()) == [1]
+    assert snapped_spots(np.array([1, 1])) == []
 
 
 def test_alerts_that_fizzle_raise_the_hurdle_of_their_kind_for_a_while():
