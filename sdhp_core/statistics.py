@@ -35,22 +35,23 @@ DRAWN_EXCITATION, DRAWN_TIME_CONSTANT = 12, 13
 TOPICAL = 14
 """The posts that have a topic."""
 DISTINCT_TOPICS = 15
-_KERNELS = 16
+KERNELS = 16
+"""From here on: A_j and L_j, for each time constant in turn."""
 
 
 def decayed_counts(block: Block) -> Floats:
     """A_j = Σ_i exp(-(t - t_i)/τ_j) at the last post, a line for each time constant."""
-    return block[_KERNELS::2]
+    return block[KERNELS::2]
 
 
 def log_excitations(block: Block) -> Floats:
     """L_j = Σ_{i≥2} log A_j(t_i), a line for each time constant."""
-    return block[_KERNELS + 1 :: 2]
+    return block[KERNELS + 1 :: 2]
 
 
 def empty(time_constants_s: Sequence[float]) -> list[float]:
     """The statistics of a pattern with no posts."""
-    return [0.0] * (_KERNELS + 2 * len(time_constants_s))
+    return [0.0] * (KERNELS + 2 * len(time_constants_s))
 
 
 def add_time(stats: list[float], time_s: float, time_constants_s: Sequence[float]) -> None:
@@ -62,12 +63,12 @@ def add_time(stats: list[float], time_s: float, time_constants_s: Sequence[float
     stats[COUNT] += 1
     if stats[COUNT] == 1:
         stats[FIRST_S] = stats[LAST_S] = time_s
-        stats[_KERNELS::2] = [1.0] * len(time_constants_s)
+        stats[KERNELS::2] = [1.0] * len(time_constants_s)
         return
     gap_s = time_s - stats[LAST_S]
     outside_s = max(gap_s, stats[FIRST_S] - time_s, 0.0)
     for j, tau_s in enumerate(time_constants_s):
-        at = _KERNELS + 2 * j
+        at = KERNELS + 2 * j
         decayed, decay = stats[at], exp(-abs(gap_s) / tau_s)
         stats[at] = decayed * decay + 1 if gap_s >= 0 else decayed + decay
         stats[at + 1] += log(decayed) - outside_s / tau_s
@@ -114,7 +115,7 @@ def joined(
     stats[FIRST_S] = min(first[FIRST_S], second[FIRST_S])
     stats[LAST_S] = last_s = max(first[LAST_S], second[LAST_S])
     for j, tau_s in enumerate(time_constants_s):
-        at = _KERNELS + 2 * j
+        at = KERNELS + 2 * j
         stats[at] = sum(part[at] * exp((part[LAST_S] - last_s) / tau_s) for part in (first, second))
         stats[at + 1] += float(log_excitations[j])
     pull = second[LOCATED] / max(stats[LOCATED], 1)

@@ -1,33 +1,33 @@
-"""The short path: most posts have one clear home, the same in every particle.
+"""Most posts have one clear home, the same in every particle.
 
 Where merges mend mistakes, particles need not explore a choice that is far behind the best. If
-they also agree on every pattern in question, there is nothing to draw, and no row to copy.
+they also agree on the best one's posts, there is nothing to draw, and no row to copy.
 """
 
 import math
 
-import numpy as np
-
-from sdhp_core.engine.answer import Choice, Plausible
-from sdhp_core.engine.evidence import Evidence
+from sdhp_core.engine.answer import Choice
+from sdhp_core.engine.evidence import Candidate
 from sdhp_core.engine.pool import Pool
 
 
-def consensus(
-    evidence: Evidence, plausible: Plausible, pool: Pool, least_share: float
-) -> Choice | None:
+def consensus(candidates: list[Candidate], pool: Pool, least_share: float) -> Choice | None:
     """The choice of every particle, if no other has `least_share` of its odds."""
-    columns = [column for _, column in plausible]
-    if not least_share or (columns and pool.disputed[evidence.rows[columns]].any()):
+    if not least_share:
         return None
-    founding = 1.0
-    if evidence.offshoots is not None:
-        founding += float((evidence.offshoots * evidence.holders[:, 0]).sum())
-    options: list[tuple[float, int | None]] = [*plausible[:2], (math.log(founding), None)]
-    options.sort(key=lambda option: -option[0])
-    (peak, column), *others = options
-    if others and others[0][0] - peak > math.log(least_share):
-        return None
-    new = founding * math.exp(-peak)
-    total = float(np.exp(evidence.log_odds - peak).sum()) + new
-    return Choice(column, min((1 if column is not None else new) / total, 1), new / total, founding)
+    best, peak, runner_up, joining, founding = None, 0.0, 0.0, 0.0, 1.0
+    for candidate in candidates:
+        odds = math.exp(min(candidate.log_odds, 700))
+        if odds > peak:
+            best, peak, runner_up = candidate, odds, peak
+        elif odds > runner_up:
+            runner_up = odds
+        held = pool.share_held(candidate.row)
+        joining += odds * held
+        founding += candidate.offshoots * held
+    total = joining + founding
+    if peak < least_share * founding:
+        return Choice(None, founding / total, founding / total, founding)
+    if best and max(runner_up, founding) < least_share * peak and not pool.disputed[best.row]:
+        return Choice(best, peak / total, founding / total, founding)
+    return None

@@ -6,15 +6,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sdhp_core import statistics
+from sdhp_core.case import Case
 from sdhp_core.engine import merging, retirement
-from sdhp_core.engine.answer import Choice, Plausible, choose, contenders, plausible_rows, verdict
+from sdhp_core.engine.answer import Choice, contenders, ranked, verdict
 from sdhp_core.engine.clock import Clock
 from sdhp_core.engine.consensus import consensus
-from sdhp_core.engine.evidence import Evidence, gather_evidence
+from sdhp_core.engine.evidence import Candidate, gather_evidence
 from sdhp_core.engine.ledger import Ledger
 from sdhp_core.engine.locator import Locator
 from sdhp_core.engine.pool import Pool
-from sdhp_core.engine.proposal import Proposal
+from sdhp_core.engine.proposal import NEW, Proposal
+from sdhp_core.engine.screen import screen
+from sdhp_core.engine.shortlist import shortlist
 from sdhp_core.engine.summary import summarise
 from sdhp_core.engine.unsettled import Unsettled, Waiting
 from sdhp_core.engine.weights import Weights, stratified_uniforms, systematic_resample
@@ -24,7 +27,7 @@ from sdhp_core.models.paper import Paper
 from sdhp_core.observation import Observation
 from sdhp_core.results import Assignment, EstimatedLocation, Pattern, Step
 from sdhp_core.settings import ModelSettings
-from sdhp_core.statistics import Floats
+from sdhp_core.statistics import Floats, Integers
 
 _PARTS = ("model", "pool", "ledger", "unsettled", "clock", "locator")
 _COUNTERS = ("number", "next_sweep", "reviewed", "resamplings", "evicted_patterns")
@@ -34,13 +37,14 @@ _POSTS_BETWEEN_REVIEWS = 100
 class Prediction(NamedTuple):
     """What the filter makes of a post before it learns it."""
 
-    evidence: Evidence
-    plausible: Plausible
+    case: Case
+    candidates: list[Candidate]
+    log_intensities: dict[int, float]
+    """By row, wherever it was worked out."""
     choice: Choice
     proposal: Proposal | None
     """None if every particle makes that choice."""
     answer: Assignment
-    verdict: Verdict
 
 
 class ParticleFilter:
@@ -55,32 +59,34 @@ class ParticleFilter:
         self.clock = Clock()
         self.locator = Locator()
         self.weights = Weights.uniform(settings.particles)
+        self.weighed_s = 0.0
+        """The time until which the weights allow for the disputed rows' silence."""
         self.rng = np.random.Generator(np.random.PCG64(settings.seed))
         self.number = self.next_sweep = self.reviewed = self.resamplings = self.evicted_patterns = 0
 
-    def evidence(self, post: Observation, tolerance: float, routine: bool = True) -> Evidence:
-        case = self.model.case(post, self.number, routine)
-        previous_s = self.clock.previous_s(post.time_s)
-        return gather_evidence(
-            self.model, self.pool, self.ledger, self.unsettled, case, previous_s, tolerance
-        )
-
     def predict(self, post: Observation) -> Prediction:
         """The most probable pattern for a post, over all particles. Changes nothing."""
-        evidence = self.evidence(post, self.settings.prune_tolerance)
-        plausible, proposal = plausible_rows(evidence), None
-        choice = consensus(evidence, plausible, self.pool, self.model.least_share)
-        if choice is None:
-            proposal = Proposal(evidence, self.model, self.weights)
-            by_row, founders = proposal.probabilities(), self.pool.founder[evidence.rows]
-            choice = choose(by_row, founders, self.model.sharpness, proposal.founding)
-        pattern_id, estimate, surprise = str(post.id), None, 0.0
-        if choice.column is not None:
-            row = evidence.rows[choice.column]
-            record = self.ledger.records[self.pool.slot[row]]
-            pattern_id, surprise = record.id, record.surprise
+        model, pool, time_s = self.model, self.pool, post.time_s
+        case, parts = model.case(post, self.number), (pool, self.ledger, self.unsettled)
+        screened = screen(model, pool, self.ledger, case, model.least_odds)
+        weights = proposal = None
+        if isinstance(model, Adaptive) and (few := shortlist(model, *parts, screened)):
+            candidates, log_intensities = few
+        else:
+            evidence = gather_evidence(model, *parts, screened, self.previous_s(time_s))
+            candidates = evidence.candidates(model.least_odds if model.least_share else 0)
+            rows = evidence.rows
+            log_intensities = dict(zip(rows.tolist(), evidence.log_intensity.tolist(), strict=True))
+            weights = self._survived(rows, evidence.log_survival)
+        if (choice := consensus(candidates, pool, model.least_share)) is None:
+            proposal = Proposal(candidates, pool, model, weights or self.weights_at(time_s))
+            choice = proposal.choice()
+
+        pattern_id, estimate = str(post.id), None
+        if choice.best:
+            pattern_id = self.ledger.records[pool.slot.item(choice.best.row)].id
             if post.point is None:
-                estimate = self._locate(row, choice.probability)
+                estimate = self._locate(choice.best.row, choice.probability)
         answer = Assignment(
             str(post.id),
             post.time_s,
@@ -88,14 +94,27 @@ class ParticleFilter:
             post.lon,
             pattern_id,
             choice.probability,
-            choice.column is None,
+            choice.best is None,
             0,
             self.clock.is_late(post.time_s),
             estimate,
         )
-        return Prediction(
-            evidence, plausible, choice, proposal, answer, verdict(evidence, choice, surprise)
-        )
+        return Prediction(case, candidates, log_intensities, choice, proposal, answer)
+
+    def previous_s(self, time_s: float) -> float:
+        """From when survival is still to be counted."""
+        return self.weighed_s if self.number else time_s
+
+    def weights_at(self, time_s: float) -> Weights:
+        """The weights, allowing for the disputed rows' silence until `time_s`.
+
+        Survival multiplies up, so it can wait until a decision needs it.
+        """
+        if not self.unsettled.posts or time_s == self.weighed_s:
+            return self.weights
+        [rows] = self.pool.disputed[: self.pool.size].nonzero()
+        block = self.pool.stats.take(rows, axis=1)
+        return self._survived(rows, self.model.log_survival(block, self.weighed_s, time_s))
 
     def step(
         self,
@@ -109,15 +128,17 @@ class ParticleFilter:
 
         `late` marks it so, whatever this filter's clock says. Without `end`, no pattern ends.
         """
-        evidence, plausible, choice, proposal, answer, judged = self.predict(post)
+        case, candidates, log_intensities, choice, proposal, answer = self.predict(post)
         answer = answered or (answer._replace(late=True) if late else answer)
-        case = evidence.case
         if choice.founding > 1:
             case = case._replace(founding=choice.founding)
-        self.pool.set_ceilings(evidence.rows, evidence.log_intensity, post.time_s)
-        choices = self._draw(evidence, choice, proposal)
-        rivals = contenders(evidence, plausible, choices, self.pool, self.ledger)
-        settled = self._extend(Waiting(case, post, answer, -1, rivals), evidence, choices)
+        self.pool.set_ceilings_of(log_intensities, post.time_s)
+        judged, rows = self._judge(case, choice), [choice.best.row if choice.best else NEW]
+        if proposal:
+            self.weights, self.weighed_s = proposal.weights, post.time_s
+            rows = proposal.draw(stratified_uniforms(self.settings.particles, self.rng))
+        rivals = contenders(ranked(candidates), rows, self.pool, self.ledger)
+        settled = self._extend(Waiting(case, post, answer, -1, rivals), rows)
         unit_s = self.model.time_unit_s
         self.model.learn(case, self.clock.gap_s(post.time_s), judged)
         if self.model.time_unit_s != unit_s:
@@ -127,10 +148,11 @@ class ParticleFilter:
             self.locator.add(post.point)
 
         threshold = self.settings.resample_below * self.settings.particles
-        if self.unsettled.posts and self.weights.effective_sample_size < threshold:
+        if proposal and self.unsettled.posts and self.weights.effective_sample_size < threshold:
             settled += self._resample(self.weights.values)
         oldest = next(iter(self.unsettled.posts.values()), None)
         if oldest and self.number - oldest.case.number >= self.settings.settle_lag:
+            self.weights, self.weighed_s = self.weights_at(post.time_s), post.time_s
             settled += self._resample(self._majority_on(oldest))
         ended = self._merge(settled, post.time_s) if end else []
         if end and self.number >= self.next_sweep:
@@ -142,6 +164,8 @@ class ParticleFilter:
         """Keep only the most probable history, adding up the weights of identical particles."""
         if not self.unsettled.posts:
             return []
+        now_s = self.clock.previous_s(self.weighed_s)
+        self.weights, self.weighed_s = self.weights_at(now_s), now_s
         histories = self.unsettled.slots[list(self.unsettled.posts)]
         kind = np.unique(histories, axis=1, return_inverse=True)[1].ravel()
         best = np.bincount(kind, self.weights.values).argmax()
@@ -160,6 +184,7 @@ class ParticleFilter:
             **{name: getattr(self, name).state() for name in _PARTS},
             **{name: getattr(self, name) for name in _COUNTERS},
             "weights": self.weights.values,
+            "weighed_s": self.weighed_s,
             "rng": self.rng.bit_generator.state,
         }
 
@@ -169,43 +194,54 @@ class ParticleFilter:
         for name in _COUNTERS:
             setattr(self, name, state[name])
         self.weights = Weights(state["weights"])
+        self.weighed_s = state.get("weighed_s", self.clock.previous_s(0.0))
         self.rng.bit_generator.state = state["rng"]
 
-    def _draw(self, evidence: Evidence, choice: Choice, proposal: Proposal | None) -> list[int]:
-        """Reweigh the particles, and give each one's column. One past the last is a new pattern."""
-        particles = self.settings.particles
-        if proposal:
-            self.weights = proposal.weights
-            drawn: list[int] = proposal.draw(stratified_uniforms(particles, self.rng)).tolist()
-            return drawn
-        if self.unsettled.posts:
-            log_survival = (evidence.holders * evidence.log_survival[:, None]).sum(axis=0)
-            self.weights = self.weights.times(log_survival * self.model.sharpness)
-        return [len(evidence.rows) if choice.column is None else choice.column] * particles
+    def _survived(self, rows: Integers, log_survival: Floats) -> Weights:
+        held = self.pool.holders.take(rows, axis=0) * log_survival[:, None]
+        return self.weights.times(held.sum(axis=0) * self.model.sharpness)
 
-    def _extend(self, waiting: Waiting, evidence: Evidence, choices: list[int]) -> list[Assignment]:
-        """Add the post to each particle's choice. It settles at once if all chose one pattern."""
-        pool, case, chosen = self.pool, waiting.case, np.array(choices)
+    def _uses(self, row: int, case: Case) -> list[int]:
+        """How often a row has used each of a post's terms."""
+        uses = self.ledger.words.uses(self.pool.slot.item(row), case.terms)
+        if bits := self.pool.unsettled.item(row):
+            self.unsettled.add_uses(uses, case.terms, bits)
+        return uses
+
+    def _judge(self, case: Case, choice: Choice) -> Verdict:
+        if choice.best is None:
+            return Verdict(choice.new_probability)
+        row = choice.best.row
+        stats, record = self.pool.stats[:, row], self.ledger.records[self.pool.slot.item(row)]
+        return verdict(case, choice, stats.tolist(), self._uses(row, case), record.surprise)
+
+    def _extend(self, waiting: Waiting, choices: list[int]) -> list[Assignment]:
+        """Add the post to each particle's row. It settles at once if all chose one pattern.
+
+        A single choice is every particle's.
+        """
+        pool, case, distinct = self.pool, waiting.case, sorted(set(choices))
+        chosen = np.array(choices) if len(distinct) > 1 else None
         rows, slot_of = [], {}
-        for choice in sorted(set(choices)):
-            if choice == len(evidence.rows):
+        for choice in (*distinct[1:], NEW) if distinct[0] == NEW else distinct:
+            choosers = None if chosen is None else chosen == choice
+            if choice == NEW:
                 own = self.ledger.open(waiting.answer.post_id, self.model.draw_kernel(self.rng))
-                waiting, uses = waiting._replace(own_slot=own), [0.0] * len(evidence.term_counts)
+                waiting = Waiting(case, waiting.post, waiting.answer, own, waiting.contenders)
                 stats = self.ledger.records[own].stats.copy()
-                case.add_to(stats, uses, self.settings.time_constants_s)
-                row = pool.append(stats, self.number, own, chosen == choice)
+                case.add_to(stats, [0] * len(case.terms), self.settings.time_constants_s)
+                row = pool.append(stats, self.number, own, choosers)
             else:
-                uses = evidence.term_counts[:, choice].tolist()
-                stats = evidence.block[:, choice].tolist()
-                case.add_to(stats, uses, self.settings.time_constants_s)
-                row = pool.update(evidence.rows[choice], stats, chosen == choice)
+                stats = pool.stats[:, choice].tolist()
+                case.add_to(stats, self._uses(choice, case), self.settings.time_constants_s)
+                row = pool.update(choice, stats, choosers)
             rows.append(row)
-            slot_of[choice] = int(pool.slot[row])
+            slot_of[choice] = pool.slot.item(row)
 
-        if len(set(slot_of.values())) == 1:
+        if chosen is None or len(set(slot_of.values())) == 1:
             return [self._settle(waiting, slot_of[choices[0]], 1.0)]
         for row in rows:
-            pool.unsettled[row] |= np.uint64(waiting.bit)
+            pool.unsettled[row] = pool.unsettled.item(row) | waiting.bit
         self.unsettled.add(waiting, np.array([slot_of[choice] for choice in choices]))
         return []
 

@@ -11,7 +11,7 @@ posts than a record keeps. Beyond that, B's latest posts stand for the rest.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from operator import add
 from typing import NamedTuple
 
 import numpy as np
@@ -20,9 +20,11 @@ from sdhp_core import statistics
 from sdhp_core.case import Case
 from sdhp_core.engine.ledger import Ledger, Record
 from sdhp_core.models.adaptive import Adaptive
-from sdhp_core.parts import place, time, words
+from sdhp_core.parts import place, time
+from sdhp_core.parts.landmarks import is_landmark
 from sdhp_core.parts.surprise import credit
-from sdhp_core.statistics import CENTRE, COUNT, FIRST_S, Floats
+from sdhp_core.parts.words import Discounted
+from sdhp_core.statistics import COUNT, FIRST_S, Floats
 
 _SLACK = 0.5
 """In log odds, for how far an intensity may be above that share."""
@@ -46,24 +48,27 @@ class Union(NamedTuple):
     credit: float
 
 
-def marks_gained(model: Adaptive, ledger: Ledger, slot: int, others: Sequence[int]) -> list[Gain]:
-    """For each of `others`, how much likelier its words, authors and positions are in `slot`."""
-    replay, owners, weights = _Replay(), list[int](), list[float]()
-    for at, other in enumerate(others):
-        record = ledger.records[other]
-        cases = record.cases
-        rest = (record.stats[COUNT] - 1) / max(len(cases) - 1, 1)
-        replay.add(cases, ledger.records[slot].stats, lambda terms: ledger.words.uses(slot, terms))
-        weights += [1.0] + [rest] * (len(cases) - 1)
-        if len(cases) > 1:
-            replay.add(cases, ledger.empty, lambda terms: [0] * len(terms))
-            weights += [0.0] + [-rest] * (len(cases) - 1)
-        owners += [at] * (len(weights) - len(owners))
-    sums = (
-        np.bincount(owners, marks * weights).tolist()
-        for marks in replay.marks(model, ledger.records[slot].touched)
-    )
-    return [*map(Gain, *sums)]
+def marks_gained(model: Adaptive, ledger: Ledger, slot: int, other: int) -> Gain:
+    """How much likelier the words, authors and positions of pattern `other` are in `slot`."""
+    larger, smaller = ledger.records[slot], ledger.records[other]
+    cases, said = smaller.cases, dict[str, int]()
+    rest = (smaller.stats[COUNT] - 1) / max(len(cases) - 1, 1)
+    joint, apart, log_odds, credited = larger.stats, ledger.empty, 0.0, 0.0
+    for case in cases:
+        uses, language = ledger.words.uses(slot, case.terms), model.language(case)
+        own, weight = [said.get(term, 0) for term in case.terms], 1.0
+        if apart[COUNT]:
+            uses, weight = [*map(add, uses, own)], rest
+            marks = _marks(model, language, apart, own)
+            log_odds -= weight * sum(marks)
+            credited -= weight * credit(*marks, larger.touched, apart[COUNT])
+        marks = _marks(model, language, joint, uses)
+        log_odds += weight * sum(marks)
+        credited += weight * credit(*marks, larger.touched, joint[COUNT])
+        if case is not cases[-1]:
+            joint, apart = _with(joint, case, uses), _with(apart, case, own)
+            said.update((term, n + 1) for term, n in zip(case.terms, own, strict=True))
+    return Gain(log_odds, credited)
 
 
 def best_case(larger: Record, lone: Record, gain: Gain) -> float:
@@ -108,50 +113,20 @@ def _weighted_times(record: Record) -> list[tuple[float, float]]:
     return [(first_s + span_s * at / count, older / count) for at in range(count)] + kept
 
 
-class _Replay:
-    """Posts, each beside the state of a pattern just before it. All are weighed at once."""
+def _marks(
+    model: Adaptive, language: Discounted, stats: list[float], uses: list[int]
+) -> tuple[float, float]:
+    """The log odds of a post's terms, and of its position, in a pattern that has `stats`."""
+    case, log_place = language.case, 0.0
+    if case.point is not None and len(case.places):
+        log_place = place.log_ratio_of(stats, case.point, model.scale_prior, case.places.tolist())
+    return language.evidence_in(stats, uses, is_landmark(stats))[1], log_place
 
-    def __init__(self) -> None:
-        self._cases: list[Case] = []
-        self._stats: list[list[float]] = []
-        self._uses: list[float] = []
 
-    def add(
-        self,
-        cases: Sequence[Case],
-        stats: list[float],
-        uses_of: Callable[[Sequence[str]], Sequence[float]],
-    ) -> None:
-        """Add `cases` one by one to a pattern that has `stats`, and has used terms so often."""
-        said: dict[str, int] = {}
-        for case in cases:
-            uses = [
-                n + said.get(t, 0) for n, t in zip(uses_of(case.terms), case.terms, strict=True)
-            ]
-            self._cases.append(case)
-            self._stats.append(stats)
-            self._uses += uses
-            if case is not cases[-1]:
-                stats = stats.copy()
-                stats[COUNT] += 1
-                statistics.add_point(stats, case.point)
-                statistics.add_terms(stats, case.words, case.signed, uses)
-                for term in case.terms:
-                    said[term] = said.get(term, 0) + 1
-
-    def marks(self, model: Adaptive, number: int) -> tuple[Floats, Floats]:
-        """The log odds of each post's marks, and their credit."""
-        cases, block, settings = self._cases, np.array(self._stats).T, model.settings
-        log_place = np.zeros(len(cases))
-        log_terms = words.log_evidence_of_each(
-            cases, block, np.array(self._uses), settings.word_concentration, settings.word_discount
-        )
-        posts = block[COUNT]
-        if located := [at for at, case in enumerate(cases) if len(case.places)]:
-            block = block[:, located]
-            offsets = block[CENTRE] - np.array([cases[at].point for at in located]).T
-            backgrounds = np.array([cases[at].places for at in located]).T
-            distances = (offsets * offsets).sum(axis=0)
-            log_place[located] = place.log_ratio(block, distances, model.scale_prior, backgrounds)
-        marks = zip(log_terms.tolist(), log_place.tolist(), posts.tolist(), strict=True)
-        return log_terms + log_place, np.array([credit(a, b, number, n) for a, b, n in marks])
+def _with(stats: list[float], case: Case, uses: list[int]) -> list[float]:
+    """A pattern's statistics with one more post's marks. Its times are left as they were."""
+    stats = stats.copy()
+    stats[COUNT] += 1
+    statistics.add_point(stats, case.point)
+    statistics.add_terms(stats, case.words, case.signed, uses)
+    return stats

@@ -65,7 +65,7 @@ def merges(
     has_grown = record.stats[COUNT] > record.tried_at
     if not (others := _take_rivals(ledger, slot, number)):
         return
-    gains = zip(others, hindsight.marks_gained(model, ledger, slot, others), strict=True)
+    gains = [(other, hindsight.marks_gained(model, ledger, slot, other)) for other in others]
     for other, gain in sorted(gains, key=lambda pair: -round(pair[1].log_odds, 9)):
         rival = ledger.records[other]
         if gain.log_odds <= -_HOPELESS * (rival.stats[COUNT] - 1):

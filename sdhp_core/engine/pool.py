@@ -48,22 +48,21 @@ class Pool:
         self.ceiling_from_s = np.zeros(0)
         """The time from which that ceiling holds."""
 
-    def append(self, stats: list[float], founder: int, slot: int, holders: Flags) -> int:
-        """Add a row, and return its number."""
+    def append(self, stats: list[float], founder: int, slot: int, holders: Flags | None) -> int:
+        """Add a row, and return its number. Without `holders`, every particle holds it."""
         row = self.size
         if row == len(self.founder):
             self._reallocate(np.arange(row))
         self.size += 1
         self.founder[row], self.slot[row], self.unsettled[row] = founder, slot, 0
-        self.holders[row] = holders
-        self.disputed[row] = np.count_nonzero(holders) < len(holders)
+        self.holders[row] = True if holders is None else holders
+        self.disputed[row] = holders is not None and np.count_nonzero(holders) < len(holders)
         self._write(row, stats)
         return row
 
-    def update(self, row: int, stats: list[float], choosers: Flags) -> int:
+    def update(self, row: int, stats: list[float], choosers: Flags | None) -> int:
         """Give `choosers` new statistics for `row`, in a copy unless they are all its holders."""
-        others = self.holders[row] ^ choosers
-        if not np.count_nonzero(others):
+        if choosers is None or not np.count_nonzero(others := self.holders[row] ^ choosers):
             self._write(row, stats)
             return row
         copy = self.append(stats, self.founder[row], self.slot[row], choosers)
@@ -97,6 +96,19 @@ class Pool:
         """Note the rows' intensity at `time_s`. Before a row's last post, that is no ceiling."""
         self.log_ceiling[rows] = log_intensity
         self.ceiling_from_s[rows] = np.where(self.stats[LAST_S][rows] <= time_s, time_s, np.inf)
+
+    def set_ceilings_of(self, log_intensities: dict[int, float], time_s: float) -> None:
+        """The same, by row."""
+        for row, log_intensity in log_intensities.items():
+            self.log_ceiling[row] = log_intensity
+            self.ceiling_from_s[row] = time_s if self.stats.item(LAST_S, row) <= time_s else np.inf
+
+    def share_held(self, row: int) -> float:
+        """The share of the particles that hold a row."""
+        if not self.disputed.item(row):
+            return 1.0
+        holders: list[bool] = self.holders[row].tolist()
+        return sum(holders) / len(holders)
 
     def forget_ceilings(self) -> None:
         """After a change of priors, every row has to be scored again."""

@@ -4,7 +4,9 @@ import math
 
 import numpy as np
 
+from sdhp_core.engine.evidence import gather_evidence
 from sdhp_core.engine.filter import ParticleFilter
+from sdhp_core.engine.screen import screen
 from sdhp_core.observation import Observation
 from sdhp_core.parts import place
 from sdhp_core.results import Score
@@ -13,25 +15,30 @@ from sdhp_core.statistics import Floats
 
 def score(engine: ParticleFilter, post: Observation) -> Score:
     """Exact given the particles: no row is pruned."""
-    model, evidence = engine.model, engine.evidence(post, tolerance=0, routine=False)
-    log_base_rate = math.log(model.base_rate_per_s)
-    gap_s = max(0.0, post.time_s - engine.clock.previous_s(post.time_s))
-    log_survival = (evidence.holders * evidence.log_survival[:, None]).sum(axis=0)
-    log_weights = np.log(engine.weights.values + 1e-300) + log_survival
+    model, pool = engine.model, engine.pool
+    case = model.case(post, engine.number, routine=False)
+    screened = screen(model, pool, engine.ledger, case, tolerance=0)
+    previous_s = engine.clock.previous_s(post.time_s)
+    weights = engine.weights_at(previous_s)
+    evidence = gather_evidence(model, pool, engine.ledger, engine.unsettled, screened, previous_s)
+    holders, log_base_rate = pool.holders[evidence.rows], math.log(model.base_rate_per_s)
+    gap_s = max(0.0, post.time_s - previous_s)
+    log_survival = (holders * evidence.log_survival[:, None]).sum(axis=0)
+    log_weights = np.log(weights.values + 1e-300) + log_survival
     log_weights -= model.base_rate_per_s * gap_s
 
     def log_density(log_marks: Floats | float) -> float:
         """log Σ_p w_p survival_p (λ0 + Σ_k λ_k marks_k)."""
         log_odds = (evidence.log_intensity + log_marks)[:, None] + log_weights
-        terms = np.concatenate((log_odds[evidence.holders], log_base_rate + log_weights))
+        terms = np.concatenate((log_odds[holders], log_base_rate + log_weights))
         return float(terms.max()) + math.log(np.exp(terms - terms.max()).sum())
 
-    language, log_words = evidence.language, evidence.log_words
+    language, log_words = screened.language, evidence.log_words
     log_place, new_place = np.zeros_like(log_words), 1.0
-    if post.point is not None and evidence.squared_distances is not None:
+    if post.point is not None and (distances := screened.squared_distances) is not None:
         new_place = model.new_place_density(post.point)
-        distances = evidence.squared_distances
-        log_place = place.log_ratio(evidence.block, distances, model.scale_prior, new_place)
+        block = pool.stats.take(evidence.rows, axis=1)
+        log_place = place.log_ratio(block, distances, model.scale_prior, new_place)
     log_time = log_density(0.0)
     log_new_words, log_new_place = language.log_new(), math.log(new_place)
     return Score(

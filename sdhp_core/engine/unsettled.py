@@ -89,6 +89,19 @@ class Unsettled:
             shared = np.bitwise_count(bits[:, None] & rows)
             counts += shared if times == 1 else shared * float(times)
 
+    def add_uses(self, uses: list[int], words: Sequence[str], row: int) -> None:
+        """The same for the one row that has these bits."""
+        for times, plane in self._planes.items():
+            for at, word in enumerate(words):
+                if word in plane:
+                    uses[at] += (plane[word] & row).bit_count() * times
+
+    def having(self, words: Sequence[str]) -> list[tuple[int, int]]:
+        """Where no post repeats a word: the place and the bits of each that waiting posts have."""
+        if not (plane := self._planes.get(1)):
+            return []
+        return [(at, plane[word]) for at, word in enumerate(words) if word in plane]
+
     def state(self) -> dict[str, Any]:
         return {
             "cases": stored_cases([waiting.case for waiting in self.posts.values()]),

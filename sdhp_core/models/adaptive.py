@@ -58,6 +58,7 @@ class Adaptive(Model):
     def __init__(self, settings: ModelSettings) -> None:
         super().__init__(settings)
         self.sharpness = settings.sharpness
+        self.least_odds = settings.prune_tolerance ** (1 / settings.sharpness)
         self.least_share = _LEAST_SHARE if settings.prune_tolerance else 0.0
         self.least_surprise = surprise.MORE_THAN_CHANCE
         self.base_rate = BaseRate(settings.base_rate_memory)
@@ -87,6 +88,9 @@ class Adaptive(Model):
 
     def timing(self, block: Block, previous_s: float, time_s: float) -> time.Timing:
         return time.integrated(block, previous_s, time_s, self.kernel_prior)
+
+    def log_survival(self, block: Block, previous_s: float, time_s: float) -> Floats:
+        return time.log_survival(block, previous_s, time_s, self.kernel_prior)
 
     def kernels(self, block: Block, time_s: float) -> time.Kernels:
         return time.integrated_kernels(block, time_s, self.kernel_prior)
@@ -133,7 +137,7 @@ class Adaptive(Model):
         return np.maximum(smooth, share * self._peaks) if share else smooth
 
     def offshoots(self, block: Block, log_rates: Floats) -> Floats:
-        return landmarks.offshoot_rates(block, log_rates) / self.base_rate.per_s
+        return landmarks.offshoot_rates(block, log_rates)
 
     def snapped_share(self, point: Point) -> float:
         spot = self.spots.at(point)
@@ -208,7 +212,7 @@ class Adaptive(Model):
         unit_s = min(self.resolution.unit_s, float(tau_s.max()))
         weights = self.time_constants.weights[:, None] * np.where(tau_s < unit_s, 1e-100, 1)
         log_weights = shape * np.log(rates_s) + np.log(weights / weights.sum())
-        self.kernel_prior = time.KernelPrior(shape, rates_s, tau_s, log_weights, unit_s / 2)
+        self.kernel_prior = time.KernelPrior.of(shape, rates_s, tau_s, log_weights, unit_s / 2)
         self.scale_prior = place.ScalePrior(self._scales_m, self.scales.weights, floor=True)
         self.place_ceiling = PlaceCeiling(self.scale_prior)
 

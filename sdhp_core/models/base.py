@@ -47,6 +47,8 @@ class Model(ABC):
 
     def __init__(self, settings: ModelSettings) -> None:
         self.settings = settings
+        self.least_odds = settings.prune_tolerance
+        """Against a new pattern, for a row to be scored. Sharpened, they are the tolerance."""
         self.vocabulary = Vocabulary(settings.max_vocabulary)
         self._stop_words = frozenset(tokenize(" ".join(settings.stop_words)))
 
@@ -64,6 +66,9 @@ class Model(ABC):
     @abstractmethod
     def timing(self, block: Block, previous_s: float, time_s: float) -> Timing:
         """Each pattern's intensity at `time_s`, and its survival since `previous_s`."""
+
+    def log_survival(self, block: Block, previous_s: float, time_s: float) -> Floats:
+        return self.timing(block, previous_s, time_s).log_survival
 
     @abstractmethod
     def kernels(self, block: Block, time_s: float) -> Kernels:
@@ -96,12 +101,12 @@ class Model(ABC):
     def new_place_density(self, point: Point) -> float:
         """The density of a pattern's first position, per square metre."""
 
-    def offshoots(self, block: Block, log_rates: Floats) -> Floats | None:
+    def offshoots(self, block: Block, log_rates: Floats) -> Floats:
         """The rate of new patterns that each pattern starts at its own place, over λ0.
 
-        `log_rates` is each one's intensity times its odds for the post's position.
+        `log_rates` is each one's intensity over λ0, times its odds for the post's position.
         """
-        return None
+        return np.zeros(len(log_rates))
 
     def snapped_share(self, point: Point) -> float:
         """If a platform snaps posts to this point, their share of the stream. Otherwise 0."""

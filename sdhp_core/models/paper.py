@@ -20,7 +20,7 @@ class Paper(Model):
     def __init__(self, settings: ModelSettings) -> None:
         super().__init__(settings)
         tau_s = np.array(settings.time_constants_s)[:, None]
-        self._kernel_prior = time.KernelPrior(
+        self._kernel_prior = time.KernelPrior.of(
             settings.excitation_shape,
             np.full_like(tau_s, settings.excitation_rate_s),
             tau_s,

@@ -26,6 +26,8 @@ class ScalePrior:
         """The least σ² that positions can show. Else posts on one point prove ever more."""
         self.weights = self.variances * weights[:, None]
         """P(β_m) β_m."""
+        self.lines: list[list[float]] = np.hstack((self.variances, self.weights)).tolist()
+        """Those two, for each scale."""
 
 
 def squared_distances(block: Block, point: Point) -> Floats:
@@ -77,6 +79,22 @@ def log_ratio(
     log_odds: Floats = np.log(ratio * shrink * n / math.pi + _TINY)
     log_odds[n == 0] = 0.0
     return log_odds
+
+
+def log_ratio_of(
+    stats: list[float], point: Point, prior: ScalePrior, background: list[float]
+) -> float:
+    """`log_ratio` for one pattern."""
+    if not (n := stats[LOCATED]):
+        return 0.0
+    scatter, shrink = max(stats[SCATTER], (n - 1) * prior.floor_variance), n / (2 * n + 2)
+    least, delta = prior.least_variance + scatter, shrink * math.dist(stats[CENTRE], point) ** 2
+    above = below = 0.0
+    for (variance, weight), density in zip(prior.lines, background, strict=True):
+        xi = variance + scatter
+        above += weight * (least / (xi + delta)) ** n / ((xi + delta) * density)
+        below += weight * (least / xi) ** n
+    return math.log(above / below * shrink * n / math.pi + _TINY)
 
 
 def share_within(stats: list[float], radii: Floats, prior: ScalePrior) -> Floats:

@@ -48,12 +48,12 @@ class PlaceCeiling:
             log_mass = peak + np.log(total / _VARIANCES**2) - scatter / _VARIANCES
             mass = np.exp(log_mass - log_mass.max())
             lines.append((rising * (mass / mass.sum())).sum(axis=0))
-        self._by_scale = np.concatenate((*lines, rising[-1]), axis=1)
+        self._by_scale = np.concatenate((*lines, rising[-1]), axis=1) + 1e-200
 
     def log_bound(self, lines: Integers, squared_distances: Floats, background: Floats) -> Floats:
         """No less than `place.log_ratio`, for patterns with these lines and distances."""
         table = np.zeros(_OCTAVES + self._by_scale.shape[1])
-        np.log((self._by_scale / background).sum(axis=0) + 1e-300, out=table[_OCTAVES:])
+        np.log(np.reciprocal(background).dot(self._by_scale), out=table[_OCTAVES:])
         # A float's exponent is its octave.
         entries = np.maximum(squared_distances, 1.0).view(np.int64) >> 52
         entries += lines

@@ -7,6 +7,7 @@ D_j(t) = b_j + τ_j (n - A_j(t)).
 
 import math
 from collections.abc import Sequence
+from math import exp, log
 from typing import NamedTuple
 
 import numpy as np
@@ -34,8 +35,22 @@ class KernelPrior(NamedTuple):
     time_constants_s: Floats
     log_weights: Floats
     """log of P(τ_j) b_j^a."""
-    least_gap_s: float = 0.0
+    lines: tuple[tuple[float, float, float], ...]
+    """For each time constant: itself, its rate and its log weight."""
+    least_gap_s: float
     """Where times are coarse, a post is taken to be at least this long after a pattern's last."""
+
+    @classmethod
+    def of(
+        cls,
+        shape: float,
+        rates_s: Floats,
+        tau_s: Floats,
+        log_weights: Floats,
+        least_gap_s: float = 0.0,
+    ) -> "KernelPrior":
+        lines = tuple(map(tuple, np.hstack((tau_s, rates_s, log_weights)).tolist()))
+        return cls(shape, rates_s, tau_s, log_weights, lines, least_gap_s)
 
 
 class Timing(NamedTuple):
@@ -68,6 +83,35 @@ def integrated(block: Block, previous_s: float, time_s: float, prior: KernelPrio
     terms = mass[1] * decayed[1] / exposure[1] * _early(block, time_s, prior.time_constants_s)
     intensity = terms.sum(axis=0) * (block[COUNT] + (prior.shape - 1)) / total[1]
     return Timing(np.log(intensity + _TINY), log_total[1] - log_total[0])
+
+
+def log_intensity_of(stats: list[float], time_s: float, prior: KernelPrior) -> float:
+    """`integrated(...).log_intensity` for one pattern."""
+    n, gap_s = stats[COUNT], max(time_s - stats[LAST_S], prior.least_gap_s)
+    power, early_s = n + prior.shape - 1, min(time_s - stats[FIRST_S], 0.0)
+    peak, rate, total, at = -math.inf, 0.0, 0.0, statistics.KERNELS
+    for tau_s, rate_s, log_weight in prior.lines:
+        decayed = stats[at] * exp(-gap_s / tau_s)
+        exposure = (n - decayed) * tau_s + rate_s
+        log_mass = stats[at + 1] + log_weight - power * log(exposure)
+        share = decayed / exposure * (exp(early_s / tau_s) if early_s else 1.0)
+        # The sums are kept relative to the largest m_j so far.
+        if log_mass > peak:
+            scale, peak = exp(peak - log_mass), log_mass
+            rate, total = rate * scale + share, total * scale + 1.0
+        else:
+            mass = exp(log_mass - peak)
+            rate, total = rate + mass * share, total + mass
+        at += 2
+    return log(rate * power / total + _TINY)
+
+
+def log_survival(block: Block, previous_s: float, time_s: float, prior: KernelPrior) -> Floats:
+    """`integrated(...).log_survival` alone."""
+    gaps_s = (np.array(((previous_s,), (time_s,))) - block[LAST_S])[:, None]
+    log_total = np.logaddexp.reduce(_masses(block, gaps_s, prior)[2], axis=1)
+    change: Floats = log_total[1] - log_total[0]
+    return change
 
 
 def integrated_kernels(block: Block, time_s: float, prior: KernelPrior) -> Kernels:

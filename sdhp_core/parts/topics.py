@@ -56,7 +56,7 @@ class Topics:
         """The topic of a post whose words have these `shares` of the stream."""
         postings = self._index.look_up(words)
         masses = shares * _CONCENTRATION
-        gains = np.log1p(postings.uses / masses[postings.word])
+        gains = np.log1p(postings.uses / masses.repeat(postings.sizes))
         fit = np.bincount(postings.slot, gains, _TOPICS) - len(words) * self._dilution
         # Rounded, so that a tie goes to the first topic on every processor.
         best = int(fit.round(9).argmax())

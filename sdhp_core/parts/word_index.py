@@ -15,18 +15,19 @@ _NO_POSTINGS = array("q")
 class Postings(NamedTuple):
     """An entry for each word of a post and each pattern that has used it."""
 
-    word: Integers
-    """The word's place in the post."""
+    sizes: list[int]
+    """How many entries each word has. They follow the order of the post."""
     slot: Integers
     uses: Integers
 
-    def table(self, words: int, slots: Integers, slot_count: int) -> Floats:
+    def table(self, slots: Integers, slot_count: int) -> Floats:
         """The counts, with a line for each word and a column for each of `slots`."""
+        words = len(self.sizes)
         width = len(slots) + 1  # column 0 takes the patterns that were not asked for
         column = np.zeros(slot_count, np.intp)
         column[slots] = np.arange(1, width)
         table = np.zeros(words * width)
-        table[self.word * width + column[self.slot]] = self.uses
+        table[np.arange(0, words * width, width).repeat(self.sizes) + column[self.slot]] = self.uses
         return table.reshape(words, width).take(column[slots], axis=1)
 
 
@@ -44,8 +45,7 @@ class WordIndex:
     def look_up(self, words: Sequence[str]) -> Postings:
         found = [self._postings.get(word, _NO_POSTINGS) for word in words]
         pairs = np.frombuffer(b"".join(found), np.int64)
-        word = np.arange(len(words)).repeat([len(postings) >> 1 for postings in found])
-        return Postings(word, pairs[::2], pairs[1::2])
+        return Postings([len(postings) >> 1 for postings in found], pairs[::2], pairs[1::2])
 
     def counts(self, slot: int) -> dict[str, float]:
         """One pattern's words."""

@@ -5,7 +5,8 @@ post's terms, and says how often each pattern has used it.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import compress
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -13,7 +14,9 @@ from scipy.special import gammaln
 
 from sdhp_core.case import Case
 from sdhp_core.parts import landmarks
+from sdhp_core.parts.word_index import Postings
 from sdhp_core.statistics import (
+    COUNT,
     DISTINCT_AUTHORS,
     DISTINCT_TOPICS,
     DISTINCT_WORDS,
@@ -22,7 +25,6 @@ from sdhp_core.statistics import (
     WORDS,
     Block,
     Floats,
-    Integers,
 )
 
 _FULL_TRUST = 6.0
@@ -31,6 +33,7 @@ _OFF_TOPIC = 0.07
 """The share of a pattern's posts whose words are the background's."""
 _AUTHOR_CONCENTRATION, _AUTHOR_DISCOUNT = 2.0, 0.6
 _TOPIC_CONCENTRATION, _TOPIC_DISCOUNT = 2.0, 0.6
+_LEAST_CONCENTRATION = min(_AUTHOR_CONCENTRATION, _TOPIC_CONCENTRATION)
 
 
 class Language(Protocol):
@@ -45,11 +48,11 @@ class Language(Protocol):
     def log_evidence(self, block: Block, counts: Floats, log_ratio: Floats) -> Floats:
         """The log odds by which all the terms favour each pattern over a new one."""
 
-    def gains(self, terms: Integers, counts: Integers) -> Floats:
-        """For each term and count, the most that it adds to a pattern's `log_evidence`."""
+    def gains(self, postings: Postings) -> Floats:
+        """For each posting, the most that it adds to its pattern's `log_evidence`."""
 
-    def dilution(self, block: Block) -> Floats | float:
-        """The least that each pattern's other words take away from its gains."""
+    def diluted(self, gains: Floats, block: Block) -> Floats:
+        """Each pattern's gains, less the least that its other words take away."""
 
 
 class Dirichlet(NamedTuple):
@@ -72,20 +75,22 @@ class Dirichlet(NamedTuple):
     def log_evidence(self, block: Block, counts: Floats, log_ratio: Floats) -> Floats:
         return log_ratio
 
-    def gains(self, terms: Integers, counts: Integers) -> Floats:
-        gains: Floats = np.log1p(counts / np.append(self.masses, (np.inf, np.inf))[terms])
+    def gains(self, postings: Postings) -> Floats:
+        masses = np.full(len(postings.sizes), np.inf)
+        masses[: len(self.masses)] = self.masses
+        gains: Floats = np.log1p(postings.uses / masses.repeat(postings.sizes))
         return gains
 
-    def dilution(self, block: Block) -> Floats:
+    def diluted(self, gains: Floats, block: Block) -> Floats:
         length = len(self.masses)
-        loss: Floats = length * np.log(block[WORDS] / (self.total + length) + 1)
-        return loss
+        rest: Floats = gains - length * np.log(block[WORDS] / (self.total + length) + 1)
+        return rest
 
     def _log_normaliser(self) -> float:
         return math.lgamma(self.total + len(self.masses)) - math.lgamma(self.total)
 
 
-class Discounted(NamedTuple):
+class Discounted:
     """A Pitman-Yor process over the stream's background, with one table for each term.
 
     p(w) = (max(n_w - d, 0) + (c + d T) share_w) / (N + c), for a pattern with N words, T of them
@@ -93,9 +98,11 @@ class Discounted(NamedTuple):
     would grow sure of itself. Topics and authors follow the same rule.
     """
 
-    case: Case
-    concentration: float
-    discount: float
+    __slots__ = ("_shares", "case", "concentration", "discount")
+
+    def __init__(self, case: Case, concentration: float, discount: float) -> None:
+        self.case, self.concentration, self.discount = case, concentration, discount
+        self._shares: list[float] = case.shares.tolist()
 
     def log_new(self) -> float:
         return float(np.log(self.case.shares[: self.case.words]).sum())
@@ -117,39 +124,50 @@ class Discounted(NamedTuple):
         log_odds: Floats = np.log(odds)
         return log_odds
 
-    def gains(self, terms: Integers, counts: Integers) -> Floats:
-        shares, length = self.case.shares, self.case.words
-        masses = shares * self.concentration
-        masses[length:] = shares[length:] * min(_AUTHOR_CONCENTRATION, _TOPIC_CONCENTRATION)
-        discount = min(self.discount, _AUTHOR_DISCOUNT, _TOPIC_DISCOUNT)
-        gains: Floats = np.log((counts - discount) / masses[terms] + 1)
+    def evidence_in(
+        self, stats: list[float], uses: Sequence[int], is_landmark: bool
+    ) -> tuple[float, float]:
+        """`log_ratio` and `log_evidence` for one pattern, which has used the terms so often."""
+        length, shares, d = self.case.words, self._shares, self.discount
+        least = stats[COUNT] * landmarks.OWN_WORDS if is_landmark else 0.0
+        mass = self.concentration + d * stats[DISTINCT_WORDS]
+        total = self.concentration + stats[WORDS]
+        log_ratio = length * math.log(mass / total)
+        for at in compress(range(length), uses):
+            own = (uses[at] - d) / shares[at] + mass
+            log_ratio += math.log((total if own > total and uses[at] < least else own) / mass)
+        if self.case.topical:
+            n, c, d = uses[length], _TOPIC_CONCENTRATION, _TOPIC_DISCOUNT
+            own = (n and (n - d) / shares[length]) + c + d * stats[DISTINCT_TOPICS]
+            odds = own / (c + stats[TOPICAL])
+            log_ratio += math.log(min(odds, 1) if n < least else odds)
+        odds = math.exp(math.asinh(log_ratio / _FULL_TRUST) * _FULL_TRUST)
+        odds = odds * (1 - _OFF_TOPIC) + _OFF_TOPIC
+        if self.case.signed:
+            n, c, d = uses[-1], _AUTHOR_CONCENTRATION, _AUTHOR_DISCOUNT
+            own = (n and (n - d) / shares[-1]) + c + d * stats[DISTINCT_AUTHORS]
+            odds *= own / (c + stats[SIGNED])
+        return log_ratio, math.log(odds)
+
+    def gains(self, postings: Postings) -> Floats:
+        gains: Floats = postings.uses - min(self.discount, _AUTHOR_DISCOUNT, _TOPIC_DISCOUNT)
+        masses = self.case.shares * self.concentration
+        for at in range(self.case.words, len(masses)):
+            masses[at] = self._shares[at] * _LEAST_CONCENTRATION
+        gains /= masses.repeat(postings.sizes)
+        gains += 1
+        return np.log(gains, out=gains)
+
+    def diluted(self, gains: Floats, block: Block) -> Floats:
         return gains
 
-    def dilution(self, block: Block) -> float:
-        return 0.0
-
-
-def log_evidence_of_each(
-    cases: Sequence[Case], block: Block, counts: Floats, concentration: float, discount: float
-) -> Floats:
-    """`Discounted.log_evidence` for many posts, each in its own column of `block`.
-
-    `counts` has the uses of every post's terms, end to end.
-    """
-    shares = np.concatenate([case.shares for case in cases])
-    sizes = np.array([(case.words, case.topical, case.signed) for case in cases]).ravel()
-    post, kind = np.divmod(np.arange(len(sizes)).repeat(sizes), 3)
-    block = block[:, post]
-    odds = (
-        _odds(counts, shares, block, DISTINCT_WORDS, WORDS, concentration, discount),
-        _topic_odds(counts, shares, block),
-        _author_odds(counts, shares, block),
-    )
-    chosen = np.choose(kind, odds)
-    chosen = np.where(kind < 2, _own(chosen, counts, block), chosen)
-    sums = np.bincount(3 * post + kind, np.log(chosen), len(sizes)).astype(float)
-    log_odds: Floats = np.log(_robust_odds(sums[::3] + sums[1::3])) + sums[2::3]
-    return log_odds
+    def most_gained(self, waiting: Iterable[tuple[int, int]]) -> float:
+        """The most that a pattern gains from further posts: for some terms, a bit for each."""
+        gained = 0.0
+        for at, posts in waiting:
+            c = self.concentration if at < self.case.words else _LEAST_CONCENTRATION
+            gained += math.log1p(posts.bit_count() / (self._shares[at] * c))
+        return gained
 
 
 def _odds(
