@@ -82,7 +82,7 @@ def place_evidence(model: Model, block: Block, screened: Screened) -> Floats:
     """The log odds by which the post's position favours each row."""
     if (distances := screened.squared_distances) is None:
         return np.zeros(len(screened.rows))
-    log_place = place.log_ratio(block, distances, model.scale_prior, screened.case.places[:, None])
+    log_place = place.log_ratio(block, distances, model.scale_prior, screened.case.places)
     if limit_m := model.settings.max_spread_m:
         log_place[place.would_exceed(block, distances, limit_m)] = _NEVER
     return log_place

@@ -1,6 +1,8 @@
 """Where a post without a position was sent from."""
 
+import math
 from collections import deque
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -59,4 +61,4 @@ class Locator:
 
     def _distances_m(self, stats: list[float]) -> Floats:
         """From a pattern's centre to the latest positions, the nearest first."""
-        return np.sort(np.sqrt(((np.array(self._points) - stats[CENTRE]) ** 2).sum(axis=1)))
+        return np.array(sorted(map(math.dist, self._points, repeat(tuple(stats[CENTRE])))))

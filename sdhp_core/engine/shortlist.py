@@ -43,22 +43,24 @@ def shortlist(
     bounds = ceilings + log_places + log_gains
     if waiting := unsettled.having(case.terms):
         bounds += pool.disputed[rows] * language.most_gained(waiting)
-    [columns] = (bounds >= log_least + log_base_rate).nonzero()
+    log_needed = log_least + log_base_rate
+    [columns] = (bounds >= log_needed).nonzero()
     if len(columns) > _MOST_ROWS:
         return None
 
     found = Shortlist([], {})
     for column in columns.tolist():
         row, stats = rows.item(column), block[:, column].tolist()
+        is_landmark, log_place = landmarks.is_landmark(stats), log_places.item(column)
+        log_rate, has_offshoots = log_place - log_base_rate, is_landmark and distances is not None
+        if not has_offshoots and bounds.item(column) - language.least_lost(stats) < log_needed:
+            continue
         uses = ledger.words.uses(pool.slot.item(row), case.terms)
         if waiting and (bits := pool.unsettled.item(row)):
             for at, posts in waiting:
                 uses[at] += (posts & bits).bit_count()
-        is_landmark = landmarks.is_landmark(stats)
         log_words, log_terms = language.evidence_in(stats, uses, is_landmark)
-        log_place, has_offshoots = log_places.item(column), is_landmark and distances is not None
-        log_rate = log_place - log_base_rate
-        if not has_offshoots and ceilings.item(column) + log_rate + log_terms < log_least:
+        if not has_offshoots and ceilings.item(column) + log_place + log_terms < log_needed:
             continue
         found.log_intensities[row] = time.log_intensity_of(stats, case.time_s, model.kernel_prior)
         log_rate += found.log_intensities[row]

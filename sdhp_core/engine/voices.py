@@ -1,5 +1,6 @@
 """Is a pattern many people, or one person or bot? Counted in bounded space."""
 
+from functools import lru_cache
 from hashlib import blake2b
 
 from sdhp_core.case import AUTHOR_MARK
@@ -51,6 +52,7 @@ class Voices:
         return min(max(estimate, EXACT_UP_TO + 1), self.signed)
 
 
+@lru_cache(maxsize=1)
 def pseudonym(author: str) -> str:
     """What the model keeps of an author: short, and unlike any word."""
     return AUTHOR_MARK + _digest(author).hex()

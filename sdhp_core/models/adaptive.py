@@ -100,13 +100,12 @@ class Adaptive(Model):
         return self.resolution.unit_s
 
     def case(self, post: Observation, number: int, routine: bool = True) -> Case:
-        terms, shares = post.words, np.array(self.vocabulary.shares(post.words))
-        others: list[float] = []
-        topic = self.topics.likeliest(terms, shares) if routine and terms else None
-        if topic:
-            terms, shares, others = (*terms, topic.term), topic.word_shares, [topic.share]
+        terms, shares = post.words, self.vocabulary.shares(post.words)
+        if routine and terms:
+            topic = self.topics.likeliest(terms, shares)
+            terms, shares = (*terms, topic.term), [*topic.word_shares, topic.share]
         if post.author is not None:
-            terms, others = (*terms, post.author), others + self.authors.shares((post.author,))
+            terms, shares = (*terms, post.author), shares + self.authors.shares((post.author,))
         located = post.point is not None and self.settings.use_place
         return Case(
             number,
@@ -115,7 +114,7 @@ class Adaptive(Model):
             terms,
             len(post.words),
             post.author is not None,
-            np.concatenate((shares, others)),
+            np.array(shares),
             self.place_background(post.point) if post.point and located else NOTHING,
             self.base_rate.per_s,
             self.resolution.tied_posts(post.time_s),
@@ -132,8 +131,13 @@ class Adaptive(Model):
         # A broad pattern's posts still come from where people are. So each scale is set against
         # the density at its own resolution, and the finer detail counts for neither side.
         densities, posts = self.places.densities(point), self.places.posts + 1
-        smooth = np.array([max(densities[at], least / posts) for at, least in self._cells])
-        share = self.spots.at(point).strangers
+        smooth = np.array(
+            [
+                d if (d := densities[at]) * posts > least else least / posts
+                for at, least in self._cells
+            ]
+        )
+        share = self.spots.strangers(point)
         return np.maximum(smooth, share * self._peaks) if share else smooth
 
     def offshoots(self, block: Block, log_rates: Floats) -> Floats:
@@ -152,7 +156,7 @@ class Adaptive(Model):
         if case.point is not None:
             # A point that posts are snapped to stands for a district, however narrow it looks.
             if not related:
-                narrowness /= 1 + (self.spots.at(case.point).strangers / _BROAD_SHARE) ** 2
+                narrowness /= 1 + (self.spots.strangers(case.point) / _BROAD_SHARE) ** 2
             self.spots.add(case.point, stranger=not (related or case.is_offshoot))
         in_a_crowd = related and verdict.age_s < landmarks.LEAST_AGE_S
         chatter = 1 - narrowness * (1 if in_a_crowd else math.exp(min(verdict.log_words, 0)))

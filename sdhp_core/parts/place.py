@@ -13,6 +13,7 @@ from sdhp_core.sphere import Point
 from sdhp_core.statistics import CENTRE, LOCATED, SCATTER, Block, Floats
 
 _TINY = 1e-300
+_ONES = np.ones(3)
 
 
 class ScalePrior:
@@ -21,6 +22,7 @@ class ScalePrior:
     def __init__(self, scales_m: tuple[float, ...], weights: Floats, floor: bool = False) -> None:
         self.variances = np.array(scales_m)[:, None] ** 2
         """β_m."""
+        self.least = scales_m.index(min(scales_m))
         self.least_variance = min(scales_m) ** 2
         self.floor_variance = self.least_variance / 2 if floor else 0.0
         """The least σ² that positions can show. Else posts on one point prove ever more."""
@@ -34,7 +36,7 @@ def squared_distances(block: Block, point: Point) -> Floats:
     """From `point` to each pattern's centre."""
     offsets = block[CENTRE] - np.array(point)[:, None]
     offsets *= offsets
-    squared: Floats = offsets[0] + offsets[1] + offsets[2]
+    squared: Floats = _ONES.dot(offsets)
     return squared
 
 
@@ -64,21 +66,19 @@ def log_ratio(
     """log(p(r) / background), or 0 for a pattern that has no position.
 
     p(r) = n²/(2π(n+1)) · Σ_m β_m (ξ_m + Δ)^-(n+1) / Σ_m β_m ξ_m^-n, with ξ_m = β_m + S and
-    Δ = n/(2(n+1)) |r - centre|². `background` may have a line for each scale.
+    Δ = n/(2(n+1)) |r - centre|². `background` may have a value for each scale.
     """
-    n = block[LOCATED]
-    scatter = np.maximum(block[SCATTER], (n - 1) * prior.floor_variance)
-    shrink = n / (2 * n + 2)
+    n, weights = block[LOCATED], prior.weights[:, 0]
+    scatter = np.maximum(block[SCATTER], (n - 1.0) * prior.floor_variance)
+    shrink = n / (n + n + 2.0)
     xi = prior.variances + scatter
     widened = xi + shrink * squared_distance
     # Both sums are multiplied by the least ξ to the n, so that no power exceeds 1.
-    least = prior.least_variance + scatter
-    above = np.exp(n * np.log(least / widened)) / widened * (prior.weights / background)
-    below = np.exp(n * np.log(least / xi)) * prior.weights
-    ratio = above.sum(axis=0) / below.sum(axis=0)
-    log_odds: Floats = np.log(ratio * shrink * n / math.pi + _TINY)
-    log_odds[n == 0] = 0.0
-    return log_odds
+    least = xi[prior.least]
+    above = (weights / background).dot((least / widened) ** n / widened)
+    below = weights.dot((least / xi) ** n)
+    log_odds: Floats = np.log(above / below * shrink * n / math.pi + _TINY)
+    return log_odds * (n > 0.0)
 
 
 def log_ratio_of(

@@ -1,6 +1,8 @@
 """Where new patterns start, learned from the stream, so that a busy square is not an event."""
 
 import math
+from functools import lru_cache
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -12,7 +14,7 @@ _DEPTH = 17
 """Levels below the whole Earth. The last has cells of 0.03 km², about 170 m across."""
 _SIDE = 1 << _DEPTH
 _SHIFTS = range(2 * _DEPTH, -1, -2)
-_LEVELS = [(shift, 8 * 12 ** (-shift / _SHIFTS[1])) for shift in _SHIFTS[1:]]
+_PRIOR_POSTS = [8 * 12 ** (-shift / _SHIFTS[1]) for shift in _SHIFTS[1:]]
 """Each level's k: 8 posts at the last, and fewer above, as a stream's region is soon plain."""
 
 
@@ -38,20 +40,18 @@ class PlaceDensity:
 
         A level gives a child the share (its count + k/4)/(its parent's count + k).
         """
-        leaf, counts = _leaf(point), self._counts
-        density, parent = 1 / EARTH_AREA_M2, self.posts
+        parent, *children = map(self._counts.get, _cells(point), repeat(0.0))
+        density = 1 / EARTH_AREA_M2
         densities = [density]
-        for shift, prior_posts in _LEVELS:
-            child = counts.get(leaf >> shift, 0.0)
-            density *= (4 * child + prior_posts) / (parent + prior_posts)
+        for child, prior_posts in zip(children, _PRIOR_POSTS, strict=True):
+            density *= (4.0 * child + prior_posts) / (parent + prior_posts)
             densities.append(density)
             parent = child
         return densities
 
     def add(self, point: Point, weight: float = 1.0) -> None:
-        leaf, counts = _leaf(point), self._counts
-        for shift in _SHIFTS:
-            cell = leaf >> shift
+        counts = self._counts
+        for cell in _cells(point):
             counts[cell] = counts.get(cell, 0.0) + weight
         if len(counts) > self._cap:
             self._counts = keep_largest(counts, self._cap)
@@ -69,12 +69,14 @@ class PlaceDensity:
         self.evictions = state["evictions"]
 
 
-def _leaf(point: Point) -> int:
-    """The smallest cell that holds `point`: a 1, then a base-4 digit for each level.
+@lru_cache(maxsize=1)
+def _cells(point: Point) -> list[int]:
+    """The cells that hold `point`, largest first: a 1, then a base-4 digit for each level.
 
     Equal steps of longitude and of the sine of latitude enclose equal areas.
     """
     x, y, z = point
     column = int((math.atan2(y, x) / math.tau + 0.5) * _SIDE) % _SIDE
     line = min(int((z / (math.hypot(x, y, z) or 1) + 1) / 2 * _SIDE), _SIDE - 1)
-    return 1 << 2 * _DEPTH | int(f"{line:b}", 4) << 1 | int(f"{column:b}", 4)
+    leaf = 1 << 2 * _DEPTH | int(bin(line)[2:], 4) << 1 | int(bin(column)[2:], 4)
+    return [leaf >> shift for shift in _SHIFTS]

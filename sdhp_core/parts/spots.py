@@ -8,6 +8,7 @@ counted by cells of about 25 m, which allows for jitter, and a cell has the shar
 A landmark is busy too, but its posts are related. So strangers are counted apart.
 """
 
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -48,6 +49,11 @@ class Spots:
         total = self._posts + _START_POSTS
         return Spot(max(posts - _DISCOUNT, 0) / total, max(strangers - _DISCOUNT, 0) / total)
 
+    def strangers(self, point: Point) -> float:
+        """`at(point).strangers` alone."""
+        strangers = self._counts.get(_cell(point), (0.0, 0.0))[1] - _DISCOUNT
+        return strangers / (self._posts + _START_POSTS) if strangers > 0 else 0.0
+
     def add(self, point: Point, stranger: bool) -> None:
         cell = _cell(point)
         posts, strangers = self._counts.get(cell, (0.0, 0.0))
@@ -74,6 +80,7 @@ class Spots:
         self._counts = dict(zip(state["cells"].tolist(), counts, strict=True))
 
 
+@lru_cache(maxsize=1)
 def _cell(point: Point) -> int:
     """A cube in space. Each of its coordinates fits 20 bits."""
     x, y, z = point

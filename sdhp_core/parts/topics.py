@@ -18,7 +18,6 @@ import numpy as np
 from sdhp_core.case import TOPIC_MARK
 from sdhp_core.parts.delay import Delay
 from sdhp_core.parts.word_index import WordIndex
-from sdhp_core.statistics import Floats
 
 _TOPICS = 128
 _CONCENTRATION = 400.0
@@ -26,6 +25,8 @@ _NEW_WEIGHT = 2.0
 _MEMORY_POSTS = 5_000
 _DELAY_POSTS = 300
 _MAX_WORDS = 256
+_ONES = np.ones(_TOPICS)
+_TIE_BREAK = np.arange(_TOPICS) * 1e-10
 
 
 class Topic(NamedTuple):
@@ -34,7 +35,7 @@ class Topic(NamedTuple):
     term: str
     share: float
     """Of the stream's routine posts, over P(z | words): a topic picked in doubt says less."""
-    word_shares: Floats
+    word_shares: list[float]
     """p(w | z), but never below s_w: a topic may explain a word away, and not make it rarer."""
 
 
@@ -52,22 +53,26 @@ class Topics:
         self._delayed = Delay(_DELAY_POSTS)
         self._index = WordIndex(min(max_words, _MAX_WORDS))
 
-    def likeliest(self, words: Sequence[str], shares: Floats) -> Topic:
+    def likeliest(self, words: Sequence[str], shares: list[float]) -> Topic:
         """The topic of a post whose words have these `shares` of the stream."""
         postings = self._index.look_up(words)
-        masses = shares * _CONCENTRATION
-        gains = np.log1p(postings.uses / masses.repeat(postings.sizes))
-        fit = np.bincount(postings.slot, gains, _TOPICS) - len(words) * self._dilution
-        # Rounded, so that a tie goes to the first topic on every processor.
-        best = int(fit.round(9).argmax())
-        best_fit, total = fit.item(best), float(self._weights.sum()) + _NEW_WEIGHT
+        gains = postings.uses / np.array(shares).repeat(postings.sizes)
+        gains /= _CONCENTRATION
+        fit = np.bincount(postings.slot, np.log1p(gains), _TOPICS) - len(words) * self._dilution
+        # A slight slope, so that a tie goes to the first topic on every processor.
+        best = int((fit - _TIE_BREAK).argmax())
+        best_fit, total = fit.item(best), float(self._weights.dot(_ONES)) + _NEW_WEIGHT
         if best_fit <= math.log(_NEW_WEIGHT):
             return Topic(f"{TOPIC_MARK}{self._added + 1}", _NEW_WEIGHT / total, shares)
-        own = (masses + self._index.uses(best, words)) / (self._words.item(best) + _CONCENTRATION)
+        size, uses = self._words.item(best) + _CONCENTRATION, self._index.uses(best, words)
+        own = [
+            max(s, (n + s * _CONCENTRATION) / size) if n else s
+            for n, s in zip(uses, shares, strict=True)
+        ]
         # weight_z / P(z | words) = Σ_y weight_y p(words | y) / p(words | z)
-        rivals = float((self._weights * np.exp(fit - best_fit)).sum())
+        rivals = float(self._weights.dot(np.exp(fit - best_fit)))
         share = min((rivals + _NEW_WEIGHT * math.exp(-best_fit)) / total, 1.0)
-        return Topic(self._terms[best], share, np.maximum(own, shares))
+        return Topic(self._terms[best], share, own)
 
     def add(self, term: str, words: Sequence[str]) -> None:
         """Count a routine post in its topic, some posts from now."""

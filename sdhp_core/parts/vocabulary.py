@@ -1,6 +1,7 @@
 """How often the stream has used each word."""
 
 from collections.abc import Iterable, Sequence
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -22,8 +23,8 @@ class Vocabulary:
 
     def shares(self, words: Iterable[str]) -> list[float]:
         """Each word's share of the stream so far. One never seen counts as seen once."""
-        counts, total = self.counts, self._total + _START_WORDS
-        return [max(counts.get(word, 1.0), 1.0) / total for word in words]
+        counts, total = map(self.counts.get, words, repeat(1.0)), self._total + _START_WORDS
+        return [(count if count > 1.0 else 1.0) / total for count in counts]
 
     def add(self, words: Sequence[str], weight: float = 1.0) -> None:
         counts = self.counts

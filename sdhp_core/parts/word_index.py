@@ -2,6 +2,7 @@
 
 from array import array
 from collections.abc import Iterable, Sequence
+from itertools import repeat
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -43,7 +44,7 @@ class WordIndex:
         self.evictions = 0
 
     def look_up(self, words: Sequence[str]) -> Postings:
-        found = [self._postings.get(word, _NO_POSTINGS) for word in words]
+        found = [*map(self._postings.get, words, repeat(_NO_POSTINGS))]
         pairs = np.frombuffer(b"".join(found), np.int64)
         return Postings([len(postings) >> 1 for postings in found], pairs[::2], pairs[1::2])
 
@@ -60,17 +61,18 @@ class WordIndex:
     def add(self, slot: int, words: Iterable[str]) -> list[int]:
         """Count a post's words, and return how often the pattern had used each before."""
         places, index, before = self._places.setdefault(slot, {}), self._postings, []
+        first = array("q", (slot, 1))
         for word in words:
-            if (at := places.get(word)) is not None:
-                before.append(index[word][at])
-                index[word][at] += 1
-                continue
-            before.append(0)
-            if (postings := index.get(word)) is not None:
-                postings.extend((slot, 1))
-                places[word] = len(postings) - 1
+            if (postings := index.get(word)) is None:
+                index[word], places[word] = first[:], 1
+                before.append(0)
+            elif at := places.get(word):
+                before.append(postings[at])
+                postings[at] += 1
             else:
-                index[word], places[word] = array("q", (slot, 1)), 1
+                postings += first
+                places[word] = len(postings) - 1
+                before.append(0)
         if len(places) > self._cap:
             self._forget_rarest(slot)
         return before
@@ -92,8 +94,7 @@ class WordIndex:
         return shared
 
     def remove(self, slot: int) -> None:
-        for word, at in self._places.pop(slot, {}).items():
-            self._unlink(word, at)
+        self._unlink(self._places.pop(slot, {}))
 
     def state(self) -> dict[str, Any]:
         index, patterns = self._postings, self._places.values()
@@ -116,15 +117,16 @@ class WordIndex:
     def _forget_rarest(self, slot: int) -> None:
         places, kept = self._places[slot], keep_largest(self.counts(slot), self._cap)
         self.evictions += len(places) - len(kept)
-        for word in [word for word in places if word not in kept]:
-            self._unlink(word, places.pop(word))
+        self._unlink({word: places.pop(word) for word in [*places] if word not in kept})
 
-    def _unlink(self, word: str, at: int) -> None:
-        """Fill the gap with the word's last posting."""
-        postings = self._postings[word]
-        count, slot = postings.pop(), postings.pop()
-        if at < len(postings):
-            postings[at - 1], postings[at] = slot, count
-            self._places[slot][word] = at
-        elif not postings:
-            del self._postings[word]
+    def _unlink(self, places: dict[str, int]) -> None:
+        """Fill each gap with the word's last posting."""
+        index = self._postings
+        for word, at in places.items():
+            if len(postings := index[word]) == 2:
+                del index[word]
+                continue
+            count, slot = postings.pop(), postings.pop()
+            if at < len(postings):
+                postings[at - 1], postings[at] = slot, count
+                self._places[slot][word] = at

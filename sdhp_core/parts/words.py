@@ -31,6 +31,8 @@ _FULL_TRUST = 6.0
 """Log odds from words count in full up to about this, and only logarithmically beyond."""
 _OFF_TOPIC = 0.07
 """The share of a pattern's posts whose words are the background's."""
+_SURE_DILUTION, _SURE_SHARE = 2.5, 0.75
+"""Log odds against, up to this much, keep at least this share when they are made robust."""
 _AUTHOR_CONCENTRATION, _AUTHOR_DISCOUNT = 2.0, 0.6
 _TOPIC_CONCENTRATION, _TOPIC_DISCOUNT = 2.0, 0.6
 _LEAST_CONCENTRATION = min(_AUTHOR_CONCENTRATION, _TOPIC_CONCENTRATION)
@@ -160,6 +162,12 @@ class Discounted:
 
     def diluted(self, gains: Floats, block: Block) -> Floats:
         return gains
+
+    def least_lost(self, stats: list[float]) -> float:
+        """The least that one pattern's other words take away from its gains."""
+        mass = self.concentration + self.discount * stats[DISTINCT_WORDS]
+        dilution = self.case.words * math.log((self.concentration + stats[WORDS]) / mass)
+        return min(dilution, _SURE_DILUTION) * _SURE_SHARE
 
     def most_gained(self, waiting: Iterable[tuple[int, int]]) -> float:
         """The most that a pattern gains from further posts: for some terms, a bit for each."""
