@@ -1,7 +1,7 @@
-"""Most posts have one clear home, the same in every particle.
+"""Most posts have one clear home, the same in every particle. Then nothing is drawn or copied.
 
-Where merges mend mistakes, particles need not explore a choice that is far behind the best. If
-they also agree on the best one's posts, there is nothing to draw, and no row to copy.
+A post that is wrongly left alone is taken in later, by a merge. A wrong join is never undone. So
+particles go different ways only over a post that is likeliest to join, and has another choice.
 """
 
 import math
@@ -10,14 +10,14 @@ from sdhp_core.engine.answer import Choice
 from sdhp_core.engine.evidence import Candidate
 from sdhp_core.engine.pool import Pool
 
+_MOST_LOG_ODDS = 700.0
+
 
 def consensus(candidates: list[Candidate], pool: Pool, least_share: float) -> Choice | None:
-    """The choice of every particle, if no other has `least_share` of its odds."""
-    if not least_share:
-        return None
+    """A new pattern if that is likeliest, or a row if nothing has `least_share` of its odds."""
     best, peak, runner_up, joining, founding = None, 0.0, 0.0, 0.0, 1.0
     for candidate in candidates:
-        odds = math.exp(min(candidate.log_odds, 700))
+        odds = math.exp(min(candidate.log_odds, _MOST_LOG_ODDS))
         if odds > peak:
             best, peak, runner_up = candidate, odds, peak
         elif odds > runner_up:
@@ -26,8 +26,8 @@ def consensus(candidates: list[Candidate], pool: Pool, least_share: float) -> Ch
         joining += odds * held
         founding += candidate.offshoots * held
     total = joining + founding
-    if peak < least_share * founding:
+    if best is None or peak < founding:
         return Choice(None, founding / total, founding / total, founding)
-    if best and max(runner_up, founding) < least_share * peak and not pool.disputed[best.row]:
+    if max(runner_up, founding) < least_share * peak and not pool.disputed.item(best.row):
         return Choice(best, peak / total, founding / total, founding)
     return None

@@ -53,7 +53,8 @@ class ParticleFilter:
     def __init__(self, settings: ModelSettings) -> None:
         self.settings = settings
         self.model: Model = Paper(settings) if settings.model == "paper" else Adaptive(settings)
-        self.pool = Pool(len(statistics.empty(settings.time_constants_s)), settings.particles)
+        width = len(statistics.empty(settings.time_constants_s))
+        self.pool = Pool(width, settings.particles, self.model.log_peak)
         self.ledger = Ledger(settings)
         self.unsettled = Unsettled(settings.particles)
         self.clock = Clock()
@@ -78,7 +79,8 @@ class ParticleFilter:
             rows = evidence.rows
             log_intensities = dict(zip(rows.tolist(), evidence.log_intensity.tolist(), strict=True))
             weights = self._survived(rows, evidence.log_survival)
-        if (choice := consensus(candidates, pool, model.least_share)) is None:
+        choice = consensus(candidates, pool, model.least_share) if model.least_share else None
+        if choice is None:
             proposal = Proposal(candidates, pool, model, weights or self.weights_at(time_s))
             choice = proposal.choice()
 
@@ -142,7 +144,7 @@ class ParticleFilter:
         unit_s = self.model.time_unit_s
         self.model.learn(case, self.clock.gap_s(post.time_s), judged)
         if self.model.time_unit_s != unit_s:
-            self.pool.forget_ceilings()
+            self.pool.renew_ceilings()
         self.clock.add(post.time_s)
         if post.point is not None:
             self.locator.add(post.point)
@@ -315,7 +317,11 @@ class ParticleFilter:
         if self.number >= self.reviewed + _POSTS_BETWEEN_REVIEWS:
             # A change of priors moves every intensity, so the sweep's new ceilings must follow it.
             self.model.review(self.ledger.shared_since(self.reviewed), now_s)
-            self.reviewed = self.number
+            self.reviewed, pool = self.number, self.pool
+            # The sweep passes over disputed rows, and over those that are ahead of the clock.
+            ahead = pool.stats[statistics.LAST_S, : pool.size] > now_s
+            rows = pool.live_rows()
+            pool.renew_ceilings(rows[(ahead | pool.disputed[: pool.size])[rows]])
         faded, evicted = retirement.sweep(self.model, self.pool, self.ledger, now_s, self.number)
         rows = np.concatenate((faded, evicted))
         slots = self.pool.slot[rows].tolist()

@@ -4,6 +4,7 @@ Particles agree on nearly everything, so a pattern is one row however many hold 
 disagree about a recent post, a pattern has a row for each version of it, and those are disputed.
 """
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -29,7 +30,11 @@ _COLUMNS = (
 class Pool:
     """Rows in column arrays, and which particle holds which. Only `[:size]` is in use."""
 
-    def __init__(self, statistics: int, particles: int) -> None:
+    def __init__(
+        self, statistics: int, particles: int, peak_of: Callable[[list[float]], float]
+    ) -> None:
+        """`peak_of` gives a ceiling on the log intensity of a pattern from its last post on."""
+        self._peak_of = peak_of
         self.size = 0
         self.stats = np.zeros((statistics, 0))
         self.holders: Flags = np.zeros((0, particles), bool)
@@ -47,6 +52,8 @@ class Pool:
         unless the paper's fit moves to another τ. The next sweep makes up for that."""
         self.ceiling_from_s = np.zeros(0)
         """The time from which that ceiling holds."""
+        self._all_from_s = -math.inf
+        """A time from which they all hold."""
 
     def append(self, stats: list[float], founder: int, slot: int, holders: Flags | None) -> int:
         """Add a row, and return its number. Without `holders`, every particle holds it."""
@@ -92,16 +99,28 @@ class Pool:
         self.disputed[rows] = held & ~holders.all(axis=1)
         self.drop(rows[~held])
 
+    def log_ceilings(self, time_s: float) -> Floats:
+        """On the log intensity of every row at `time_s`."""
+        ceilings = self.log_ceiling[: self.size]
+        if time_s >= self._all_from_s:
+            return ceilings
+        return np.where(self.ceiling_from_s[: self.size] > time_s, np.inf, ceilings)
+
+    def log_ceiling_of(self, row: int, time_s: float) -> float:
+        return math.inf if self.ceiling_from_s.item(row) > time_s else self.log_ceiling.item(row)
+
     def set_ceilings(self, rows: Integers, log_intensity: Floats, time_s: float) -> None:
         """Note the rows' intensity at `time_s`. Before a row's last post, that is no ceiling."""
-        self.log_ceiling[rows] = log_intensity
-        self.ceiling_from_s[rows] = np.where(self.stats[LAST_S][rows] <= time_s, time_s, np.inf)
+        over = self.stats[LAST_S][rows] <= time_s
+        self.log_ceiling[rows[over]], self.ceiling_from_s[rows[over]] = log_intensity[over], time_s
+        self._all_from_s = max(self._all_from_s, time_s)
 
     def set_ceilings_of(self, log_intensities: dict[int, float], time_s: float) -> None:
         """The same, by row."""
         for row, log_intensity in log_intensities.items():
-            self.log_ceiling[row] = log_intensity
-            self.ceiling_from_s[row] = time_s if self.stats.item(LAST_S, row) <= time_s else np.inf
+            if self.stats.item(LAST_S, row) <= time_s:
+                self.log_ceiling[row], self.ceiling_from_s[row] = log_intensity, time_s
+        self._all_from_s = max(self._all_from_s, time_s)
 
     def share_held(self, row: int) -> float:
         """The share of the particles that hold a row."""
@@ -110,9 +129,10 @@ class Pool:
         holders: list[bool] = self.holders[row].tolist()
         return sum(holders) / len(holders)
 
-    def forget_ceilings(self) -> None:
-        """After a change of priors, every row has to be scored again."""
-        self.ceiling_from_s[self.live_rows()] = np.inf
+    def renew_ceilings(self, rows: Integers | None = None) -> None:
+        """After a change of priors, the ceilings are worked out afresh."""
+        for row in (self.live_rows() if rows is None else rows).tolist():
+            self._write(row, self.stats[:, row].tolist())
 
     def drop(self, rows: Integers) -> None:
         """Take rows out of use. `compact` frees their space."""
@@ -148,10 +168,11 @@ class Pool:
 
     def _write(self, row: int, stats: list[float]) -> None:
         self.stats[:, row], self.place_line[row] = stats, line_of(stats)
-        self.log_ceiling[row], self.ceiling_from_s[row] = 0.0, np.inf
+        self.log_ceiling[row], self.ceiling_from_s[row] = self._peak_of(stats), stats[LAST_S]
+        self._all_from_s = max(self._all_from_s, stats[LAST_S])
 
     def _reallocate(self, rows: Integers) -> None:
-        self.size = len(rows)
+        self.size, self._all_from_s = len(rows), self.ceiling_from_s[rows].max(initial=-np.inf)
         padded = np.concatenate((rows, np.zeros(self.size // 4 + 16, np.intp)))
         for name in (*_COLUMNS, "holders", "stats"):
             old, axis = getattr(self, name), int(name == "stats")

@@ -22,6 +22,7 @@ class Proposal:
         self, candidates: list[Candidate], pool: Pool, model: Model, weights: Weights
     ) -> None:
         """`weights` already allow for the patterns' survival until the post."""
+        candidates = sorted(candidates, key=lambda candidate: pool.founder.item(candidate.row))
         self._candidates, self._sharpness = candidates, model.sharpness
         self._least_share = model.least_share**model.sharpness
         self._rows = [candidate.row for candidate in candidates]

@@ -16,14 +16,14 @@ from sdhp_core.statistics import Floats, Integers
 
 
 class Screened(NamedTuple):
-    """The rows that passed, oldest pattern first, and what was worked out on the way."""
+    """The rows that passed, and what was worked out on the way."""
 
     case: Case
     language: Language
     postings: Postings
     rows: Integers
-    log_gains: Floats
-    """The most that each one's settled terms can give it."""
+    log_ceilings: Floats
+    """The most that each one's intensity and settled terms can give it."""
     squared_distances: Floats | None
     """None if the post's position is not used."""
 
@@ -34,19 +34,19 @@ def screen(model: Model, pool: Pool, ledger: Ledger, case: Case, tolerance: floa
     stats, postings = pool.stats[:, :size], ledger.words.look_up(case.terms)
     # Settled terms suffice: a row with an unsettled post is disputed, and passes anyway.
     by_slot = np.bincount(postings.slot, language.gains(postings), ledger.slot_count)
-    log_gains = language.diluted(by_slot.take(pool.slot[:size]), stats)
-    ceiling, distances = pool.log_ceiling[:size] + log_gains, None
+    ceilings = language.diluted(by_slot.take(pool.slot[:size]), stats)
+    ceilings = ceilings + pool.log_ceilings(case.time_s)
+    bounds, distances = ceilings, None
     if case.point is not None and len(case.places):
         distances = place.squared_distances(stats, case.point)
-        ceiling += model.place_ceiling.log_bound(pool.place_line[:size], distances, case.places)
+        bounds = model.place_ceiling.log_bound(pool.place_line[:size], distances, case.places)
+        bounds += ceilings
 
     if tolerance:
-        wanted = ceiling > math.log(tolerance * model.base_rate_per_s)
+        wanted = bounds > math.log(tolerance * model.base_rate_per_s)
         wanted |= pool.disputed[:size]
-        wanted |= pool.ceiling_from_s[:size] > case.time_s
         [rows] = wanted.nonzero()
     else:
         rows = pool.live_rows()
-    rows = rows[pool.founder[rows].argsort(kind="stable")]
     near = None if distances is None else distances[rows]
-    return Screened(case, language, postings, rows, log_gains[rows], near)
+    return Screened(case, language, postings, rows, ceilings[rows], near)

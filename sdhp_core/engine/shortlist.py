@@ -17,8 +17,9 @@ from sdhp_core.models.adaptive import Adaptive
 from sdhp_core.parts import landmarks, time
 from sdhp_core.parts.words import Discounted
 
-_MOST_ROWS = 24
+_MOST_ROWS = 32
 """Beyond this many, scoring them all at once is quicker."""
+_LOG_OFFSHOOTS = math.log(landmarks.OFFSHOOTS)
 
 
 class Shortlist(NamedTuple):
@@ -33,39 +34,42 @@ def shortlist(
     """The rows whose odds or offshoots are `least_odds` or more. None if there may be many."""
     if not (least_odds := model.least_odds):
         return None
-    case, language, _, rows, log_gains, distances = screened
+    case, language, _, rows, log_ceilings, distances = screened
     assert isinstance(language, Discounted)
-    log_base_rate, log_least = math.log(model.base_rate_per_s), math.log(least_odds)
+    log_needed = math.log(least_odds * model.base_rate_per_s)
     block = pool.stats.take(rows, axis=1)
     log_places = place_evidence(model, block, screened)
-    ceilings = pool.log_ceiling[rows]
-    ceilings[pool.ceiling_from_s[rows] > case.time_s] = math.inf
-    bounds = ceilings + log_places + log_gains
+    bounds = log_ceilings + log_places
     if waiting := unsettled.having(case.terms):
-        bounds += pool.disputed[rows] * language.most_gained(waiting)
-    log_needed = log_least + log_base_rate
+        bounds[pool.disputed[rows]] += language.most_gained(waiting)
     [columns] = (bounds >= log_needed).nonzero()
     if len(columns) > _MOST_ROWS:
         return None
 
     found = Shortlist([], {})
     for column in columns.tolist():
-        row, stats = rows.item(column), block[:, column].tolist()
-        is_landmark, log_place = landmarks.is_landmark(stats), log_places.item(column)
-        log_rate, has_offshoots = log_place - log_base_rate, is_landmark and distances is not None
-        if not has_offshoots and bounds.item(column) - language.least_lost(stats) < log_needed:
+        row, stats, log_place = (
+            rows.item(column),
+            block[:, column].tolist(),
+            log_places.item(column),
+        )
+        # What the terms must give, were the intensity at its ceiling.
+        wanted = log_needed - log_place - pool.log_ceiling_of(row, case.time_s)
+        is_landmark = landmarks.is_landmark(stats)
+        may_found = is_landmark and distances is not None and wanted <= _LOG_OFFSHOOTS
+        if not may_found and bounds.item(column) - language.least_lost(stats) < log_needed:
             continue
         uses = ledger.words.uses(pool.slot.item(row), case.terms)
         if waiting and (bits := pool.unsettled.item(row)):
             for at, posts in waiting:
                 uses[at] += (posts & bits).bit_count()
         log_words, log_terms = language.evidence_in(stats, uses, is_landmark)
-        if not has_offshoots and ceilings.item(column) + log_place + log_terms < log_needed:
+        if not may_found and log_terms < wanted:
             continue
         found.log_intensities[row] = time.log_intensity_of(stats, case.time_s, model.kernel_prior)
-        log_rate += found.log_intensities[row]
-        offshoots = math.exp(log_rate) * landmarks.OFFSHOOTS if has_offshoots else 0.0
-        if log_rate + log_terms >= log_least or offshoots >= least_odds:
+        log_rate = found.log_intensities[row] + log_place - math.log(model.base_rate_per_s)
+        offshoots = math.exp(log_rate + _LOG_OFFSHOOTS) * (is_landmark and distances is not None)
+        if log_rate + log_terms >= math.log(least_odds) or offshoots >= least_odds:
             odds = log_rate + log_terms, log_words, log_terms, log_place
             found.candidates.append(Candidate(row, *odds, offshoots))
     return found

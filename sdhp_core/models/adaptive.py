@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from sdhp_core import statistics
 from sdhp_core.case import NOTHING, Case
 from sdhp_core.models.base import Model, Verdict
 from sdhp_core.observation import Observation
@@ -21,7 +22,7 @@ from sdhp_core.parts.vocabulary import Vocabulary
 from sdhp_core.parts.words import Discounted
 from sdhp_core.settings import ModelSettings
 from sdhp_core.sphere import Point
-from sdhp_core.statistics import COUNT, LOCATED, Block, Floats
+from sdhp_core.statistics import COUNT, LAST_S, LOCATED, Block, Floats
 
 _LEARNED = ("base_rate", "places", "authors", "scales", "time_constants")
 _ROUTINE = ("spots", "topics", "resolution", "fresh_words")
@@ -88,6 +89,11 @@ class Adaptive(Model):
 
     def timing(self, block: Block, previous_s: float, time_s: float) -> time.Timing:
         return time.integrated(block, previous_s, time_s, self.kernel_prior)
+
+    def log_peak(self, stats: list[float]) -> float:
+        if stats[COUNT] == 1:
+            return self._log_lone_peak
+        return time.log_intensity_of(stats, stats[LAST_S], self.kernel_prior)
 
     def log_survival(self, block: Block, previous_s: float, time_s: float) -> Floats:
         return time.log_survival(block, previous_s, time_s, self.kernel_prior)
@@ -217,6 +223,9 @@ class Adaptive(Model):
         weights = self.time_constants.weights[:, None] * np.where(tau_s < unit_s, 1e-100, 1)
         log_weights = shape * np.log(rates_s) + np.log(weights / weights.sum())
         self.kernel_prior = time.KernelPrior.of(shape, rates_s, tau_s, log_weights, unit_s / 2)
+        lone = statistics.empty(settings.time_constants_s)
+        statistics.add_time(lone, 0.0, settings.time_constants_s)
+        self._log_lone_peak = time.log_intensity_of(lone, 0.0, self.kernel_prior)
         self.scale_prior = place.ScalePrior(self._scales_m, self.scales.weights, floor=True)
         self.place_ceiling = PlaceCeiling(self.scale_prior)
 

@@ -1,5 +1,6 @@
 """What the engine asks of a model."""
 
+import math
 from abc import ABC, abstractmethod
 from typing import Any, NamedTuple
 
@@ -66,6 +67,10 @@ class Model(ABC):
     @abstractmethod
     def timing(self, block: Block, previous_s: float, time_s: float) -> Timing:
         """Each pattern's intensity at `time_s`, and its survival since `previous_s`."""
+
+    def log_peak(self, stats: list[float]) -> float:
+        """No less than one pattern's log intensity, from its last post on."""
+        return math.inf
 
     def log_survival(self, block: Block, previous_s: float, time_s: float) -> Floats:
         return self.timing(block, previous_s, time_s).log_survival
