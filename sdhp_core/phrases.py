@@ -12,13 +12,15 @@ _TOGETHER = 0.65
 _ONE_WORD = 0.8
 
 
-def readable(ranked: Iterable[str], phrase_of: Callable[[str], str]) -> tuple[str, ...]:
+def readable(ranked: Sequence[str], phrase_of: Callable[[str], str]) -> tuple[str, ...]:
     """The first ten words. A pair gives way to its phrase, and no phrase is given twice."""
+    if "".join(ranked[:_SHOWN]).isascii():
+        return tuple(ranked[:_SHOWN])
     shown: list[str] = []
     phrases: list[str] = []
     for word in ranked:
         if halves(word):
-            if any(word in phrase for phrase in phrases):
+            if word in " ".join(phrases):
                 continue
             pair, word = word, phrase_of(word)
             phrases.append(word)
@@ -32,6 +34,21 @@ def readable(ranked: Iterable[str], phrase_of: Callable[[str], str]) -> tuple[st
         if len(shown) == _SHOWN:
             break
     return tuple(shown)
+
+
+def phrase_in_text(pair: str, words: Sequence[str]) -> str:
+    """The phrase round a pair in one text.
+
+    >>> phrase_in_text("京駅", ("東京", "京駅", "駅前", "雨天"))
+    '東京駅前'
+    """
+    phrase, at = list(halves(pair) or ()), words.index(pair) if pair in words else None
+    for side, links in () if at is None else ((1, words[at + 1 :]), (0, words[:at][::-1])):
+        for both in map(halves, links):
+            if len(phrase) >= _LONGEST or not both or both[1 - side] != phrase[-side]:
+                break
+            phrase.insert(len(phrase) * side, both[side])
+    return "".join(phrase)
 
 
 def phrase_in_texts(pair: str, texts: Iterable[Sequence[str]], least: int = 2) -> str:

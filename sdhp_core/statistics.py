@@ -66,21 +66,27 @@ def add_time(stats: list[float], time_s: float, time_constants_s: Sequence[float
         stats[KERNELS::2] = [1.0] * len(time_constants_s)
         return
     gap_s = time_s - stats[LAST_S]
-    outside_s = max(gap_s, stats[FIRST_S] - time_s, 0.0)
-    for j, tau_s in enumerate(time_constants_s):
-        at = KERNELS + 2 * j
-        decayed, decay = stats[at], exp(-abs(gap_s) / tau_s)
-        stats[at] = decayed * decay + 1 if gap_s >= 0 else decayed + decay
+    outside_s = gap_s if gap_s >= 0 else max(stats[FIRST_S] - time_s, 0.0)
+    at, back_s = KERNELS, -abs(gap_s)
+    for tau_s in time_constants_s:
+        decayed, decay = stats[at], exp(back_s / tau_s)
+        stats[at] = decayed * decay + 1.0 if gap_s >= 0.0 else decayed + decay
         stats[at + 1] += log(decayed) - outside_s / tau_s
-    stats[FIRST_S] = min(stats[FIRST_S], time_s)
-    stats[LAST_S] = max(stats[LAST_S], time_s)
+        at += 2
+    if gap_s >= 0:
+        stats[LAST_S] = time_s
+    elif outside_s:
+        stats[FIRST_S] = time_s
 
 
 def add_point(stats: list[float], point: Point | None) -> None:
     """Count a position by Welford's update. The paper's sum of squares cancels badly."""
     if point is None:
         return
-    n = stats[LOCATED] = stats[LOCATED] + 1
+    n = stats[LOCATED] = stats[LOCATED] + 1.0
+    if n == 1.0:
+        stats[CENTRE] = point
+        return
     x, y, z = stats[CENTRE]
     dx, dy, dz = point[0] - x, point[1] - y, point[2] - z
     stats[CENTRE] = x + dx / n, y + dy / n, z + dz / n
@@ -114,10 +120,11 @@ def joined(
     stats = [a + b for a, b in zip(first, second, strict=True)]
     stats[FIRST_S] = min(first[FIRST_S], second[FIRST_S])
     stats[LAST_S] = last_s = max(first[LAST_S], second[LAST_S])
+    ago_s = first[LAST_S] - last_s, second[LAST_S] - last_s
     for j, tau_s in enumerate(time_constants_s):
         at = KERNELS + 2 * j
-        stats[at] = sum(part[at] * exp((part[LAST_S] - last_s) / tau_s) for part in (first, second))
-        stats[at + 1] += float(log_excitations[j])
+        stats[at] = first[at] * exp(ago_s[0] / tau_s) + second[at] * exp(ago_s[1] / tau_s)
+        stats[at + 1] += log_excitations.item(j)
     pull = second[LOCATED] / max(stats[LOCATED], 1)
     offsets = [b - a for a, b in zip(first[CENTRE], second[CENTRE], strict=True)]
     stats[CENTRE] = [a + pull * offset for a, offset in zip(first[CENTRE], offsets, strict=True)]

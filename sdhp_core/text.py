@@ -64,6 +64,8 @@ def tokenize(text: str) -> tuple[str, ...]:
 
 def halves(word: str) -> tuple[str, ...] | None:
     """The two characters, each with its marks, of a pair from a script without spaces."""
+    if len(word) == 2 and "\u4e00" <= word[0] <= "\u9fff" and "\u4e00" <= word[1] <= "\u9fff":
+        return word[0], word[1]  # The common Han characters, quickly.
     return pair.groups() if not word.isascii() and (pair := _PAIR.fullmatch(word)) else None
 
 

@@ -28,25 +28,21 @@ class Choice(NamedTuple):
     """How many times λ0 a new pattern's odds are, with offshoots."""
 
 
-def ranked(candidates: list[Candidate]) -> list[Candidate]:
-    """Those that are plausible, the likeliest first."""
-    plausible = [each for each in reversed(candidates) if each.log_odds > _LEAST_LOG_ODDS]
-    if len(plausible) > 1:
-        # Rounded, so that a tie goes the same way on every processor.
-        plausible.sort(key=lambda each: -round(each.log_odds * 1e9))
-    return plausible
-
-
 def contenders(
-    plausible: list[Candidate], chosen: Collection[int], pool: Pool, ledger: Ledger
+    candidates: list[Candidate], chosen: Collection[int], pool: Pool, ledger: Ledger
 ) -> list[Contender]:
     """The best few patterns for a post, and any other whose row a particle chose."""
+    if len(candidates) > 1:
+        # Rounded, so that a tie goes the same way on every processor.
+        candidates = sorted(candidates, key=lambda each: -round(each.log_odds * 1e9))
     found: dict[int, Contender] = {}
-    for row, log_odds, _, log_terms, log_place, _ in plausible:
+    for row, log_odds, _, log_terms, log_place, _ in candidates:
+        if log_odds <= _LEAST_LOG_ODDS:
+            break
         if len(found) >= _CONTENDERS and row not in chosen:
             continue
         if (slot := pool.slot.item(row)) not in found:
-            odds = math.exp(min(log_odds, 0))
+            odds = math.exp(log_odds) if log_odds < 0 else 1.0
             found[slot] = Contender(ledger.records[slot].id, odds, log_terms, log_place)
     return list(found.values())
 

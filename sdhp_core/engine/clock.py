@@ -1,6 +1,7 @@
 """The stream's own time, which no single post can move."""
 
 import math
+from bisect import insort
 from collections import deque
 from typing import Any
 
@@ -16,18 +17,12 @@ class Clock:
     def __init__(self) -> None:
         self._times_s: deque[float] = deque(maxlen=WINDOW)
         self._sorted_s: list[float] = []
+        self.now_s = 0.0
+        """The median of the latest times."""
+        self.span_s = 0.0
+        """About how long the latest posts took. A straggler among them has no say."""
         self.furthest_s = -math.inf
         """The most that `now_s` has been."""
-
-    @property
-    def now_s(self) -> float:
-        """The median of the latest times."""
-        return self._sorted_s[(len(self._sorted_s) - 1) // 2]
-
-    @property
-    def span_s(self) -> float:
-        """About how long the latest posts took. A straggler among them has no say."""
-        return 2 * (self._sorted_s[-1] - self.now_s) if self._sorted_s else 0.0
 
     def previous_s(self, time_s: float) -> float:
         """The time of the post before, or `time_s` if there was none."""
@@ -54,7 +49,7 @@ class Clock:
 
     def is_far_ahead(self, time_s: float) -> bool:
         """Whether `time_s` is so far ahead that it is either wrong or follows a real gap."""
-        if not self._sorted_s:
+        if not self._sorted_s or time_s - self._sorted_s[-1] <= _MIN_JUMP_S:
             return False
         first_s, last_s = self._sorted_s[0], self._sorted_s[-1]
         return time_s - last_s > min(max(2 * (last_s - first_s), _MIN_JUMP_S), _MAX_JUMP_S)
@@ -64,9 +59,15 @@ class Clock:
         return len(self._times_s) == 1 and self._times_s[0] - time_s > _MAX_JUMP_S
 
     def add(self, time_s: float) -> None:
+        times_s = self._sorted_s
+        if len(times_s) == WINDOW:
+            times_s.remove(self._times_s[0])
         self._times_s.append(time_s)
-        self._sorted_s = sorted(self._times_s)
-        self.furthest_s = max(self.furthest_s, self.now_s)
+        insort(times_s, time_s)
+        self.now_s = now_s = times_s[(len(times_s) - 1) // 2]
+        self.span_s = 2 * (times_s[-1] - now_s)
+        if now_s > self.furthest_s:
+            self.furthest_s = now_s
 
     def forget_the_furthest(self) -> None:
         self.furthest_s = self.now_s

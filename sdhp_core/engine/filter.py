@@ -8,7 +8,7 @@ import numpy as np
 from sdhp_core import statistics
 from sdhp_core.case import Case
 from sdhp_core.engine import merging, retirement
-from sdhp_core.engine.answer import Choice, contenders, ranked, verdict
+from sdhp_core.engine.answer import Choice, contenders, verdict
 from sdhp_core.engine.clock import Clock
 from sdhp_core.engine.consensus import consensus
 from sdhp_core.engine.evidence import Candidate, gather_evidence
@@ -135,12 +135,10 @@ class ParticleFilter:
         if choice.founding > 1:
             case = case._replace(founding=choice.founding)
         self.pool.set_ceilings_of(log_intensities, post.time_s)
-        judged, rows = self._judge(case, choice), [choice.best.row if choice.best else NEW]
         if proposal:
-            self.weights, self.weighed_s = proposal.weights, post.time_s
-            rows = proposal.draw(stratified_uniforms(self.settings.particles, self.rng))
-        rivals = contenders(ranked(candidates), rows, self.pool, self.ledger)
-        settled = self._extend(Waiting(case, post, answer, -1, rivals), rows)
+            judged, settled = self._branch(case, post, answer, candidates, choice, proposal)
+        else:
+            judged, settled = self._agree(case, post, answer, candidates, choice)
         unit_s = self.model.time_unit_s
         self.model.learn(case, self.clock.gap_s(post.time_s), judged)
         if self.model.time_unit_s != unit_s:
@@ -149,13 +147,8 @@ class ParticleFilter:
         if post.point is not None:
             self.locator.add(post.point)
 
-        threshold = self.settings.resample_below * self.settings.particles
-        if proposal and self.unsettled.posts and self.weights.effective_sample_size < threshold:
-            settled += self._resample(self.weights.values)
-        oldest = next(iter(self.unsettled.posts.values()), None)
-        if oldest and self.number - oldest.case.number >= self.settings.settle_lag:
-            self.weights, self.weighed_s = self.weights_at(post.time_s), post.time_s
-            settled += self._resample(self._majority_on(oldest))
+        if self.unsettled.posts:
+            settled += self._decide(post.time_s, reweighed=proposal is not None)
         ended = self._merge(settled, post.time_s) if end else []
         if end and self.number >= self.next_sweep:
             ended += self._retire()
@@ -210,18 +203,66 @@ class ParticleFilter:
             self.unsettled.add_uses(uses, case.terms, bits)
         return uses
 
-    def _judge(self, case: Case, choice: Choice) -> Verdict:
-        if choice.best is None:
-            return Verdict(choice.new_probability)
-        row = choice.best.row
-        stats, record = self.pool.stats[:, row], self.ledger.records[self.pool.slot.item(row)]
-        return verdict(case, choice, stats.tolist(), self._uses(row, case), record.surprise)
+    def _agree(
+        self,
+        case: Case,
+        post: Observation,
+        answer: Assignment,
+        candidates: list[Candidate],
+        choice: Choice,
+    ) -> tuple[Verdict, list[Assignment]]:
+        """Every particle makes this choice, so the post settles at once."""
+        pool, ledger, best = self.pool, self.ledger, choice.best
+        rivals = contenders(candidates, (), pool, ledger)
+        if best is None:
+            own = slot = ledger.open(answer.post_id, self.model.draw_kernel(self.rng))
+            ledger.add(slot, post, case, (0.0, 0.0))
+            pool.append(ledger.records[slot].stats, self.number, slot, None)
+            judged = Verdict(choice.new_probability)
+        else:
+            own, slot = -1, pool.slot.item(best.row)
+            record = ledger.records[slot]
+            before, surprise = record.stats.copy(), record.surprise
+            uses = ledger.add(slot, post, case, (best.log_terms, best.log_place))
+            pool.update(best.row, record.stats, None)
+            judged = verdict(case, choice, before, uses, surprise)
+        merging.note_rivals(ledger, slot, rivals)
+        return judged, [self._last_word(answer, slot, own, 1.0)]
+
+    def _branch(
+        self,
+        case: Case,
+        post: Observation,
+        answer: Assignment,
+        candidates: list[Candidate],
+        choice: Choice,
+        proposal: Proposal,
+    ) -> tuple[Verdict, list[Assignment]]:
+        """Reweigh the particles, and let each draw its own choice."""
+        pool, judged = self.pool, Verdict(choice.new_probability)
+        if choice.best:
+            row = choice.best.row
+            stats, record = pool.stats[:, row].tolist(), self.ledger.records[pool.slot.item(row)]
+            judged = verdict(case, choice, stats, self._uses(row, case), record.surprise)
+        self.weights, self.weighed_s = proposal.weights, post.time_s
+        rows = proposal.draw(stratified_uniforms(self.settings.particles, self.rng))
+        rivals = contenders(candidates, rows, pool, self.ledger)
+        return judged, self._extend(Waiting(case, post, answer, -1, rivals), rows)
+
+    def _decide(self, time_s: float, reweighed: bool) -> list[Assignment]:
+        """Resample if the weights have grown uneven, or if a post has waited long enough."""
+        settings, settled = self.settings, []
+        threshold = settings.resample_below * settings.particles
+        if reweighed and self.weights.effective_sample_size < threshold:
+            settled += self._resample(self.weights.values)
+        oldest = next(iter(self.unsettled.posts.values()), None)
+        if oldest and self.number - oldest.case.number >= settings.settle_lag:
+            self.weights, self.weighed_s = self.weights_at(time_s), time_s
+            settled += self._resample(self._majority_on(oldest))
+        return settled
 
     def _extend(self, waiting: Waiting, choices: list[int]) -> list[Assignment]:
-        """Add the post to each particle's row. It settles at once if all chose one pattern.
-
-        A single choice is every particle's.
-        """
+        """Add the post to each particle's row. It settles at once if all chose one pattern."""
         pool, case, distinct = self.pool, waiting.case, sorted(set(choices))
         chosen = np.array(choices) if len(distinct) > 1 else None
         rows, slot_of = [], {}
@@ -281,11 +322,19 @@ class ParticleFilter:
         merging.note_rivals(self.ledger, slot, others)
         if own_slot not in (-1, slot):
             self.ledger.close(own_slot)
-        if pattern_id == answer.pattern_id:
+        return self._last_word(answer, slot, own_slot, support)
+
+    def _last_word(
+        self, answer: Assignment, slot: int, own_slot: int, support: float
+    ) -> Assignment:
+        """The first answer, or a correction if the post has settled elsewhere."""
+        if (pattern_id := self.ledger.records[slot].id) == answer.pattern_id:
             return answer
         # Resampling has by now thinned out the dissenters, so `support` alone would be near 1.
         support = min(support, 1 - answer.probability / 2)
-        estimate = None if post.point else self._locate(self.pool.row_of(slot, 0), support)
+        estimate = (
+            None if answer.lat is not None else self._locate(self.pool.row_of(slot, 0), support)
+        )
         return answer._replace(
             pattern_id=pattern_id,
             probability=support,
@@ -303,7 +352,7 @@ class ParticleFilter:
         model, ledger, absorbed = self.model, self.ledger, []
         if not isinstance(model, Adaptive):
             return []
-        for slot in merging.due(ledger, (answer.pattern_id for answer in settled), self.number):
+        for slot in merging.due(ledger, settled, self.number):
             for other, union in merging.merges(model, ledger, slot, self.number, now_s):
                 [last] = self.summaries([other], now_s)
                 absorbed.append(

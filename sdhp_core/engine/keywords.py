@@ -2,14 +2,16 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 
 from sdhp_core.function_words import telling
 from sdhp_core.parts.vocabulary import Vocabulary
-from sdhp_core.phrases import Chains, phrase_in_texts, readable
+from sdhp_core.phrases import Chains, phrase_in_text, phrase_in_texts, readable
 
 _LEAST_EXCESS = 2.5
 _NOTABLE_EXCESS = 8
 """A word ranks by its count only once a pattern uses it this many times more than the stream."""
+_LEAST_MERIT = math.log1p((_LEAST_EXCESS / _NOTABLE_EXCESS) ** 2)
 _FEW_POSTS = 3
 _USUAL_POSTS = 5
 
@@ -28,19 +30,24 @@ def distinctive_words(
     neighbours, which otherwise has to be guessed from the counts.
     """
     least = 1 if posts < _FEW_POSTS else 2
-    said = telling(w for w, n in counts.items() if n >= least)
+    said = telling(counts if least == 1 else [w for w, n in counts.items() if n >= least])
     # Among this many words, chance alone would make one about this surprising.
     chance = math.log(words + 1) + 1
+    # A word in most posts always counts: the pattern may be most of the stream.
+    usual = 0 if least == 1 else max(_USUAL_POSTS, 0.6 * posts)
     merits = {}
     for word, share in zip(said, background.shares(said), strict=True):
         count, expected = counts[word], words * share
         excess = count / expected
-        surprise = count * math.log(excess) - count + expected  # the Poisson log-likelihood ratio
-        # A word in most posts always counts: the pattern may be most of the stream.
-        usual = count >= max(_USUAL_POSTS, 0.6 * posts)
-        if least == 1 or usual or (excess > _LEAST_EXCESS and surprise > chance):
-            merits[word] = count * math.log1p((max(excess, _LEAST_EXCESS) / _NOTABLE_EXCESS) ** 2)
+        if excess <= _LEAST_EXCESS:
+            if count >= usual:
+                merits[word] = count * _LEAST_MERIT
+        # The second is the Poisson log-likelihood ratio.
+        elif count >= usual or count * math.log(excess) - count + expected > chance:
+            merits[word] = count * math.log1p((excess / _NOTABLE_EXCESS) ** 2)
     ranked = sorted(merits, key=merits.__getitem__, reverse=True)
+    if len(texts) == least == 1:
+        return readable(ranked, partial(phrase_in_text, words=texts[0]))
     if texts:
         return readable(ranked, lambda pair: phrase_in_texts(pair, texts, least))
     return readable(ranked, Chains(counts).phrase_of)

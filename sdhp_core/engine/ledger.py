@@ -68,8 +68,13 @@ class Ledger:
         self.records[slot] = Record(pattern_id, stats)
         return slot
 
-    def add(self, slot: int, post: Observation, case: Case, log_marks: tuple[float, float]) -> None:
-        """Enter a settled post, whose terms and position had these log odds in the pattern."""
+    def add(
+        self, slot: int, post: Observation, case: Case, log_marks: tuple[float, float]
+    ) -> list[int]:
+        """Enter a settled post, whose terms and position had these log odds in the pattern.
+
+        Returns how often the pattern had used each of its terms.
+        """
         record = self.records[slot]
         stats = record.stats
         if not stats[statistics.COUNT]:
@@ -77,13 +82,16 @@ class Ledger:
         uses = self.words.add(slot, case.terms)
         case.add_to(stats, uses, self.time_constants_s)
         record.voices.add(post)
-        record.touched = max(record.touched, case.number)
+        if case.number > record.touched:
+            record.touched = case.number
         if case.base_rate_per_s:
             if (before := stats[statistics.COUNT] - 1) and not (case.signed and uses[-1]):
                 record.surprise += credit(*log_marks, case.number, before)
                 record.surprise -= picking_cost(record.cases, case)
             record.cases.append(case)
-            del record.cases[:-KEPT_CASES]
+            if len(record.cases) > KEPT_CASES:
+                del record.cases[0]
+        return uses
 
     def merge(
         self, slot: int, other: int, log_excitations: Floats, credited: float

@@ -1,6 +1,7 @@
 """Where a post without a position was sent from."""
 
 import math
+from bisect import bisect
 from collections import deque
 from itertools import repeat
 from typing import Any
@@ -12,7 +13,7 @@ from sdhp_core.parts import place
 from sdhp_core.parts.spots import CELL_M
 from sdhp_core.results import RADIUS_COVERAGE, EstimatedLocation
 from sdhp_core.sphere import EARTH_RADIUS_M, Point, arc_m, to_degrees
-from sdhp_core.statistics import CENTRE, LOCATED, Floats
+from sdhp_core.statistics import CENTRE, LOCATED
 
 _RADII_M = np.geomspace(1, 2 * EARTH_RADIUS_M, 330)
 _LEAST_VAGUENESS_M = 1_000.0
@@ -36,9 +37,9 @@ class Locator:
         if not (share := model.snapped_share((x, y, z))):
             return 0.0
         distances_m = self._distances_m(stats)
-        others_m = distances_m[distances_m > 2 * CELL_M]
+        others_m = distances_m[bisect(distances_m, 2 * CELL_M) :]
         rank = min(int(share * len(distances_m)), len(others_m) // 2)
-        return max(float(others_m[rank]) if len(others_m) else 0.0, _LEAST_VAGUENESS_M)
+        return max(others_m[rank] if others_m else 0.0, _LEAST_VAGUENESS_M)
 
     def estimate(
         self, stats: list[float], probability: float, model: Model
@@ -46,7 +47,7 @@ class Locator:
         """The pattern's centre, and a radius that allows for its being the wrong pattern."""
         if not stats[LOCATED]:
             return None
-        elsewhere = self._distances_m(stats).searchsorted(_RADII_M, "right") / len(self._points)
+        elsewhere = np.searchsorted(self._distances_m(stats), _RADII_M, "right") / len(self._points)
         within = place.share_within(stats, _RADII_M, model.scale_prior)
         covered = probability * within + (1 - probability) * elsewhere
         radius_m = _RADII_M[min(int((covered < RADIUS_COVERAGE).sum()), len(_RADII_M) - 1)]
@@ -59,6 +60,6 @@ class Locator:
     def restore(self, state: dict[str, Any]) -> None:
         self._points.extend(map(tuple, state["points"].tolist()))
 
-    def _distances_m(self, stats: list[float]) -> Floats:
+    def _distances_m(self, stats: list[float]) -> list[float]:
         """From a pattern's centre to the latest positions, the nearest first."""
-        return np.array(sorted(map(math.dist, self._points, repeat(tuple(stats[CENTRE])))))
+        return sorted(map(math.dist, self._points, repeat(tuple(stats[CENTRE]))))

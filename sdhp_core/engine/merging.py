@@ -9,6 +9,7 @@ from sdhp_core.engine.pool import Pool
 from sdhp_core.engine.unsettled import Contender, Unsettled
 from sdhp_core.models.adaptive import Adaptive
 from sdhp_core.parts.surprise import MORE_THAN_CHANCE
+from sdhp_core.results import Assignment
 from sdhp_core.statistics import COUNT
 
 _LENIENCE = 1.5
@@ -39,21 +40,22 @@ def note_rivals(ledger: Ledger, slot: int, contenders: Iterable[Contender]) -> N
             record.note_rival(rival.id, odds)
 
 
-def due(ledger: Ledger, grown: Iterable[str], number: int) -> list[int]:
+def due(ledger: Ledger, settled: Iterable[Assignment], number: int) -> list[int]:
     """The patterns that have grown by a third since their last try, and now and then the quiet."""
     slots = []
-    for slot in (ledger.slot_of[name] for name in grown if name in ledger.slot_of):
-        record = ledger.records[slot]
-        wait = min(record.tried_at // _GROWTH, _MOST_POSTS_BETWEEN_TRIES)
-        if _may_absorb(record) and record.stats[COUNT] > record.tried_at + wait:
-            slots.append(slot)
+    for answer in settled:
+        slot = ledger.slot_of.get(answer.pattern_id)
+        if slot is not None and _may_absorb(record := ledger.records[slot]):
+            wait = min(record.tried_at // _GROWTH, _MOST_POSTS_BETWEEN_TRIES)
+            if record.stats[COUNT] > record.tried_at + wait:
+                slots.append(slot)
     if not number % _POSTS_BETWEEN_ROUNDS:
         slots += [
             slot
             for slot, record in ledger.records.items()
             if record.rivals and number - record.touched in _QUIET_POSTS and _may_absorb(record)
         ]
-    return list(dict.fromkeys(slots))
+    return slots and list(dict.fromkeys(slots))
 
 
 def merges(

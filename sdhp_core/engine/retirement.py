@@ -23,7 +23,7 @@ def sweep(
     settings, rows = model.settings, pool.live_rows()
     rows = rows[~pool.disputed[rows]]
     block = pool.stats.take(rows, axis=1)
-    log_intensity = model.timing(block, now_s, now_s).log_intensity
+    log_intensity = model.log_intensity(block, now_s)
     pool.set_ceilings(rows, log_intensity, now_s)
 
     faded = np.zeros(len(rows), bool)

@@ -42,8 +42,11 @@ def summarise(
         if stats[LOCATED]:
             lat, lon = to_degrees(*stats[CENTRE])
             spread_m = round(max(place.spread_m(stats), locator.vagueness_m(stats, model)), 2)
-        counts = {t: n for t, n in ledger.words.counts(slot).items() if t[0] not in _NOT_WORDS}
         texts = [case.terms[: case.words] for case in record.cases]
+        if count == len(texts) == 1:
+            counts: dict[str, float] = dict.fromkeys(texts[0], 1)
+        else:
+            counts = {t: n for t, n in ledger.words.counts(slot).items() if t[0] not in _NOT_WORDS}
         words = distinctive_words(counts, stats[WORDS], count, model.vocabulary, texts)
         patterns.append(
             Pattern(

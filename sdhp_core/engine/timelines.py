@@ -56,6 +56,9 @@ class Timelines:
 
     def step(self, post: Observation) -> list[Step]:
         """Learn a post. Its own step is the last; any others end a filter."""
+        if not (self.past or self.parked or _is_behind(self.live, post.time_s, HOUR_S)):
+            self._behind, self._since_old = 0, self._since_old + 1
+            return [self.live.step(post)]
         engine, ended = self.filter_for(post.time_s), []
         if engine is self.parked:
             ended, self.past, self.live, self.parked = [self.past], self.live, engine, None
@@ -93,6 +96,7 @@ class Timelines:
 
 def _is_behind(engine: ParticleFilter, time_s: float, least_s: float) -> bool:
     """By more than `least_s`, and by more than a slow stream or coarse times would explain."""
-    clock = engine.clock
+    if time_s >= (clock := engine.clock).furthest_s:
+        return False
     slack_s = max(least_s, min(clock.span_s, DAY_S), 2 * engine.model.time_unit_s)
     return time_s < clock.furthest_s - slack_s

@@ -81,7 +81,9 @@ class Adaptive(Model):
         self._set_priors()
 
     def counted_words(self, words: tuple[str, ...]) -> tuple[str, ...]:
-        return super().counted_words(tuple(dict.fromkeys(words)))
+        if len(set(words)) < len(words):
+            words = tuple(dict.fromkeys(words))
+        return super().counted_words(words)
 
     @property
     def base_rate_per_s(self) -> float:
@@ -97,6 +99,9 @@ class Adaptive(Model):
 
     def log_survival(self, block: Block, previous_s: float, time_s: float) -> Floats:
         return time.log_survival(block, previous_s, time_s, self.kernel_prior)
+
+    def log_intensity(self, block: Block, time_s: float) -> Floats:
+        return time.log_intensity(block, time_s, self.kernel_prior)
 
     def kernels(self, block: Block, time_s: float) -> time.Kernels:
         return time.integrated_kernels(block, time_s, self.kernel_prior)
@@ -150,6 +155,8 @@ class Adaptive(Model):
         return landmarks.offshoot_rates(block, log_rates)
 
     def snapped_share(self, point: Point) -> float:
+        if not self.spots.strangers(point):
+            return 0.0
         spot = self.spots.at(point)
         return spot.share if spot.is_snapped else 0.0
 

@@ -72,6 +72,9 @@ class Model(ABC):
         """No less than one pattern's log intensity, from its last post on."""
         return math.inf
 
+    def log_intensity(self, block: Block, time_s: float) -> Floats:
+        return self.timing(block, time_s, time_s).log_intensity
+
     def log_survival(self, block: Block, previous_s: float, time_s: float) -> Floats:
         return self.timing(block, previous_s, time_s).log_survival
 

@@ -73,28 +73,31 @@ class Kernels(NamedTuple):
 
 def integrated(block: Block, previous_s: float, time_s: float, prior: KernelPrior) -> Timing:
     """Timing with α and τ integrated out."""
-    gaps_s = (np.array(((previous_s,), (time_s,))) - block[LAST_S])[:, None]
-    decayed, exposure, log_mass = _masses(block, gaps_s, prior)
-    peak = log_mass.max(axis=1)
-    mass = np.exp(log_mass - peak[:, None])
-    total = mass.sum(axis=1)
-    log_total = np.log(total) + peak
-    # λ(t) = Σ_j m_j (a+n-1) A_j/D_j / Σ_j m_j
-    terms = mass[1] * decayed[1] / exposure[1] * _early(block, time_s, prior.time_constants_s)
-    intensity = terms.sum(axis=0) * (block[COUNT] + (prior.shape - 1)) / total[1]
-    return Timing(np.log(intensity + _TINY), log_total[1] - log_total[0])
+    return Timing(
+        log_intensity(block, time_s, prior), log_survival(block, previous_s, time_s, prior)
+    )
+
+
+def log_intensity(block: Block, time_s: float, prior: KernelPrior) -> Floats:
+    """log λ(t), with λ(t) = Σ_j m_j (a+n-1) A_j/D_j / Σ_j m_j."""
+    decayed, exposure, log_mass = _masses(block, time_s - block[LAST_S], prior)
+    mass = np.exp(log_mass - log_mass.max(axis=0))
+    terms = mass * decayed / exposure * _early(block, time_s, prior.time_constants_s)
+    intensity = terms.sum(axis=0) * (block[COUNT] + (prior.shape - 1)) / mass.sum(axis=0)
+    log_rates: Floats = np.log(intensity + _TINY)
+    return log_rates
 
 
 def log_intensity_of(stats: list[float], time_s: float, prior: KernelPrior) -> float:
-    """`integrated(...).log_intensity` for one pattern."""
-    n, gap_s = stats[COUNT], max(time_s - stats[LAST_S], prior.least_gap_s)
-    power, early_s = n + prior.shape - 1, min(time_s - stats[FIRST_S], 0.0)
+    """`log_intensity` for one pattern."""
+    n, back_s = stats[COUNT], -max(time_s - stats[LAST_S], prior.least_gap_s)
+    power, early_s = n + prior.shape - 1, time_s - stats[FIRST_S]
     peak, rate, total, at = -math.inf, 0.0, 0.0, statistics.KERNELS
     for tau_s, rate_s, log_weight in prior.lines:
-        decayed = stats[at] * exp(-gap_s / tau_s)
+        decayed = stats[at] * exp(back_s / tau_s)
         exposure = (n - decayed) * tau_s + rate_s
         log_mass = stats[at + 1] + log_weight - power * log(exposure)
-        share = decayed / exposure * (exp(early_s / tau_s) if early_s else 1.0)
+        share = decayed / exposure * (exp(early_s / tau_s) if early_s < 0.0 else 1.0)
         # The sums are kept relative to the largest m_j so far.
         if log_mass > peak:
             scale, peak = exp(peak - log_mass), log_mass
@@ -107,7 +110,7 @@ def log_intensity_of(stats: list[float], time_s: float, prior: KernelPrior) -> f
 
 
 def log_survival(block: Block, previous_s: float, time_s: float, prior: KernelPrior) -> Floats:
-    """`integrated(...).log_survival` alone."""
+    """log P(no post from `previous_s` to `time_s`), which is the change in log Σ_j m_j."""
     gaps_s = (np.array(((previous_s,), (time_s,))) - block[LAST_S])[:, None]
     log_total = np.logaddexp.reduce(_masses(block, gaps_s, prior)[2], axis=1)
     change: Floats = log_total[1] - log_total[0]
