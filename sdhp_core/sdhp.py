@@ -150,10 +150,10 @@ class SDHP:
         return Diagnostics(
             posts=self._posts,
             corrections=self._corrections,
-            resamplings=engine.resamplings,
+            resamplings=engine.particles.resamplings,
             unsettled_posts=len(self.unsettled),
             live_patterns=sum(len(each.ledger.slot_of) for each in self._timelines.filters),
-            effective_sample_size=engine.weights.effective_sample_size,
+            effective_sample_size=engine.particles.weights.effective_sample_size,
             base_rate_per_s=engine.model.base_rate_per_s,
             evictions={
                 "patterns": engine.evicted_patterns,

@@ -1,12 +1,12 @@
-"""From the odds of each candidate to the most probable pattern, and its contenders."""
+"""What is kept of a post's answer: its contenders, and the verdict that the model learns from."""
 
 import math
 from collections.abc import Collection
-from typing import NamedTuple
 
 from sdhp_core.case import Case
-from sdhp_core.engine.evidence import Candidate
+from sdhp_core.engine.candidates import Candidate, Choice
 from sdhp_core.engine.ledger import Ledger
+from sdhp_core.engine.particles import Particles
 from sdhp_core.engine.pool import Pool
 from sdhp_core.engine.unsettled import Contender
 from sdhp_core.models.base import Verdict
@@ -15,17 +15,6 @@ from sdhp_core.statistics import CENTRE, COUNT, FIRST_S, LAST_S, LOCATED, SCATTE
 _LEAST_LOG_ODDS = -5.0
 _CONTENDERS = 5
 _DOUBTING_POSTS = 5
-
-
-class Choice(NamedTuple):
-    """The most probable pattern."""
-
-    best: Candidate | None
-    """Its likeliest row. None for a new pattern."""
-    probability: float
-    new_probability: float
-    founding: float
-    """How many times λ0 a new pattern's odds are, with offshoots."""
 
 
 def contenders(
@@ -47,11 +36,13 @@ def contenders(
     return list(found.values())
 
 
-def verdict(
-    case: Case, choice: Choice, stats: list[float], uses: list[int], surprise: float
-) -> Verdict:
-    """What the model needs to know of a post that joins a pattern, to learn its background."""
-    assert choice.best is not None
+def verdict(case: Case, choice: Choice, particles: Particles) -> Verdict:
+    """What the model needs to know of an answer, to learn its background."""
+    if choice.best is None:
+        return Verdict(choice.new_probability)
+    row, pool = choice.best.row, particles.pool
+    stats, uses = pool.stats[:, row].tolist(), particles.uses(row, case)
+    surprise = particles.ledger.records[pool.slot.item(row)].surprise
     n, variance_m2 = stats[LOCATED], None
     if n and case.point is not None and len(case.places):
         variance_m2 = stats[SCATTER] / n + math.dist(stats[CENTRE], case.point) ** 2 / (2 * n + 2)

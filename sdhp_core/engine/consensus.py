@@ -6,8 +6,7 @@ particles go different ways only over a post that is likeliest to join, and has 
 
 import math
 
-from sdhp_core.engine.answer import Choice
-from sdhp_core.engine.evidence import Candidate
+from sdhp_core.engine.candidates import Candidate, Choice
 from sdhp_core.engine.pool import Pool
 
 _MOST_LOG_ODDS = 700.0

@@ -5,29 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdhp_core.engine.ledger import Ledger
-from sdhp_core.engine.pool import Pool
+from sdhp_core.engine.candidates import Candidate
+from sdhp_core.engine.particles import Particles
 from sdhp_core.engine.screen import Screened
-from sdhp_core.engine.unsettled import Unsettled
 from sdhp_core.models.base import Model
 from sdhp_core.parts import place
 from sdhp_core.statistics import Block, Floats, Integers
 
 _NEVER = -1e4
-
-
-class Candidate(NamedTuple):
-    """A row that a post may join. The logarithms are of odds against a new pattern."""
-
-    row: int
-    log_odds: float
-    """From its intensity against λ0, its terms and its place."""
-    log_words: float
-    log_terms: float
-    """The words, made robust, and the author."""
-    log_place: float
-    offshoots: float
-    """The rate at which it starts new patterns at this post's position, over λ0."""
 
 
 class Evidence(NamedTuple):
@@ -52,30 +37,23 @@ class Evidence(NamedTuple):
 
 
 def gather_evidence(
-    model: Model,
-    pool: Pool,
-    ledger: Ledger,
-    unsettled: Unsettled,
-    screened: Screened,
-    previous_s: float,
+    model: Model, particles: Particles, screened: Screened, previous_s: float
 ) -> Evidence:
     """Score the rows that passed the screen. Survival is counted from `previous_s`."""
     case, language, postings, rows, _, _ = screened
+    pool = particles.pool
     block = pool.stats.take(rows, axis=1)
-    counts = postings.table(pool.slot[rows], ledger.slot_count)
-    unsettled.add_counts(counts, case.terms, pool.unsettled[rows])
+    counts = postings.table(pool.slot[rows], particles.ledger.slot_count)
+    particles.unsettled.add_counts(counts, case.terms, pool.unsettled[rows])
     log_words = language.log_ratio(block, counts)
     log_terms = language.log_evidence(block, counts, log_words)
-    log_place, timing = (
-        place_evidence(model, block, screened),
-        model.timing(block, previous_s, case.time_s),
-    )
+    log_place = place_evidence(model, block, screened)
+    timing = model.timing(block, previous_s, case.time_s)
     log_rates = timing.log_intensity + log_place - math.log(model.base_rate_per_s)
     located = screened.squared_distances is not None
     offshoots = model.offshoots(block, log_rates) if located else np.zeros(len(rows))
-    return Evidence(
-        rows, log_rates + log_terms, log_words, log_terms, log_place, offshoots, *timing
-    )
+    log_odds = log_rates + log_terms
+    return Evidence(rows, log_odds, log_words, log_terms, log_place, offshoots, *timing)
 
 
 def place_evidence(model: Model, block: Block, screened: Screened) -> Floats:

@@ -29,6 +29,8 @@ from sdhp_core.statistics import COUNT, FIRST_S, Floats
 _SLACK = 0.5
 """In log odds, for how far an intensity may be above that share."""
 _STAND_INS = 16
+_TRIAL_POSTS, _LOST_CAUSE = 3, 3.0
+"""A replay is given up after so many posts, if each has lost this much."""
 
 
 class Gain(NamedTuple):
@@ -65,6 +67,8 @@ def marks_gained(model: Adaptive, ledger: Ledger, slot: int, other: int) -> Gain
         marks = _marks(model, language, joint, uses)
         log_odds += weight * sum(marks)
         credited += weight * credit(*marks, larger.touched, joint[COUNT])
+        if apart[COUNT] >= _TRIAL_POSTS and log_odds < -_LOST_CAUSE * rest * apart[COUNT]:
+            return Gain(-math.inf, 0.0)
         if case is not cases[-1]:
             joint, apart = _with(joint, case, uses), _with(apart, case, own)
             said.update((term, n + 1) for term, n in zip(case.terms, own, strict=True))

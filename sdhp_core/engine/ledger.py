@@ -68,13 +68,8 @@ class Ledger:
         self.records[slot] = Record(pattern_id, stats)
         return slot
 
-    def add(
-        self, slot: int, post: Observation, case: Case, log_marks: tuple[float, float]
-    ) -> list[int]:
-        """Enter a settled post, whose terms and position had these log odds in the pattern.
-
-        Returns how often the pattern had used each of its terms.
-        """
+    def add(self, slot: int, post: Observation, case: Case, log_marks: tuple[float, float]) -> None:
+        """Enter a settled post, whose terms and position had these log odds in the pattern."""
         record = self.records[slot]
         stats = record.stats
         if not stats[statistics.COUNT]:
@@ -91,7 +86,6 @@ class Ledger:
             record.cases.append(case)
             if len(record.cases) > KEPT_CASES:
                 del record.cases[0]
-        return uses
 
     def merge(
         self, slot: int, other: int, log_excitations: Floats, credited: float

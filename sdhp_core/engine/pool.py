@@ -48,14 +48,16 @@ class Pool:
         """A bit for each unsettled post in this version of the pattern."""
         self.disputed: Flags = np.zeros(0, bool)
         self.log_ceiling = np.zeros(0)
-        """The log intensity when last computed. Until the pattern's next post it only falls,
-        unless the paper's fit moves to another τ. The next sweep makes up for that."""
+        """The log intensity when last computed, or its peak. Until the pattern's next post it only
+        falls, unless the paper's fit moves to another τ. The next sweep makes up for that."""
         self.ceiling_from_s = np.zeros(0)
         """The time from which that ceiling holds."""
         self._all_from_s = -math.inf
         """A time from which they all hold."""
 
-    def append(self, stats: list[float], founder: int, slot: int, holders: Flags | None) -> int:
+    def append(
+        self, stats: list[float], founder: int, slot: int, holders: Flags | None = None
+    ) -> int:
         """Add a row, and return its number. Without `holders`, every particle holds it."""
         row = self.size
         if row == len(self.founder):
@@ -64,18 +66,25 @@ class Pool:
         self.founder[row], self.slot[row], self.unsettled[row] = founder, slot, 0
         self.holders[row] = True if holders is None else holders
         self.disputed[row] = holders is not None and np.count_nonzero(holders) < len(holders)
-        self._write(row, stats)
+        self.write(row, stats)
         return row
 
-    def update(self, row: int, stats: list[float], choosers: Flags | None) -> int:
+    def update(self, row: int, stats: list[float], choosers: Flags) -> int:
         """Give `choosers` new statistics for `row`, in a copy unless they are all its holders."""
-        if choosers is None or not np.count_nonzero(others := self.holders[row] ^ choosers):
-            self._write(row, stats)
+        others = self.holders[row] ^ choosers
+        if not np.count_nonzero(others):
+            self.write(row, stats)
             return row
         copy = self.append(stats, self.founder[row], self.slot[row], choosers)
         self.unsettled[copy] = self.unsettled[row]
         self.holders[row], self.disputed[row] = others, True
         return copy
+
+    def write(self, row: int, stats: list[float]) -> None:
+        """Give a row new statistics, in every particle that holds it."""
+        self.stats[:, row], self.place_line[row] = stats, line_of(stats)
+        self.log_ceiling[row], self.ceiling_from_s[row] = self._peak_of(stats), stats[LAST_S]
+        self._all_from_s = max(self._all_from_s, stats[LAST_S])
 
     def merge(
         self, slot: int, other: int, join: Callable[[list[float], list[float]], list[float]]
@@ -129,10 +138,10 @@ class Pool:
         holders: list[bool] = self.holders[row].tolist()
         return sum(holders) / len(holders)
 
-    def renew_ceilings(self, rows: Integers | None = None) -> None:
+    def renew_ceilings(self, rows: Integers) -> None:
         """After a change of priors, the ceilings are worked out afresh."""
-        for row in (self.live_rows() if rows is None else rows).tolist():
-            self._write(row, self.stats[:, row].tolist())
+        for row in rows.tolist():
+            self.write(row, self.stats[:, row].tolist())
 
     def drop(self, rows: Integers) -> None:
         """Take rows out of use. `compact` frees their space."""
@@ -166,13 +175,9 @@ class Pool:
         held: Integers = rows[self.holders[rows].any(axis=1)]
         return held
 
-    def _write(self, row: int, stats: list[float]) -> None:
-        self.stats[:, row], self.place_line[row] = stats, line_of(stats)
-        self.log_ceiling[row], self.ceiling_from_s[row] = self._peak_of(stats), stats[LAST_S]
-        self._all_from_s = max(self._all_from_s, stats[LAST_S])
-
     def _reallocate(self, rows: Integers) -> None:
-        self.size, self._all_from_s = len(rows), self.ceiling_from_s[rows].max(initial=-np.inf)
+        self.size = len(rows)
+        self._all_from_s = float(self.ceiling_from_s[rows].max(initial=-np.inf))
         padded = np.concatenate((rows, np.zeros(self.size // 4 + 16, np.intp)))
         for name in (*_COLUMNS, "holders", "stats"):
             old, axis = getattr(self, name), int(name == "stats")

@@ -4,8 +4,7 @@ import math
 
 import numpy as np
 
-from sdhp_core.engine.answer import Choice
-from sdhp_core.engine.evidence import Candidate
+from sdhp_core.engine.candidates import Candidate, Choice
 from sdhp_core.engine.pool import Pool
 from sdhp_core.engine.weights import Weights
 from sdhp_core.models.base import Model
@@ -52,7 +51,8 @@ class Proposal:
         for founder, share in zip(self._founders, by_row, strict=True):
             by_pattern[founder] = by_pattern.get(founder, 0.0) + share
         by_pattern[NEW] = new
-        chosen = max(by_pattern, key=by_pattern.__getitem__)
+        # Rounded, so that a tie goes to the oldest on every processor.
+        chosen = max(by_pattern, key=lambda founder: round(by_pattern[founder] * 1e12))
         versions = [at for at, founder in enumerate(self._founders) if founder == chosen]
         best = self._candidates[max(versions, key=by_row.__getitem__)] if versions else None
         # Sharpening steadies the particles. It is no reason to be surer, so it is taken out again.

@@ -16,10 +16,17 @@ def posts_until_next_sweep(live_patterns: int) -> int:
     return min(max(live_patterns // 16, 16), 512)
 
 
+def passed_over(pool: Pool, now_s: float) -> Integers:
+    """The rows whose ceilings a sweep leaves: the disputed, and those ahead of the clock."""
+    rows = pool.live_rows()
+    left: Integers = rows[pool.disputed[rows] | (pool.stats[LAST_S, rows] > now_s)]
+    return left
+
+
 def sweep(
     model: Model, pool: Pool, ledger: Ledger, now_s: float, number: int
 ) -> tuple[Integers, Integers]:
-    """The rows that have faded, and those that the cap evicts. Also lowers every ceiling."""
+    """The rows that have faded, and those that the cap evicts. Also renews their ceilings."""
     settings, rows = model.settings, pool.live_rows()
     rows = rows[~pool.disputed[rows]]
     block = pool.stats.take(rows, axis=1)

@@ -1,7 +1,7 @@
 """Which rows of the pool may matter for a post, by a cheap ceiling on each one's odds."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -33,7 +33,7 @@ def screen(model: Model, pool: Pool, ledger: Ledger, case: Case, tolerance: floa
     size, language = pool.size, model.language(case)
     stats, postings = pool.stats[:, :size], ledger.words.look_up(case.terms)
     # Settled terms suffice: a row with an unsettled post is disputed, and passes anyway.
-    by_slot = np.bincount(postings.slot, language.gains(postings), ledger.slot_count)
+    by_slot: Any = np.bincount(postings.slot, language.gains(postings), ledger.slot_count)
     ceilings = language.diluted(by_slot.take(pool.slot[:size]), stats)
     ceilings = ceilings + pool.log_ceilings(case.time_s)
     bounds, distances = ceilings, None

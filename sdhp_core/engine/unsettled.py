@@ -96,11 +96,14 @@ class Unsettled:
                 if word in plane:
                     uses[at] += (plane[word] & row).bit_count() * times
 
-    def having(self, words: Sequence[str]) -> list[tuple[int, int]]:
-        """Where no post repeats a word: the place and the bits of each that waiting posts have."""
-        if not (plane := self._planes.get(1)):
-            return []
-        return [(at, plane[word]) for at, word in enumerate(words) if word in plane]
+    def waiting_uses(self, words: Sequence[str]) -> list[tuple[int, int]]:
+        """For those of `words` that waiting posts have: its place, and how often they use it."""
+        return [
+            (at, plane[word].bit_count() * times)
+            for times, plane in self._planes.items()
+            for at, word in enumerate(words)
+            if word in plane
+        ]
 
     def state(self) -> dict[str, Any]:
         return {

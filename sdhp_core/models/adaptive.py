@@ -53,6 +53,12 @@ _TELLING_POSTS = 3
 """The posts that a pattern needs to say anything about sizes and time constants."""
 
 
+from sdhp_core.function_words import _SILENT
+from itertools import filterfalse
+
+DROP = frozenset(w for w in _SILENT if w < "\u0e00" and (len(w) > 1 or w in "ai"))
+
+
 class Adaptive(Model):
     """Kernels and sizes integrated out, against a background that is learned from the stream."""
 
@@ -81,8 +87,7 @@ class Adaptive(Model):
         self._set_priors()
 
     def counted_words(self, words: tuple[str, ...]) -> tuple[str, ...]:
-        if len(set(words)) < len(words):
-            words = tuple(dict.fromkeys(words))
+        words = tuple(dict.fromkeys(filterfalse(DROP.__contains__, words)))
         return super().counted_words(words)
 
     @property

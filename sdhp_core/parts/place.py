@@ -78,7 +78,8 @@ def log_ratio(
     above = (weights / background).dot((least / widened) ** n / widened)
     below = weights.dot((least / xi) ** n)
     log_odds: Floats = np.log(above / below * shrink * n / math.pi + _TINY)
-    return log_odds * (n > 0.0)
+    log_odds *= n > 0.0
+    return log_odds
 
 
 def log_ratio_of(

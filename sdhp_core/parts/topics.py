@@ -24,6 +24,8 @@ _CONCENTRATION = 400.0
 _NEW_WEIGHT = 2.0
 _MEMORY_POSTS = 5_000
 _DELAY_POSTS = 300
+_POSTS_A_NEW_TOPIC = 4
+"""Once all are in use, only one in so many posts that fit none starts a topic. Routine recurs."""
 _MAX_WORDS = 256
 _ONES = np.ones(_TOPICS)
 _TIE_BREAK = np.arange(_TOPICS) * 1e-10
@@ -77,6 +79,9 @@ class Topics:
     def add(self, term: str, words: Sequence[str]) -> None:
         """Count a routine post in its topic, some posts from now."""
         self._added += 1
+        is_new = term == f"{TOPIC_MARK}{self._added}"
+        if is_new and self._added % _POSTS_A_NEW_TOPIC and self._terms[-1]:
+            return
         for earlier in self._delayed.pass_on((term, words)):
             self._count(*earlier)
 

@@ -152,7 +152,8 @@ class Discounted:
         return log_ratio, math.log(odds)
 
     def gains(self, postings: Postings) -> Floats:
-        gains: Floats = postings.uses - min(self.discount, _AUTHOR_DISCOUNT, _TOPIC_DISCOUNT)
+        discount = min(self.discount, _AUTHOR_DISCOUNT, _TOPIC_DISCOUNT)
+        gains: Floats = np.subtract(postings.uses, discount)
         masses = self.case.shares * self.concentration
         for at in range(self.case.words, len(masses)):
             masses[at] = self._shares[at] * _LEAST_CONCENTRATION
@@ -170,11 +171,11 @@ class Discounted:
         return min(dilution, _SURE_DILUTION) * _SURE_SHARE
 
     def most_gained(self, waiting: Iterable[tuple[int, int]]) -> float:
-        """The most that a pattern gains from further posts: for some terms, a bit for each."""
+        """The most that a pattern gains from further uses, given with each term's place."""
         gained = 0.0
-        for at, posts in waiting:
+        for at, uses in waiting:
             c = self.concentration if at < self.case.words else _LEAST_CONCENTRATION
-            gained += math.log1p(posts.bit_count() / (self._shares[at] * c))
+            gained += math.log1p(uses / (self._shares[at] * c))
         return gained
 
 

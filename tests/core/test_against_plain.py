@@ -37,7 +37,7 @@ def test_every_particle_and_weight_equal_the_plain_algorithms(seed, changes):
 
         found = [[history[i] for i in ids] for history in histories(model, last_words)]
         assert found == plain.histories
-        assert model._filter.weights.values == pytest.approx(plain.weights, rel=1e-6)
+        assert model._filter.particles.weights.values == pytest.approx(plain.weights, rel=1e-6)
         disputed += found.count(found[0]) < len(found)
 
     assert model.diagnostics.resamplings == plain.resamplings > 3

@@ -49,7 +49,7 @@ def assert_posterior(runs, joints):
         total = sum(masses.values()) * len(joints)
         exact.update({partition: mass / total for partition, mass in masses.items()})
     for model, last_words in runs:
-        weights = model._filter.weights.values / len(runs)
+        weights = model._filter.particles.weights.values / len(runs)
         for history, weight in zip(histories(model, last_words), weights, strict=True):
             found[tuple(history[post.id] for post in POSTS)] += weight
     assert len(exact) == 203

@@ -43,7 +43,7 @@ def plain_marks(earlier, later):
 def test_the_odds_equal_a_plain_replay(smaller):
     ledger, groups, model = two_patterns(12, smaller)
     now_s, (larger, rival, _) = groups[2][-1][0].time_s + 100, ledger.records.values()
-    [gain] = hindsight.marks_gained(model, ledger, 0, [1])
+    gain = hindsight.marks_gained(model, ledger, 0, 1)
     marks = plain_marks(groups[0], groups[1]) - plain_marks([], groups[1])
     assert gain.log_odds == pytest.approx(marks)
 

@@ -67,7 +67,7 @@ def test_no_pattern_exceeds_its_ceiling(scales_m):
     rng = np.random.default_rng(0)
     for _ in range(20):
         prior = place.ScalePrior(scales_m, rng.dirichlet(np.ones(len(scales_m))) + 1e-3)
-        background = 10 ** rng.uniform(-14, -5, (len(scales_m), 1))
+        background = 10 ** rng.uniform(-14, -5, len(scales_m))
         block = np.zeros((len(statistics.empty([1])), 2_000))
         n = block[statistics.LOCATED] = rng.choice([0, 1, 2, 3, 5, 30, 5_000], 2_000)
         block[statistics.SCATTER] = np.maximum(n - 1, 0) * 10 ** rng.uniform(-3, 12, 2_000)
@@ -75,6 +75,20 @@ def test_no_pattern_exceeds_its_ceiling(scales_m):
         lines = np.array([line_of(stats) for stats in block.T.tolist()])
         bound = PlaceCeiling(prior).log_bound(lines, distances, background)
         assert (place.log_ratio(block, distances, prior, background) <= bound + 1e-9).all()
+
+
+def test_one_pattern_is_scored_as_it_is_among_many():
+    rng, prior = np.random.default_rng(0), place.ScalePrior((100, 10, 1e4), np.ones(3), floor=True)
+    background, point = 10 ** rng.uniform(-12, -6, 3), (5.0, -5.0, 0.0)
+    patterns = [
+        stats_of(rng.normal(0, spread_m, (posts, 3)).tolist())
+        for posts in (0, 1, 2, 9, 3_000)
+        for spread_m in (0, 30, 1e5)
+    ]
+    block = np.array(patterns).T
+    together = place.log_ratio(block, place.squared_distances(block, point), prior, background)
+    alone = [place.log_ratio_of(stats, point, prior, background.tolist()) for stats in patterns]
+    assert alone == pytest.approx(together)
 
 
 def test_the_learned_density_starts_even_and_stays_a_density():

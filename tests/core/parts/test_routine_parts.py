@@ -30,7 +30,7 @@ def test_topics_equal_a_plain_mixture(monkeypatch):
             for term, used in counts.items()
         }
         best = max(map(prod, own.values()), default=0)
-        found = topics.likeliest(words, np.array(shares))
+        found = topics.likeliest(words, shares)
         if best > 2 * prod(shares):
             assert prod(own[found.term]) == pytest.approx(best, abs=0, rel=1e-6)
             mixture = sum(weights[term] * prod(own[term]) for term in own) + 2 * prod(shares)

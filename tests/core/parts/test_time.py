@@ -20,7 +20,7 @@ def block_of(times):
 def prior_of(shape, branching_ratio):
     taus = np.array(TAUS)[:, None]
     rates = shape * taus / branching_ratio
-    return time.KernelPrior(shape, rates, taus, shape * np.log(rates))
+    return time.KernelPrior.of(shape, rates, taus, shape * np.log(rates))
 
 
 def likelihood(alpha, tau, times, end):
@@ -57,7 +57,7 @@ def test_intensity_and_survival_against_quadrature(times):
 )
 def test_the_papers_closed_form_is_the_posteriors_maximum(times, tau):
     taus, end = np.array(TAUS)[:, None], times[-1] + 20_000
-    prior = time.KernelPrior(0.5, np.full_like(taus, 700), taus, 0 * taus)
+    prior = time.KernelPrior.of(0.5, np.full_like(taus, 700), taus, 0 * taus)
 
     def loss(log_alpha, tau):
         alpha = exp(log_alpha)

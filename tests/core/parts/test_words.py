@@ -1,4 +1,4 @@
-from math import exp
+from math import exp, log
 
 import numpy as np
 import pytest
@@ -6,6 +6,8 @@ from scipy import integrate, stats
 
 from sdhp_core import SDHP, observe, statistics
 from sdhp_core.case import Case
+from sdhp_core.parts.landmarks import is_landmark
+from sdhp_core.parts.word_index import Postings
 from sdhp_core.parts.words import Dirichlet, Discounted
 
 
@@ -61,10 +63,25 @@ def test_the_gains_bound_the_evidence():
         block[statistics.TOPICAL] = uses[words : words + topical].sum() + 1
         block[statistics.DISTINCT_TOPICS] = 1 + (block[statistics.TOPICAL] > 1)
         shares, [terms] = 10 ** rng.uniform(-6, -1, len(uses)), uses.nonzero()
-        for language in (
-            discounted(shares, words, rng.uniform(0.1, 100), rng.uniform(0, 0.99), signed),
-            Dirichlet(np.full(words, 0.1), 30),
-        ):
+        postings = Postings((uses > 0).astype(int).tolist(), np.zeros_like(terms), uses[terms])
+        adaptive = discounted(shares, words, rng.uniform(0.1, 100), rng.uniform(0, 0.99), signed)
+        for language in (Dirichlet(np.full(words, 0.1), 30), adaptive):
             evidence = evidence_of(language, block, uses[:, None].astype(float))
-            evidence += language.dilution(block)
-            assert evidence <= language.gains(terms, uses[terms]).sum() + 1e-9
+            most = language.diluted(language.gains(postings).sum(keepdims=True), block)[0]
+            assert evidence <= most + 1e-9
+        stats = block[:, 0].tolist()
+        assert evidence <= most - adaptive.least_lost(stats) + 1e-9
+        assert adaptive.evidence_in(stats, uses.tolist(), False)[1] == pytest.approx(evidence)
+
+
+def test_only_a_landmarks_own_words_speak_for_it():
+    block = block_of([50, 5, *[1] * 45])
+    block[statistics.COUNT] = block[statistics.LOCATED] = 100
+    language, stats = discounted([1e-4], 1, 45, 0.7), block[:, 0].tolist()
+    own, seldom = (log(((n - 0.7) / 1e-4 + 45 + 0.7 * 47) / 145) for n in (50, 5))
+    for lasts_s, expected in ((3_600, [own, seldom]), (7 * 3_600, [own, 0])):
+        block[statistics.LAST_S] = stats[statistics.LAST_S] = lasts_s
+        together = language.log_ratio(block.repeat(2, axis=1), np.array([[50.0, 5.0]]))
+        alone = [language.evidence_in(stats, [n], is_landmark(stats))[0] for n in (50, 5)]
+        assert together == pytest.approx(expected)
+        assert alone == pytest.approx(expected)

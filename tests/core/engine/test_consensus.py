@@ -1,0 +1,43 @@
+"""When every particle makes one choice, and how sure it is."""
+
+from math import log
+
+import numpy as np
+import pytest
+
+from sdhp_core import statistics
+from sdhp_core.engine.candidates import Candidate
+from sdhp_core.engine.consensus import consensus
+from sdhp_core.engine.pool import Pool
+
+SHARED, OTHER, DISPUTED = 0, 1, 2
+
+
+def choice(odds, offshoots=0.0):
+    pool = Pool(len(stats := statistics.empty([1])), 4, lambda _: 0.0)
+    for slot, holders in enumerate((None, None, np.array([True, False, False, False]))):
+        pool.append(stats, slot, slot, holders)
+    candidates = [Candidate(row, log(each), 0, 0, 0, offshoots) for row, each in odds.items()]
+    return consensus(candidates, pool, least_share=0.15)
+
+
+def test_a_post_with_no_candidate_is_surely_new():
+    assert choice({}) == (None, 1, 1, 1)
+
+
+def test_a_post_stays_alone_if_that_is_likeliest_however_narrowly():
+    assert choice({SHARED: 0.9, DISPUTED: 0.4}) == pytest.approx((None, 0.5, 0.5, 1))
+
+
+def test_a_clear_join_is_shared_by_all():
+    best, *rest = choice({SHARED: 18, OTHER: 1})
+    assert (best.row, rest) == (SHARED, pytest.approx([0.9, 0.05, 1]))
+
+
+def test_a_landmarks_offshoots_raise_the_odds_of_a_new_pattern():
+    assert choice({SHARED: 2}, offshoots=2) == pytest.approx((None, 0.6, 0.6, 3))
+
+
+@pytest.mark.parametrize("odds", [{SHARED: 5}, {SHARED: 100, OTHER: 20}, {DISPUTED: 100}])
+def test_particles_draw_for_a_join_that_is_in_doubt(odds):
+    assert choice(odds) is None
