@@ -1,6 +1,6 @@
 """Words that tell a reader nothing by themselves: grammar, filler, and the time of day.
 
-The model counts them like any other. They only never name a pattern, nor raise or name an alert.
+They never name a pattern, nor raise or name an alert. The model skips only the shortest.
 A word is left out if it means something in another listed language, as "die" and "war" do.
 """
 
@@ -57,6 +57,11 @@ _LISTS = (
     以后 但是 其实 只是 可以 可能 因为 如果 已经 怎么 所以 时候 明天 明日 昨天 昨日 早上 早安 晚上
     晚安 最近 然后 现在 真是 真的 终于 而且 自己 虽然 觉得 还有 非常""",
 )
+
+SHORT_WORDS = frozenset(
+    word for words in _LISTS for word in words.split() if len(word) <= 3 and word < "\u0e00"
+)
+"""Of scripts with spaces. They are a quarter of a text, in nearly every pattern, and no evidence."""
 
 PARTICLES = "的了着吗呢吧啊呀啦のはがをにでともへや"
 """Characters that hang on a word, and are cut from the ends of a phrase."""

@@ -1,7 +1,7 @@
 """Most posts have one clear home, the same in every particle. Then nothing is drawn or copied.
 
 A post that is wrongly left alone is taken in later, by a merge. A wrong join is never undone. So
-particles go different ways only over a post that is likeliest to join, and has another choice.
+particles follow up a doubt about a join much sooner than one about a new pattern.
 """
 
 import math
@@ -9,11 +9,13 @@ import math
 from sdhp_core.engine.candidates import Candidate, Choice
 from sdhp_core.engine.pool import Pool
 
+_CLOSE = 0.5
+"""A join with less than this share of a new pattern's odds is left to a merge."""
 _MOST_LOG_ODDS = 700.0
 
 
 def consensus(candidates: list[Candidate], pool: Pool, least_share: float) -> Choice | None:
-    """A new pattern if that is likeliest, or a row if nothing has `least_share` of its odds."""
+    """A new pattern if no row is close, or a row if nothing has `least_share` of its odds."""
     best, peak, runner_up, joining, founding = None, 0.0, 0.0, 0.0, 1.0
     for candidate in candidates:
         odds = math.exp(min(candidate.log_odds, _MOST_LOG_ODDS))
@@ -25,7 +27,7 @@ def consensus(candidates: list[Candidate], pool: Pool, least_share: float) -> Ch
         joining += odds * held
         founding += candidate.offshoots * held
     total = joining + founding
-    if best is None or peak < founding:
+    if best is None or peak < _CLOSE * founding:
         return Choice(None, founding / total, founding / total, founding)
     if max(runner_up, founding) < least_share * peak and not pool.disputed.item(best.row):
         return Choice(best, peak / total, founding / total, founding)

@@ -1,12 +1,14 @@
 """The default model: the paper's process, with priors that need no setting up."""
 
 import math
+from itertools import filterfalse
 from typing import Any
 
 import numpy as np
 
 from sdhp_core import statistics
 from sdhp_core.case import NOTHING, Case
+from sdhp_core.function_words import SHORT_WORDS
 from sdhp_core.models.base import Model, Verdict
 from sdhp_core.observation import Observation
 from sdhp_core.parts import landmarks, place, surprise, time
@@ -47,16 +49,9 @@ _TOPIC_WEIGHT = 0.5
 _NEWS_WEIGHT = 0.3
 """Of the words of a pattern that is a surprise, however broad, or a flood would be routine."""
 _LEAST_SHARE = 0.15
-"""Any more, and a wide event whose first pairs are weak may never get started."""
 _FRESH_POSTS = 100
 _TELLING_POSTS = 3
 """The posts that a pattern needs to say anything about sizes and time constants."""
-
-
-from sdhp_core.function_words import _SILENT
-from itertools import filterfalse
-
-DROP = frozenset(w for w in _SILENT if w < "\u0e00" and (len(w) > 1 or w in "ai"))
 
 
 class Adaptive(Model):
@@ -87,7 +82,7 @@ class Adaptive(Model):
         self._set_priors()
 
     def counted_words(self, words: tuple[str, ...]) -> tuple[str, ...]:
-        words = tuple(dict.fromkeys(filterfalse(DROP.__contains__, words)))
+        words = tuple(dict.fromkeys(filterfalse(SHORT_WORDS.__contains__, words)))
         return super().counted_words(words)
 
     @property

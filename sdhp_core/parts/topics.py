@@ -20,7 +20,7 @@ from sdhp_core.parts.delay import Delay
 from sdhp_core.parts.word_index import WordIndex
 
 _TOPICS = 128
-_CONCENTRATION = 400.0
+_CONCENTRATION = 200.0
 _NEW_WEIGHT = 2.0
 _MEMORY_POSTS = 5_000
 _DELAY_POSTS = 300

@@ -25,8 +25,8 @@ def test_a_post_with_no_candidate_is_surely_new():
     assert choice({}) == (None, 1, 1, 1)
 
 
-def test_a_post_stays_alone_if_that_is_likeliest_however_narrowly():
-    assert choice({SHARED: 0.9, DISPUTED: 0.4}) == pytest.approx((None, 0.5, 0.5, 1))
+def test_a_post_stays_alone_if_no_join_has_half_those_odds():
+    assert choice({SHARED: 0.15, DISPUTED: 0.4}) == pytest.approx((None, 0.8, 0.8, 1))
 
 
 def test_a_clear_join_is_shared_by_all():
@@ -35,9 +35,11 @@ def test_a_clear_join_is_shared_by_all():
 
 
 def test_a_landmarks_offshoots_raise_the_odds_of_a_new_pattern():
-    assert choice({SHARED: 2}, offshoots=2) == pytest.approx((None, 0.6, 0.6, 3))
+    assert choice({SHARED: 1}, offshoots=2) == pytest.approx((None, 0.75, 0.75, 3))
 
 
-@pytest.mark.parametrize("odds", [{SHARED: 5}, {SHARED: 100, OTHER: 20}, {DISPUTED: 100}])
+@pytest.mark.parametrize(
+    "odds", [{SHARED: 0.6}, {SHARED: 5}, {SHARED: 100, OTHER: 20}, {DISPUTED: 100}]
+)
 def test_particles_draw_for_a_join_that_is_in_doubt(odds):
     assert choice(odds) is None

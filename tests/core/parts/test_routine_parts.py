@@ -24,7 +24,7 @@ def test_topics_equal_a_plain_mixture(monkeypatch):
         shares = [1e-2 if word[0] == "w" else 1e-3 for word in words]
         own = {
             term: [
-                (used[w] + 400 * s) / (used.total() + 400)
+                (used[w] + 200 * s) / (used.total() + 200)
                 for w, s in zip(words, shares, strict=True)
             ]
             for term, used in counts.items()

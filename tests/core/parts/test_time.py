@@ -28,6 +28,14 @@ def likelihood(alpha, tau, times, end):
     return np.prod(rates) * exp(-alpha * tau * sum(1 - exp((t - end) / tau) for t in times))
 
 
+@pytest.mark.parametrize("time_s", [-5_000, 100, 1_500, 3_300, 1e7])
+def test_one_pattern_has_the_intensity_that_it_has_among_many(time_s):
+    prior = prior_of(0.1, 0.6)._replace(least_gap_s=30)
+    block = np.hstack([block_of(times) for times in ([0], [0, 600, 1_500], range(0, 3_000, 2))])
+    alone = [time.log_intensity_of(pattern, time_s, prior) for pattern in block.T.tolist()]
+    assert alone == pytest.approx(time.log_intensity(block, time_s, prior))
+
+
 def test_the_worked_value():
     timing = time.integrated(block_of([0, 600, 1_500]), 1_500, 3_300, prior_of(0.1, 0.1))
     assert np.exp(timing.log_intensity) == pytest.approx(3.376899e-4, rel=1e-6)

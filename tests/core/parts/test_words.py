@@ -77,11 +77,11 @@ def test_the_gains_bound_the_evidence():
 def test_only_a_landmarks_own_words_speak_for_it():
     block = block_of([50, 5, *[1] * 45])
     block[statistics.COUNT] = block[statistics.LOCATED] = 100
-    language, stats = discounted([1e-4], 1, 45, 0.7), block[:, 0].tolist()
+    language, stats = discounted([1e-4, 0.5], 1, 45, 0.7), block[:, 0].tolist()  # a word, a topic
     own, seldom = (log(((n - 0.7) / 1e-4 + 45 + 0.7 * 47) / 145) for n in (50, 5))
     for lasts_s, expected in ((3_600, [own, seldom]), (7 * 3_600, [own, 0])):
         block[statistics.LAST_S] = stats[statistics.LAST_S] = lasts_s
-        together = language.log_ratio(block.repeat(2, axis=1), np.array([[50.0, 5.0]]))
-        alone = [language.evidence_in(stats, [n], is_landmark(stats))[0] for n in (50, 5)]
+        together = language.log_ratio(block.repeat(2, axis=1), np.array([[50.0, 5.0], [0, 0]]))
+        alone = [language.evidence_in(stats, [n, 0], is_landmark(stats))[0] for n in (50, 5)]
         assert together == pytest.approx(expected)
         assert alone == pytest.approx(expected)
