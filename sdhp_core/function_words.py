@@ -61,7 +61,7 @@ _LISTS = (
 SHORT_WORDS = frozenset(
     word for words in _LISTS for word in words.split() if len(word) <= 3 and word < "\u0e00"
 )
-"""Of scripts with spaces. They are a quarter of a text, in nearly every pattern, and no evidence."""
+"""Of scripts with spaces. A quarter of a text, in nearly every pattern, and no evidence."""
 
 PARTICLES = "的了着吗呢吧啊呀啦のはがをにでともへや"
 """Characters that hang on a word, and are cut from the ends of a phrase."""
