@@ -12,7 +12,8 @@ from sdhp_core.engine.unsettled import Contender
 from sdhp_core.models.base import Verdict
 from sdhp_core.statistics import CENTRE, COUNT, FIRST_S, LAST_S, LOCATED, SCATTER
 
-_LEAST_LOG_ODDS = -5.0
+PLAUSIBLE_ODDS = math.exp(-5)
+_LEAST_LOG_ODDS = math.log(PLAUSIBLE_ODDS)
 _CONTENDERS = 5
 _DOUBTING_POSTS = 5
 

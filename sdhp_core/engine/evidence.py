@@ -29,11 +29,9 @@ class Evidence(NamedTuple):
 
     def candidates(self, least_odds: float) -> list[Candidate]:
         """The rows whose odds or offshoots are `least_odds` or more."""
+        kept = (self.log_odds >= math.log(least_odds)) | (self.offshoots >= least_odds)
         columns = self[: len(Candidate._fields)]
-        if least_odds:
-            kept = (self.log_odds >= math.log(least_odds)) | (self.offshoots >= least_odds)
-            columns = tuple(column[kept] for column in columns)
-        return [*map(Candidate, *(column.tolist() for column in columns))]
+        return [*map(Candidate, *(column[kept].tolist() for column in columns))]
 
 
 def gather_evidence(

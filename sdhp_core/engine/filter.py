@@ -7,14 +7,14 @@ import numpy as np
 
 from sdhp_core.case import Case
 from sdhp_core.engine import merging, retirement
-from sdhp_core.engine.answer import contenders, verdict
+from sdhp_core.engine.answer import PLAUSIBLE_ODDS, contenders, verdict
 from sdhp_core.engine.candidates import Candidate, Choice
 from sdhp_core.engine.clock import Clock
 from sdhp_core.engine.consensus import consensus
 from sdhp_core.engine.evidence import gather_evidence
 from sdhp_core.engine.locator import Locator
 from sdhp_core.engine.particles import Particles, Settled
-from sdhp_core.engine.proposal import NEW, Proposal
+from sdhp_core.engine.proposal import NEW, Options, Proposal
 from sdhp_core.engine.screen import screen
 from sdhp_core.engine.shortlist import shortlist
 from sdhp_core.engine.summary import summarise
@@ -62,20 +62,24 @@ class ParticleFilter:
         model, particles, pool = self.model, self.particles, self.pool
         case = model.case(post, self.number)
         screened = screen(model, pool, self.ledger, case, model.least_odds)
-        weights = proposal = None
+        options = weights = proposal = None
         if isinstance(model, Adaptive) and (few := shortlist(model, particles, screened)):
             candidates, log_intensities = few
         else:
             evidence = gather_evidence(model, particles, screened, particles.weighed_s)
-            candidates = evidence.candidates(model.least_odds if model.least_share else 0)
             rows = evidence.rows
+            if model.least_share:
+                candidates = evidence.candidates(model.least_odds)
+            else:
+                candidates = evidence.candidates(PLAUSIBLE_ODDS)
+                options = Options(rows, evidence.log_odds, evidence.offshoots)
             log_intensities = dict(zip(rows.tolist(), evidence.log_intensity.tolist(), strict=True))
             weights = particles.survived(rows, evidence.log_survival)
         choice = consensus(candidates, pool, model.least_share) if model.least_share else None
         if choice is None:
             weights = weights or particles.weights_at(post.time_s)
-            proposal = Proposal(candidates, pool, model, weights)
-            choice = proposal.choice()
+            proposal = Proposal(options or Options.of(candidates), pool, model, weights)
+            choice = proposal.choice(candidates)
         answer = self._answer(post, choice)
         return Prediction(case, candidates, log_intensities, choice, proposal, answer)
 
@@ -211,7 +215,7 @@ class ParticleFilter:
             # A change of priors moves every intensity, so the sweep's new ceilings must follow it.
             self.model.review(self.ledger.shared_since(self.reviewed), now_s)
             self.reviewed = self.number
-            self.pool.renew_ceilings(retirement.passed_over(self.pool, now_s))
+        self.pool.renew_ceilings(retirement.passed_over(self.pool, now_s))
         faded, evicted = retirement.sweep(self.model, self.pool, self.ledger, now_s, self.number)
         rows = np.concatenate((faded, evicted))
         slots = self.pool.slot[rows].tolist()

@@ -16,6 +16,7 @@ from sdhp_core.statistics import LAST_S, Floats, Integers
 
 Flags = NDArray[np.bool_]
 
+_FEW_ROWS = 12
 _COLUMNS = (
     "founder",
     "slot",
@@ -126,6 +127,10 @@ class Pool:
 
     def set_ceilings_of(self, log_intensities: dict[int, float], time_s: float) -> None:
         """The same, by row."""
+        if len(log_intensities) > _FEW_ROWS:
+            rows, values = np.fromiter(log_intensities, np.intp), [*log_intensities.values()]
+            self.set_ceilings(rows, np.array(values), time_s)
+            return
         for row, log_intensity in log_intensities.items():
             if self.stats.item(LAST_S, row) <= time_s:
                 self.log_ceiling[row], self.ceiling_from_s[row] = log_intensity, time_s

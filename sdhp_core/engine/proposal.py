@@ -1,6 +1,7 @@
 """The optimal proposal: each particle's exact posterior over the pattern of one post."""
 
 import math
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -8,34 +9,45 @@ from sdhp_core.engine.candidates import Candidate, Choice
 from sdhp_core.engine.pool import Pool
 from sdhp_core.engine.weights import Weights
 from sdhp_core.models.base import Model
-from sdhp_core.statistics import Floats
+from sdhp_core.statistics import Floats, Integers
 
 NEW = -1
 """In place of a row, for a new pattern."""
 
 
-class Proposal:
-    """The choices for a post: its candidates, oldest pattern first, and last, a new pattern."""
+class Options(NamedTuple):
+    """The rows that particles may choose, and each one's odds and offshoots as a `Candidate`."""
 
-    def __init__(
-        self, candidates: list[Candidate], pool: Pool, model: Model, weights: Weights
-    ) -> None:
+    rows: Integers
+    log_odds: Floats
+    offshoots: Floats
+
+    @classmethod
+    def of(cls, candidates: list[Candidate]) -> Self:
+        return cls(
+            np.array([each.row for each in candidates], np.intp),
+            np.array([each.log_odds for each in candidates]),
+            np.array([each.offshoots for each in candidates]),
+        )
+
+
+class Proposal:
+    """The choices for a post: its options, oldest pattern first, and last, a new pattern."""
+
+    def __init__(self, options: Options, pool: Pool, model: Model, weights: Weights) -> None:
         """`weights` already allow for the patterns' survival until the post."""
-        candidates = sorted(candidates, key=lambda candidate: pool.founder.item(candidate.row))
-        self._candidates, self._sharpness = candidates, model.sharpness
-        self._least_share = model.least_share**model.sharpness
-        self._rows = [candidate.row for candidate in candidates]
-        self._founders = [*map(pool.founder.item, self._rows)]
-        holders = pool.holders.take(self._rows, axis=0)
-        log_odds = [candidate.log_odds for candidate in candidates]
-        peak = max([0.0, *log_odds])
-        odds = np.array([math.exp((each - peak) * model.sharpness) for each in log_odds])
+        self._sharpness, self._least_share = model.sharpness, model.least_share**model.sharpness
+        founders = pool.founder[options.rows]
+        order = founders.argsort(kind="stable")
+        self._founders, self._rows = founders[order], options.rows[order]
+        holders, peak = pool.holders.take(self._rows, axis=0), options.log_odds.max(initial=0.0)
+        odds = np.exp((options.log_odds[order] - peak) * model.sharpness)
         self._odds = np.empty((len(odds) + 1, len(weights.values)))
         np.multiply(holders, odds[:, None], out=self._odds[:-1])
         self._odds[-1] = max(math.exp(-peak * model.sharpness), 1e-300)
         self._founding = 1.0
-        if any(offshoots := [candidate.offshoots for candidate in candidates]):
-            founding = (holders * np.array(offshoots)[:, None]).sum(axis=0) + 1
+        if np.count_nonzero(options.offshoots):
+            founding = (holders * options.offshoots[order, None]).sum(axis=0) + 1
             self._odds[-1] *= founding**model.sharpness
             self._founding = float(founding.sum()) / len(founding)
         # The paper's weight is p(t) · Q. The total intensity multiplies one and divides the other,
@@ -44,25 +56,27 @@ class Proposal:
         self.weights = weights.times(np.log(self._totals))
         """The particles' weights after the post."""
 
-    def choice(self) -> Choice:
-        """The most probable pattern, summed over its versions and the weighted particles."""
-        *by_row, new = (self._odds * (self.weights.values / self._totals)).sum(axis=1).tolist()
-        by_pattern: dict[int, float] = {}
-        for founder, share in zip(self._founders, by_row, strict=True):
-            by_pattern[founder] = by_pattern.get(founder, 0.0) + share
-        by_pattern[NEW] = new
-        # Rounded, so that a tie goes to the oldest on every processor.
-        chosen = max(by_pattern, key=lambda founder: round(by_pattern[founder] * 1e12))
-        versions = [at for at, founder in enumerate(self._founders) if founder == chosen]
-        best = self._candidates[max(versions, key=by_row.__getitem__)] if versions else None
+    def choice(self, candidates: list[Candidate]) -> Choice:
+        """The most probable pattern, summed over its versions and the weighted particles.
+
+        It beats a new pattern in some particle, so it is among the `candidates`.
+        """
+        by_row = (self._odds * (self.weights.values / self._totals)).sum(axis=1)
+        founders, new = self._founders, len(self._founders)
+        first_version = np.concatenate((founders.searchsorted(founders), (new,)))
         # Sharpening steadies the particles. It is no reason to be surer, so it is taken out again.
-        power = 1 / self._sharpness
-        total = sum(share**power for share in by_pattern.values())
-        return Choice(best, by_pattern[chosen] ** power / total, new, self._founding)
+        shares = np.bincount(first_version, by_row) ** (1 / self._sharpness)
+        # Rounded, so that a tie goes to the oldest on every processor.
+        best, chosen = None, int(np.rint(shares * 1e12).argmax())
+        if chosen != new:
+            versions = (by_row * (first_version == chosen))[:new].tolist()
+            share_of = dict(zip(self._rows.tolist(), versions, strict=True))
+            best = max(candidates, key=lambda candidate: share_of[candidate.row])
+        return Choice(best, float(shares[chosen] / shares.sum()), by_row.item(-1), self._founding)
 
     def draw(self, uniforms: Floats) -> list[int]:
         """Each particle's row or `NEW`, from its number in (0, 1]."""
-        odds, rows = self._odds, [*self._rows, NEW]
+        odds, rows = self._odds, [*self._rows.tolist(), NEW]
         if self._least_share:
             odds = odds * (odds >= self._least_share * odds.max(axis=0))
         edges = odds.cumsum(axis=0)

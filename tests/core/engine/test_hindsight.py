@@ -73,7 +73,7 @@ def test_a_merged_record_equals_one_that_had_all_the_posts(larger, smaller):
 
 
 def test_a_wide_event_takes_in_the_lone_posts_that_began_it():
-    flood = crowd("flood", 60, start=DAY, lasts=6 * HOUR, spread=1_500, topic="a b c d e f g h i j")
+    flood = crowd("flood", 60, start=DAY, lasts=6 * HOUR, spread=1_500, topic="b c d f g h j k l m")
     run = Run(merged(crowd("town", 700, lasts=1.3 * DAY, spread=3_000), flood))
     pattern, share = run.main_pattern("flood")
     earlier = [a for a in run.answers.values() if a.time_s < run.answers[pattern.id].time_s]
