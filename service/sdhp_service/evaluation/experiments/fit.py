@@ -9,6 +9,7 @@ from itertools import accumulate
 import numpy as np
 
 from sdhp_core import ModelSettings
+from sdhp_core.models.adaptive import Adaptive
 from sdhp_service.evaluation.baselines.gmm import gmm_log_densities
 from sdhp_service.evaluation.dataset import Dataset
 from sdhp_service.evaluation.experiments.subsets import Subset, model_settings
@@ -123,8 +124,8 @@ def _adaptive_trial(data: Dataset, settings: ModelSettings, burn_in: int) -> lis
         replay(anonymous, replace(settings, use_place=use_place), score_from=burn_in)
         for use_place in (True, False)
     )
-    posts = data.without_words(settings.stop_words).posts[burn_in:]
-    words = sum(min(len(set(post.words)), settings.max_post_words) for post in posts)
+    counted_words = Adaptive(settings).counted_words
+    words = sum(len(counted_words(post.words)) for post in data.posts[burn_in:])
     return _rows("adaptive", said, placeless, words)
 
 
