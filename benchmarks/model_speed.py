@@ -1,9 +1,10 @@
 """The model's processor time a post, beside that of the released version.
 
-    python -m benchmarks.model_speed [FILE...] [--posts 10000] [--rounds 3]
+    python -m benchmarks.model_speed [FILE...] [--posts 10000] [--rounds 3] [--together 50]
 
 Without files it reads a simulated city. The released `sdhp_core` is taken from git into a temporary
 folder. Each rival has a process of its own, and they take short turns, to meet the same load.
+As in a worker with a backlog, `--together` posts go through one stage before the next begins.
 """
 
 import argparse
@@ -48,17 +49,18 @@ def enter(folder: Path, alerts: bool, seed: int) -> None:
     Rival.current = Rival(folder, alerts, seed)
 
 
-def take_turn(posts: Posts) -> float:
+def take_turn(turn: Posts, together: int) -> float:
     rival, start = Rival.current, process_time()
-    for fields in posts:
-        post = rival.observe(**fields)
-        step = rival.model.learn_one(post)
+    for first in range(0, len(turn), together):
+        posts = [rival.observe(**fields) for fields in turn[first : first + together]]
+        steps = [rival.model.learn_one(post) for post in posts]
         if rival.detector is not None:
-            rival.detector.learn_one(post, step)
+            for post, step in zip(posts, steps, strict=True):
+                rival.detector.learn_one(post, step)
     return process_time() - start
 
 
-def race(posts: Posts, released: Path, seed: int) -> list[float]:
+def race(posts: Posts, released: Path, seed: int, together: int) -> list[float]:
     """Seconds a post of the released model, today's, and today's with the detector."""
     with ExitStack() as stack:
         rivals = [
@@ -69,7 +71,7 @@ def race(posts: Posts, released: Path, seed: int) -> list[float]:
         for first in range(0, len(posts), TURN_POSTS):
             turn = posts[first : first + TURN_POSTS]
             for number, rival in enumerate(rivals):
-                spent[number] += rival.submit(take_turn, turn).result()
+                spent[number] += rival.submit(take_turn, turn, together).result()
     return [seconds / len(posts) for seconds in spent]
 
 
@@ -104,9 +106,10 @@ def main() -> None:
     parser.add_argument("files", nargs="*", metavar="FILE")
     parser.add_argument("--posts", type=int, default=10_000, help="the first so many of each file")
     parser.add_argument("--rounds", type=int, default=3, help="each has its own seed")
+    parser.add_argument("--together", type=int, default=50, help="1 is post by post")
     args = parser.parse_args()
-    if min(args.posts, args.rounds) < 1:
-        parser.error("--posts and --rounds must be at least 1")
+    if min(args.posts, args.rounds, args.together) < 1:
+        parser.error("--posts, --rounds and --together must be at least 1")
 
     with tempfile.TemporaryDirectory(prefix="sdhp-released-") as folder:
         install_released(Path(folder))
@@ -114,7 +117,7 @@ def main() -> None:
         print("|---|---|---|---|---|---|")
         for path in args.files or [None]:
             posts = read(path, args.posts)
-            rounds = [race(posts, Path(folder), seed) for seed in range(args.rounds)]
+            rounds = [race(posts, Path(folder), seed, args.together) for seed in range(args.rounds)]
             name = Path(path).name.partition(".")[0] if path else "simulated city"
             print(f"| {name} | {' | '.join(cells(rounds, n) for n in range(3))} |", flush=True)
 
