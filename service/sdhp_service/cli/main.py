@@ -2,6 +2,7 @@
 
 import argparse
 import importlib
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -36,6 +37,8 @@ class _Parser(argparse.ArgumentParser):
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit code."""
+    # A model keeps many small objects and makes no cycles, so searching often is time lost.
+    gc.set_threshold(5_000)
     try:
         command, args = parse(list(sys.argv[1:] if argv is None else argv))
         code: int = command.run(args, load_settings(args, os.environ))
