@@ -6,7 +6,7 @@ from math import dist
 import pytest
 
 from sdhp_core.sphere import to_point
-from tests.core.streams import DAY, HOUR, Run, crowd, merged
+from tests.core.streams import DAY, HOUR, Run, city, crowd, merged
 
 MUSIC, FIRE = "jazz live band stage encore", "fire smoke sirens flames evacuated"
 
@@ -108,3 +108,10 @@ def test_passers_by_at_a_cafe_are_not_collective_but_a_crowd_is_whatever_it_says
     (cafe, _), (queue, _) = map(run.main_pattern, ("cafe", "queue"))
     assert cafe.authors > 5
     assert (cafe.words, cafe.collective, queue.collective) == ((), False, True)
+
+
+def test_the_shortest_function_words_change_nothing():
+    posts = city(200)
+    padded = [post._replace(words=("the", *post.words, "de", "и")) for post in posts]
+    assert Run(padded).steps == Run(posts).steps
+    assert Run(padded, model="paper").steps != Run(posts, model="paper").steps

@@ -5,6 +5,7 @@ import pytest
 from sdhp_core import tokenize
 from sdhp_core.engine.keywords import distinctive_words
 from sdhp_core.parts.vocabulary import Vocabulary
+from sdhp_core.phrases import phrase_in_text, phrase_in_texts
 
 
 def words_of(*texts, in_order=False):
@@ -40,3 +41,14 @@ def test_pairs_are_joined_into_their_phrases(texts, words):
 def test_with_the_texts_only_neighbours_are_joined_and_no_word_is_cut():
     said = ["祖国母亲 ok 亲生", "伟大的祖国母亲 ok 亲生"] * 3
     assert set(words_of(*said, in_order=True)) == {"祖国母亲", "伟大的祖国母亲"}
+
+
+@pytest.mark.parametrize(
+    "text", ["東京駅前で大雨 flood 浅草寺の祭り", "ฝนตกหนักมาก", "大" * 30 + "雨"]
+)
+def test_the_phrase_in_one_text_is_that_of_a_list_of_one(text):
+    words = tuple(dict.fromkeys(tokenize(text)))
+    pairs = [word for word in (*words, "未知") if not word.isascii()]
+    assert [phrase_in_text(pair, words) for pair in pairs] == [
+        phrase_in_texts(pair, [words], least=1) for pair in pairs
+    ]

@@ -1,8 +1,8 @@
 """Choose the command, load its settings, and turn a failure into one clear line."""
 
 import argparse
-import importlib
 import gc
+import importlib
 import os
 import sys
 from collections.abc import Sequence

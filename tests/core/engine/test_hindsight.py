@@ -1,6 +1,6 @@
 """A merge's odds and its result, against the same posts entered one by one."""
 
-from math import log
+from math import inf, log
 
 import numpy as np
 import pytest
@@ -52,6 +52,14 @@ def test_the_odds_equal_a_plain_replay(smaller):
     a, b, both = (time_marginal([p.time_s for p, _ in g], now_s, SETTINGS) for g in groups.values())
     expected = marks + log(both / (a * b * rival.cases[0].base_rate_per_s))
     assert hindsight.union(model, larger, rival, gain, now_s).log_odds == pytest.approx(expected)
+
+
+def test_a_replay_that_loses_at_every_post_is_given_up(monkeypatch):
+    ledger, _, model = two_patterns(12, 7)
+    ledger.records[0].stats[statistics.CENTRE] = (0.0, 0.0, 0.0)
+    assert hindsight.marks_gained(model, ledger, 0, 1).log_odds == -inf
+    monkeypatch.setattr(hindsight, "_LOST_CAUSE", inf)
+    assert -inf < hindsight.marks_gained(model, ledger, 0, 1).log_odds < -50
 
 
 @pytest.mark.parametrize(("larger", "smaller"), [(12, 1), (20, 9), (150, 60)])

@@ -49,6 +49,25 @@ def test_topics_equal_a_plain_mixture(monkeypatch):
     assert {counts[term].most_common(1)[0][0][0] for term in heaviest} == set("0123")
 
 
+def test_a_routine_gets_a_topic_even_when_all_are_in_use(monkeypatch):
+    monkeypatch.setattr("sdhp_core.parts.topics._DELAY_POSTS", 0)
+    rng, topics, shares, template = Random(0), Topics(512), [1e-4] * 3, ["now", "hiring", "apply"]
+
+    def learn(words):
+        topics.add(term := topics.likeliest(words, shares).term, words)
+        return term
+
+    for number in range(400):
+        learn([f"{number}-{n}" for n in range(3)])
+    terms = []
+    for number in range(200):
+        if rng.random() < 0.3:
+            terms.append(learn(template))
+        else:
+            learn([f"later-{number}-{n}" for n in range(3)])
+    assert len(set(terms[20:])) == 1
+
+
 def test_a_spots_share_and_its_bounded_table():
     table, point = spots.Spots(100_000), to_point(40, -3)
     for number in range(800):
