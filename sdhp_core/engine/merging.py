@@ -19,7 +19,8 @@ _NEAR_MISS = 1.5
 _HOPELESS = 2.0
 """What a rival's marks may lose, for each post after its first. Times never make up for more."""
 _LARGE_RIVALS = 2
-_LEAST_POSTS = 3
+LEAST_POSTS = 3
+"""For a pattern to absorb others."""
 _GROWTH, _MOST_POSTS_BETWEEN_TRIES = 3, 16
 _POSTS_BETWEEN_ROUNDS, _QUIET_POSTS = 64, range(32, 600)
 _GRACE_POSTS = 8
@@ -94,7 +95,7 @@ def absorb(
 
 
 def _may_absorb(record: Record) -> bool:
-    return bool(record.rivals and record.cases) and record.stats[COUNT] >= _LEAST_POSTS
+    return bool(record.rivals and record.cases) and record.stats[COUNT] >= LEAST_POSTS
 
 
 def _take_rivals(ledger: Ledger, slot: int, number: int) -> list[int]:
@@ -115,5 +116,5 @@ def _take_rivals(ledger: Ledger, slot: int, number: int) -> list[int]:
         elif first.is_offshoot and number - first.number < grace:
             record.note_rival(rival.id, 1.0)
         else:
-            (small if rival.stats[COUNT] <= _LEAST_POSTS else large).append(other)
+            (small if rival.stats[COUNT] <= LEAST_POSTS else large).append(other)
     return small + large[:_LARGE_RIVALS]

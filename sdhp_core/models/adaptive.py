@@ -49,6 +49,7 @@ _TOPIC_WEIGHT = 0.5
 _NEWS_WEIGHT = 0.3
 """Of the words of a pattern that is a surprise, however broad, or a flood would be routine."""
 _LEAST_SHARE = 0.15
+"""Any more, and an event whose first pairs are weak may never get started."""
 _FRESH_POSTS = 100
 _TELLING_POSTS = 3
 """The posts that a pattern needs to say anything about sizes and time constants."""

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from math import dist
+from random import Random
 
 import pytest
 
@@ -115,3 +116,21 @@ def test_the_shortest_function_words_change_nothing():
     padded = [post._replace(words=("the", *post.words, "de", "и")) for post in posts]
     assert Run(padded).steps == Run(posts).steps
     assert Run(padded, model="paper").steps != Run(posts, model="paper").steps
+
+
+@pytest.mark.parametrize(
+    ("located", "gap_s", "words"), [(False, 30, "sax quartet club"), (True, 60, "sax")]
+)
+@pytest.mark.parametrize("seed", range(3))
+def test_an_event_is_found_though_no_pair_of_its_posts_is_convincing(located, gap_s, words, seed):
+    rng, posts = Random(seed), []
+
+    def post(name, time, text, spread):
+        place = {"lat": rng.gauss(45.7, spread), "lon": rng.gauss(5, spread)} if located else {}
+        posts.append({"id": name, "author": name, "time": time, "text": text, **place})
+
+    for n in range(40):
+        post(f"gig-{n}", 5_000 + gap_s * (n + rng.random() / 2), f"{words} w{n}", 0.08)
+    for n in range(190):
+        post(f"town-{n}", 40 * n, " ".join(f"x{rng.randrange(3_000)}" for _ in range(5)), 0.5)
+    assert Run(sorted(posts, key=lambda p: p["time"]), seed=seed).main_pattern("gig")[1] > 0.8

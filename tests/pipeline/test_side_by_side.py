@@ -66,12 +66,13 @@ def test_every_output_is_the_same(start_method, small_rounds, tmp_path, monkeypa
         said = [line for line in capsys.readouterr().err.splitlines() if "a second" not in line]
         return {path.name: path.read_bytes() for path in folder.iterdir()}, said
 
+    others = set(multiprocessing.active_children())
     written, said = outputs("1")
     assert {json.loads(a)["region"] for a in written["alerts"].splitlines()} >= {"first", "next"}
     assert written["rejects"]
     assert any("2 duplicates" in line and "1 had other content" in line for line in said)
     assert outputs("2") == (written, said)
-    assert not multiprocessing.active_children()
+    assert set(multiprocessing.active_children()) <= others
 
 
 def in_regions(posts, count):
@@ -84,13 +85,15 @@ def children_used(posts, jobs, earlier=()):
     for post in earlier:
         runner.process(post)
 
+    others = set(multiprocessing.active_children())  # Such as the idle workers of an evaluation.
+
     def count():
-        counts.append(len(multiprocessing.active_children()))
+        counts.append(len(set(multiprocessing.active_children()) - others))
         raise InterruptedError
 
     with pytest.raises(InterruptedError):
         next(runner.last_words(posts, on_progress=count, jobs=jobs))
-    assert not multiprocessing.active_children()
+    assert set(multiprocessing.active_children()) <= others
     return counts[0]
 
 

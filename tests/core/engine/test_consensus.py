@@ -10,12 +10,13 @@ from sdhp_core.engine.candidates import Candidate
 from sdhp_core.engine.consensus import consensus
 from sdhp_core.engine.pool import Pool
 
-SHARED, OTHER, DISPUTED = 0, 1, 2
+SHARED, OTHER, DISPUTED, LONE = range(4)
 
 
 def choice(odds, offshoots=0.0):
     pool = Pool(len(stats := statistics.empty([1])), 4, lambda _: 0.0)
-    for slot, holders in enumerate((None, None, np.array([True, False, False, False]))):
+    for slot, holders in enumerate((None, None, np.array([True, False, False, False]), None)):
+        stats[statistics.COUNT] = 1 if slot == LONE else 3
         pool.append(stats, slot, slot, holders)
     candidates = [Candidate(row, log(each), 0, 0, 0, offshoots) for row, each in odds.items()]
     return consensus(candidates, pool, least_share=0.15)
@@ -25,7 +26,7 @@ def test_a_post_with_no_candidate_is_surely_new():
     assert choice({}) == (None, 1, 1, 1)
 
 
-def test_a_post_stays_alone_if_no_join_has_half_those_odds():
+def test_a_post_stays_alone_if_a_merge_can_mend_that():
     assert choice({SHARED: 0.15, DISPUTED: 0.4}) == pytest.approx((None, 0.8, 0.8, 1))
 
 
@@ -39,7 +40,7 @@ def test_a_landmarks_offshoots_raise_the_odds_of_a_new_pattern():
 
 
 @pytest.mark.parametrize(
-    "odds", [{SHARED: 0.6}, {SHARED: 5}, {SHARED: 100, OTHER: 20}, {DISPUTED: 100}]
+    "odds", [{LONE: 0.2}, {SHARED: 0.6}, {SHARED: 5}, {SHARED: 100, OTHER: 20}, {DISPUTED: 100}]
 )
 def test_particles_draw_for_a_join_that_is_in_doubt(odds):
     assert choice(odds) is None
