@@ -19,7 +19,8 @@ UV ?= uv
 LOCK = $(UV) pip compile --quiet --universal --python-version 3.11 --custom-compile-command "make lock"
 
 QUICK = tests/core/engine tests/core/parts tests/core/alerts/test_chance.py \
-	$(patsubst %,tests/core/test_%.py,phrases sdhp snapshot stored_formats text) \
+	$(patsubst %,tests/core/test_%.py,adaptive against_plain awkward_streams merges old_posts) \
+	$(patsubst %,tests/core/test_%.py,phrases routine sdhp snapshot stored_formats text) \
 	$(patsubst %,tests/posts/test_%.py,columns events json_files positions records shapes tables times) \
 	$(patsubst %,tests/views/test_%.py,event_records routes sentence) \
 	tests/cli/test_help.py tests/cli/test_settings.py tests/demo tests/notify/test_ledger.py \

@@ -48,7 +48,9 @@ def encode(state: dict[str, Any]) -> bytes:
         blobs.append(array.astype(dtype, copy=False).tobytes())
         return {_ARRAY: dtype.str, "shape": array.shape}
 
-    header = json.dumps(state, default=set_aside, separators=(",", ":")).encode()
+    # Escapes would double the size of any text that is not Latin.
+    text = json.dumps(state, default=set_aside, separators=(",", ":"), ensure_ascii=False)
+    header = text.encode(errors="surrogatepass")
     body = b"".join((_PREFIX.pack(_MAGIC, FORMAT, len(header)), header, *blobs))
     return body + sha256(body).digest()
 

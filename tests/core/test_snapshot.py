@@ -63,3 +63,10 @@ def test_a_newer_format_says_to_upgrade(monkeypatch):
         data = SDHP().to_bytes()
     with pytest.raises(NewerStateError, match="upgrade sdhp"):
         SDHP.from_bytes(data)
+
+
+def test_text_is_stored_unescaped_and_comes_back_even_if_it_is_broken():
+    state = {"words": ["東京", "\ud83d", "\ud83d\ude00", '"\\\n']}
+    data = snapshot.encode(state)
+    assert "東京".encode() in data
+    assert snapshot.decode(data) == state

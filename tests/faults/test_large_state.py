@@ -45,6 +45,8 @@ def test_a_state_of_50_mb_survives_the_loss_of_its_worker(broker, tmp_path):
         worker.wait_metric("sdhp_posts_assigned_total", 50)
         assert worker.metric("sdhp_checkpoint_size_bytes") > 50_000_000
         assert worker.metric("sdhp_posts_assigned_total") == 50, "it restored, and did not replay"
+        # A stop allows a checkpoint 20 s, and how long this one takes depends on the machine.
+        worker.wait_metric("sdhp_checkpoints_total", 1)
         assert worker.stop() == 0
         answers = topics.read(topics.assignments)
     expected = undisturbed(posts, ModelSettings(**SETTINGS)).answers
