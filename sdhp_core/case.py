@@ -50,6 +50,11 @@ class Case(NamedTuple):
         return self.founding > _OFFSHOOT
 
     @property
+    def weighed_point(self) -> Point | None:
+        """Its position, if it has one and the model uses it."""
+        return self.point if len(self.places) else None
+
+    @property
     def topical(self) -> bool:
         return len(self.terms) > self.words + self.signed
 

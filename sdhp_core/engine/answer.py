@@ -12,8 +12,8 @@ from sdhp_core.engine.unsettled import Contender
 from sdhp_core.models.base import Verdict
 from sdhp_core.statistics import CENTRE, COUNT, FIRST_S, LAST_S, LOCATED, SCATTER
 
-PLAUSIBLE_ODDS = math.exp(-5)
-_LEAST_LOG_ODDS = math.log(PLAUSIBLE_ODDS)
+_LEAST_LOG_ODDS = -5.0
+PLAUSIBLE_ODDS = math.exp(_LEAST_LOG_ODDS)
 _CONTENDERS = 5
 _DOUBTING_POSTS = 5
 
@@ -45,8 +45,8 @@ def verdict(case: Case, choice: Choice, particles: Particles) -> Verdict:
     stats, uses = pool.stats[:, row].tolist(), particles.uses(row, case)
     surprise = particles.ledger.records[pool.slot.item(row)].surprise
     n, variance_m2 = stats[LOCATED], None
-    if n and case.point is not None and len(case.places):
-        variance_m2 = stats[SCATTER] / n + math.dist(stats[CENTRE], case.point) ** 2 / (2 * n + 2)
+    if n and (point := case.weighed_point):
+        variance_m2 = stats[SCATTER] / n + math.dist(stats[CENTRE], point) ** 2 / (2 * n + 2)
     typical = max(sum(uses[: case.words]) / max(case.words, 1), uses[-1] if case.signed else 0)
     return Verdict(
         choice.new_probability,

@@ -49,7 +49,7 @@ class Clock:
 
     def is_far_ahead(self, time_s: float) -> bool:
         """Whether `time_s` is so far ahead that it is either wrong or follows a real gap."""
-        if not self._sorted_s or time_s - self._sorted_s[-1] <= _MIN_JUMP_S:
+        if not self._sorted_s:
             return False
         first_s, last_s = self._sorted_s[0], self._sorted_s[-1]
         return time_s - last_s > min(max(2 * (last_s - first_s), _MIN_JUMP_S), _MAX_JUMP_S)

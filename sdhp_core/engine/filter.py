@@ -62,7 +62,7 @@ class ParticleFilter:
         model, particles, pool = self.model, self.particles, self.pool
         case = model.case(post, self.number)
         screened = screen(model, pool, self.ledger, case, model.least_odds)
-        options = weights = proposal = None
+        evidence = options = proposal = None
         if isinstance(model, Adaptive) and (few := shortlist(model, particles, screened)):
             candidates, log_intensities = few
         else:
@@ -74,10 +74,12 @@ class ParticleFilter:
                 candidates = evidence.candidates(PLAUSIBLE_ODDS)
                 options = Options(rows, evidence.log_odds, evidence.offshoots)
             log_intensities = dict(zip(rows.tolist(), evidence.log_intensity.tolist(), strict=True))
-            weights = particles.survived(rows, evidence.log_survival)
         choice = consensus(candidates, pool, model.least_share) if model.least_share else None
         if choice is None:
-            weights = weights or particles.weights_at(post.time_s)
+            if evidence:
+                weights = particles.survived(evidence.rows, evidence.log_survival)
+            else:
+                weights = particles.weights_at(post.time_s)
             proposal = Proposal(options or Options.of(candidates), pool, model, weights)
             choice = proposal.choice(candidates)
         answer = self._answer(post, choice)

@@ -122,8 +122,8 @@ def _marks(
 ) -> tuple[float, float]:
     """The log odds of a post's terms, and of its position, in a pattern that has `stats`."""
     case, log_place = language.case, 0.0
-    if case.point is not None and len(case.places):
-        log_place = place.log_ratio_of(stats, case.point, model.scale_prior, case.places.tolist())
+    if point := case.weighed_point:
+        log_place = place.log_ratio_of(stats, point, model.scale_prior, case.places.tolist())
     return language.evidence_in(stats, uses, is_landmark(stats))[1], log_place
 
 

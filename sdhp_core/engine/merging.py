@@ -56,7 +56,7 @@ def due(ledger: Ledger, settled: Iterable[Assignment], number: int) -> list[int]
             for slot, record in ledger.records.items()
             if record.rivals and number - record.touched in _QUIET_POSTS and _may_absorb(record)
         ]
-    return slots and list(dict.fromkeys(slots))
+    return list(dict.fromkeys(slots))
 
 
 def merges(

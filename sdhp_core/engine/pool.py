@@ -144,7 +144,7 @@ class Pool:
         return sum(holders) / len(holders)
 
     def renew_ceilings(self, rows: Integers) -> None:
-        """After a change of priors, the ceilings are worked out afresh."""
+        """Put the rows' ceilings back at their peaks, under the present priors."""
         for row in rows.tolist():
             self.write(row, self.stats[:, row].tolist())
 

@@ -37,8 +37,8 @@ def screen(model: Model, pool: Pool, ledger: Ledger, case: Case, tolerance: floa
     ceilings = language.diluted(by_slot.take(pool.slot[:size]), stats)
     ceilings = ceilings + pool.log_ceilings(case.time_s)
     bounds, distances = ceilings, None
-    if case.point is not None and len(case.places):
-        distances = place.squared_distances(stats, case.point)
+    if point := case.weighed_point:
+        distances = place.squared_distances(stats, point)
         bounds = model.place_ceiling.log_bound(pool.place_line[:size], distances, case.places)
         bounds += ceilings
 

@@ -56,9 +56,6 @@ class Timelines:
 
     def step(self, post: Observation) -> list[Step]:
         """Learn a post. Its own step is the last; any others end a filter."""
-        if not (self.past or self.parked or _is_behind(self.live, post.time_s, HOUR_S)):
-            self._behind, self._since_old = 0, self._since_old + 1
-            return [self.live.step(post)]
         engine, ended = self.filter_for(post.time_s), []
         if engine is self.parked:
             ended, self.past, self.live, self.parked = [self.past], self.live, engine, None

@@ -149,15 +149,13 @@ class Adaptive(Model):
                 for at, least in self._cells
             ]
         )
-        share = self.spots.strangers(point)
+        share = self.spots.at(point).strangers
         return np.maximum(smooth, share * self._peaks) if share else smooth
 
     def offshoots(self, block: Block, log_rates: Floats) -> Floats:
         return landmarks.offshoot_rates(block, log_rates)
 
     def snapped_share(self, point: Point) -> float:
-        if not self.spots.strangers(point):
-            return 0.0
         spot = self.spots.at(point)
         return spot.share if spot.is_snapped else 0.0
 
@@ -170,7 +168,7 @@ class Adaptive(Model):
         if case.point is not None:
             # A point that posts are snapped to stands for a district, however narrow it looks.
             if not related:
-                narrowness /= 1 + (self.spots.strangers(case.point) / _BROAD_SHARE) ** 2
+                narrowness /= 1 + (self.spots.at(case.point).strangers / _BROAD_SHARE) ** 2
             self.spots.add(case.point, stranger=not (related or case.is_offshoot))
         in_a_crowd = related and verdict.age_s < landmarks.LEAST_AGE_S
         chatter = 1 - narrowness * (1 if in_a_crowd else math.exp(min(verdict.log_words, 0)))

@@ -49,11 +49,6 @@ class Spots:
         total = self._posts + _START_POSTS
         return Spot(max(posts - _DISCOUNT, 0) / total, max(strangers - _DISCOUNT, 0) / total)
 
-    def strangers(self, point: Point) -> float:
-        """`at(point).strangers` alone."""
-        strangers = self._counts.get(_cell(point), (0.0, 0.0))[1] - _DISCOUNT
-        return strangers / (self._posts + _START_POSTS) if strangers > 0 else 0.0
-
     def add(self, point: Point, stranger: bool) -> None:
         cell = _cell(point)
         posts, strangers = self._counts.get(cell, (0.0, 0.0))
