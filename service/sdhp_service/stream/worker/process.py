@@ -24,6 +24,7 @@ from sdhp_service.stream.worker.health.stalls import Health
 from sdhp_service.stream.worker.health.watch import watch_lag, watch_state
 from sdhp_service.stream.worker.health.watchdog import start_watchdog
 from sdhp_service.stream.worker.health.web import WebServer
+from sdhp_service.stream.worker.one_core import keep_to_one_core
 from sdhp_service.stream.worker.setup import Setup
 from sdhp_service.stream.worker.state.data_dir import claim_folder
 from sdhp_service.stream.worker.tasks import Tasks
@@ -91,6 +92,7 @@ async def _work(setup: Setup) -> None:
     tasks.start(watch_state(application, health))
     tasks.start(watch_lag(application, metrics, health))
     tasks.start(application.follow_input_topic())
+    tasks.start(keep_to_one_core())
     start_watchdog(health, settings)
     await stopping.wait()
 
