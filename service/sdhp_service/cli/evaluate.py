@@ -1,7 +1,6 @@
 """`sdhp evaluate`: the paper's experiments, on simulated posts or the user's own."""
 
 import argparse
-import os
 import sys
 from collections import Counter
 from dataclasses import replace
@@ -16,6 +15,7 @@ from sdhp_service.errors import UserError
 from sdhp_service.evaluation.dataset import Dataset
 from sdhp_service.evaluation.tuning import changed_settings
 from sdhp_service.posts.settings import InputSettings
+from sdhp_service.processes import usable_cores
 from sdhp_service.progress import say
 
 SETTINGS = (InputSettings, ModelSettings, AlertSettings)
@@ -78,7 +78,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--jobs",
         type=int,
-        default=os.cpu_count() or 1,
+        default=usable_cores(),
         metavar="N",
         help="trials at once (default: every core)",
     )
