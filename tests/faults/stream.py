@@ -5,13 +5,11 @@ from concurrent.futures import ThreadPoolExecutor
 from itertools import islice
 from random import Random
 
-from sdhp_core import ModelSettings
 from sdhp_core.simulate import City
 from sdhp_service.events import AlertEvent, AssignmentEvent
-from sdhp_service.pipeline.pipeline import Pipeline
-from sdhp_service.pipeline.settings import RegionSettings
 from sdhp_service.posts.records import decode_record
 from sdhp_service.posts.settings import InputSettings
+from tests.support.one_by_one import OneByOne
 from tests.support.workers import final_answers, final_patterns
 
 REGIONS = 16
@@ -59,16 +57,16 @@ class Stream:
 
 
 class _Undisturbed:
-    """`sdhp run`'s pipeline, with no Kafka."""
+    """The models and detectors, with no Kafka."""
 
     def __init__(self, model=None):
-        self._pipeline = Pipeline(model or ModelSettings(), RegionSettings())
+        self._pipeline = OneByOne(model)
         self.answers, self.alerts, self.merges = {}, set(), {}
 
     def learn(self, values):
         for value in values:
             post = decode_record(value, InputSettings(), fallback_id="")
-            for event in self._pipeline.process(post):
+            for event in self._pipeline.events([post]):
                 if isinstance(event, AssignmentEvent):
                     self.answers[event.post_id] = event.to_json()
                 elif isinstance(event, AlertEvent):

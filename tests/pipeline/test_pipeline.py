@@ -17,6 +17,7 @@ from sdhp_service.pipeline.settings import RegionSettings
 from sdhp_service.posts.post import BadPost
 from sdhp_service.posts.records import decode_record
 from sdhp_service.posts.settings import InputSettings
+from tests.support.one_by_one import OneByOne, learn
 
 POSTS = [
     decode_record(json.dumps(row).encode(), InputSettings(), fallback_id="")
@@ -38,8 +39,8 @@ def patterns(events):
 
 def test_last_words_are_the_highest_revisions_followed_through_merges():
     quiet = [post.model_copy(update={"region": "quiet"}) for post in POSTS[:5]]
-    posts, live = [*quiet, *POSTS[5:]], new()
-    events = [event for post in posts for event in live.process(post)]
+    posts = [*quiet, *POSTS[5:]]
+    events = list(OneByOne().events(posts))
     final = {answer.post_id: answer for answer in answers(events)}
     assert any(answer.revision for answer in final.values())
     merges = {e.pattern_id: e.merged_into for e in patterns(events) if e.merged_into}
@@ -121,18 +122,18 @@ def test_a_reused_id_is_told_from_a_repeated_post(change):
 def test_a_live_patterns_founder_is_a_duplicate_even_past_the_window():
     region = Region.new("world", ModelSettings(), duplicate_window=5)
     for post in POSTS[:100]:
-        region.learn(post)
+        learn(region, post)
     founder = next(post for post in POSTS[:50] if region.model.pattern(post.id))
-    assert region.learn(founder) is None
+    assert learn(region, founder) is None
 
 
 def test_a_saved_region_goes_on_alike_and_summaries_change_nothing():
     region = Region.new("world", ModelSettings(), 1000)
     for post in POSTS[:200]:
-        region.learn(post)
+        learn(region, post)
     restored = Region.from_bytes("world", region.to_bytes(), 1000)
     for post in POSTS[190:300]:
-        assert restored.learn(post) == region.learn(post)
+        assert learn(restored, post) == learn(region, post)
         restored.model.patterns()
     assert restored.to_bytes() == region.to_bytes()
 

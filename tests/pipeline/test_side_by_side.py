@@ -82,8 +82,7 @@ def in_regions(posts, count):
 def children_used(posts, jobs, earlier=()):
     """At the first post."""
     runner, counts = Pipeline(ModelSettings(), RegionSettings()), []
-    for post in earlier:
-        runner.process(post)
+    list(runner.last_words(earlier))
 
     others = set(multiprocessing.active_children())  # Such as the idle workers of an evaluation.
 

@@ -10,16 +10,17 @@ from sdhp_service.events import AssignmentEvent, PatternEvent
 from sdhp_service.pipeline.pipeline import Pipeline
 from sdhp_service.pipeline.settings import RegionSettings
 from sdhp_service.posts.post import Post
+from tests.support.one_by_one import OneByOne
 from tests.views.made_up import data_of, write_posts
 from tests.views.test_store import filled, sizes
 
 
 def test_each_post_shows_in_its_final_pattern(tmp_path):
     posts = [Post.model_validate(post) for post in City(0).posts(2000)]
-    whole, live = (Pipeline(ModelSettings(), RegionSettings()) for _ in range(2))
+    whole, live = Pipeline(ModelSettings(), RegionSettings()), OneByOne()
     final = Counter(e.pattern_id for e in whole.last_words(posts) if isinstance(e, AssignmentEvent))
 
-    events = [event for post in posts for event in live.process(post)]
+    events = list(live.events(posts))
     events += [PatternEvent.of(each, "world") for each in live.regions["world"].model.patterns()]
     assert sum(bool(getattr(event, "merged_into", None)) for event in events) > 5
     random.Random(0).shuffle(events)

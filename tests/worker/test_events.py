@@ -7,6 +7,7 @@ from sdhp_core import ModelSettings
 from sdhp_core.simulate import City
 from sdhp_service.pipeline.provisional import ProvisionalPatterns
 from sdhp_service.pipeline.region import Region
+from tests.support.one_by_one import learn
 from tests.worker.parts import city_posts
 
 ASSIGNED = "sdhp_posts_assigned_total"
@@ -18,7 +19,7 @@ def test_at_every_moment_each_answer_names_a_pattern_with_a_summary():
     for number, (_, post) in enumerate(city_posts(600)):
         if number % 50 == 0:
             provisional = ProvisionalPatterns(region)  # As after a restart.
-        step = region.learn(post)
+        step = learn(region, post)
         named |= {answer.pattern_id for answer in region.answers(step)}
         for event in *provisional.follow(step), *provisional.changed(), *region.endings(step):
             assert topic.get(event.pattern_id) != "ended", "an ended pattern never comes back"

@@ -7,6 +7,7 @@ from sdhp_service.pipeline.region import Region
 from sdhp_service.stream.worker.intake import routed_posts
 from sdhp_service.stream.worker.state import manifests
 from sdhp_service.stream.worker.state.earlier_answers import EarlierAnswers
+from tests.support.one_by_one import learn
 from tests.support.workers import Group
 from tests.worker.parts import Copy, Partition, city_posts
 from tests.worker.record_state import RELEASED, load
@@ -42,7 +43,7 @@ def test_every_post_and_pattern_is_there(recording):
         assert {key: found[summary["pattern_id"]][key] for key in keys} == pytest.approx(expected)
 
     steps = [
-        regions[key.decode()].learn(routed_posts.decode(value)[0])
+        learn(regions[key.decode()], routed_posts.decode(value)[0])
         for key, value in recording["topics"]["routed"]
     ]
     assert not any(steps[:saved_posts]), "it remembers their ids"

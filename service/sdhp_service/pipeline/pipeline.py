@@ -25,18 +25,6 @@ class Pipeline:
         self.duplicates = self.reused = 0
         """Posts with an earlier post's id, and those of them with other content."""
 
-    def process(self, post: Post) -> list[AssignmentEvent | PatternEvent | AlertEvent]:
-        """The post's first answer, any corrections, the patterns that ended, and news of alerts.
-
-        These are the events as the topics have them. A duplicate gives nothing.
-        Raises `BadPost` for a post that no region takes.
-        """
-        region = self.regions[self._router.region_of(post)]
-        if (step := region.learn(post)) is None:
-            self._count_duplicate(region.is_reused(post))
-            return []
-        return [*region.answers(step), *region.endings(step), *region.alerts()]
-
     def last_words(
         self,
         posts: Iterable[Post],

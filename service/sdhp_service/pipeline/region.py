@@ -13,7 +13,6 @@ from typing import Self
 
 from sdhp_core import (
     SDHP,
-    Alert,
     AlertSettings,
     Detector,
     ModelSettings,
@@ -23,7 +22,7 @@ from sdhp_core import (
     observe,
 )
 from sdhp_core.snapshot import refuse_newer
-from sdhp_service.events import AlertEvent, AssignmentEvent, PatternEvent
+from sdhp_service.events import AssignmentEvent, PatternEvent
 from sdhp_service.pipeline.seen import SeenIds
 from sdhp_service.posts.post import Post
 
@@ -43,7 +42,6 @@ class Region:
 
     def __init__(self, name: str, model: SDHP, seen: SeenIds, detector: Detector) -> None:
         self.name, self.model, self._seen, self.detector = name, model, seen, detector
-        self._alerts: tuple[Alert, ...] = ()
 
     @classmethod
     def new(
@@ -55,15 +53,8 @@ class Region:
     ) -> Self:
         return cls(name, SDHP(settings), SeenIds(duplicate_window), Detector(alerts))
 
-    def learn(self, post: Post) -> Step | None:
-        """Answer a post and learn from it. A duplicate gives None and changes nothing."""
-        seen = observation_of(post)
-        step = self.assign(post, seen)
-        self._alerts = self.detector.learn_one(seen, step) if step else ()
-        return step
-
     def assign(self, post: Post, seen: Observation) -> Step | None:
-        """The model's part of `learn`, which needs nothing of the detector."""
+        """The model's step, for the detector to take next. A duplicate gives None."""
         # A pattern can outlive the window, and its founder's id must not found another.
         if self.model.pattern(post.id) is not None or not self._seen.add(post):
             return None
@@ -80,10 +71,6 @@ class Region:
     def endings(self, step: Step) -> list[PatternEvent]:
         """The last summaries of the patterns that a step ended."""
         return [PatternEvent.of(pattern, self.name) for pattern in step.ended]
-
-    def alerts(self) -> list[AlertEvent]:
-        """The alerts that the latest post raised, made markedly larger, or showed to be over."""
-        return [AlertEvent.of(alert, self.name) for alert in self._alerts]
 
     def to_bytes(self) -> bytes:
         ids, detector = self._seen.to_bytes(), self.detector.to_bytes()
