@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, Self
 
@@ -73,8 +74,9 @@ class Episode:
         self._tally = Tally()
         self.has_grown = False
         """Whether it has gained a person since `is_news` was asked."""
-        self._words: frozenset[str] | None = None
-        """A post that fits has one of these, unless a key has no words."""
+        self._words = frozenset[str]()
+        self._wordless: list[Key] = []
+        """The only keys that a post with none of `_words` can fit."""
         self._names: set[str | None] = set()
         """The ids and the patterns of the sample, and perhaps some that it has dropped."""
         self._area: Disc | None = None
@@ -89,8 +91,12 @@ class Episode:
         episode, earlier, start = cls(now), set[str](), min(first, memory.start)
         keys = [burst.key, Key(())] if burst.kind == "stream" else [burst.key]
         episode._set_keys(list(dict.fromkeys(keys)), memory)
-        for row, post in enumerate(memory.recent[start - memory.archived :], start):
-            voice, position = exposure[row] - (row and exposure[row - 1]), memory.position_of(post)
+        posts, positions = (
+            memory.recent[start - memory.archived :],
+            memory.positions[start:].tolist(),
+        )
+        for row, (post, position) in enumerate(zip(posts, positions, strict=True), start):
+            voice = exposure[row] - (row and exposure[row - 1])
             if row >= first:
                 episode.see(post, position, voice, pace)
                 continue
@@ -122,7 +128,7 @@ class Episode:
             self._area_basis, self._area = basis, precise_area(self.sample, memory)
         return self._area
 
-    def see(self, post: Sighting, position: tuple[float, ...], voice: float, pace: Pace) -> bool:
+    def see(self, post: Sighting, position: Sequence[float], voice: float, pace: Pace) -> bool:
         """Take note of any post of the stream, and return whether it counts."""
         now, counts = self.progress, False
         self._tally.add(post.time_s, 0, voice)
@@ -132,9 +138,10 @@ class Episode:
             counts, usual = True, pace.usual(min(now.last_s, post.time_s), post.time_s, now.first_s)
         # Page's test of "still as far above" against "usual again". `_count` has the other half.
         now.lull = min(now.lull + (now.ratio - 1) * usual, _DEEPEST_LULL * math.log(now.ratio))
-        if post.alert is None and (self._words is None or not self._words.isdisjoint(post.words)):
-            for key in self.keys:
-                if key.fits(post.words, position):
+        if post.alert is None:
+            said = self._words.intersection(post.words)
+            for key in self.keys if said else self._wordless:
+                if key.fits(said, position):
                     counts = True
                     if not key.is_broad:
                         post.alert = now.id
@@ -261,7 +268,7 @@ class Episode:
 
     def _look_for(self, keys: list[Key]) -> None:
         self.keys = keys
-        self._words = frozenset(self.keyed) if all(key.words for key in keys) else None
+        self._words, self._wordless = frozenset(self.keyed), [key for key in keys if not key.words]
 
     def _set_keys(self, keys: list[Key], memory: Memory) -> None:
         self._look_for(keys)

@@ -1,5 +1,6 @@
 """What can be far above the usual: words, a place, or words in a place."""
 
+from collections.abc import Container, Sequence
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -22,10 +23,11 @@ class Key(NamedTuple):
         """Whether it is a wide place or the whole stream, within which other things can happen."""
         return not self.words and (self.disc is None or self.disc.radius_m > BROAD_M)
 
-    def fits(self, words: tuple[str, ...], position: tuple[float, ...]) -> bool:
-        if self.words and not any(map(words.__contains__, self.words)):
-            return False
-        return self.disc is None or self.disc.holds_one(position)
+    def fits(self, words: Container[str], position: Sequence[float]) -> bool:
+        is_said = not self.words
+        for word in self.words:
+            is_said = is_said or word in words
+        return is_said and (self.disc is None or self.disc.holds_one(position))
 
     def rows(self, memory: Memory) -> Rows:
         """The remembered posts that fit, in order."""

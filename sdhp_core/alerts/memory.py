@@ -15,11 +15,13 @@ from typing import Any
 import numpy as np
 
 from sdhp_core.alerts import places
+from sdhp_core.alerts.grid import Grid
 from sdhp_core.alerts.places import Floats
 from sdhp_core.alerts.postings import Postings, Rows
 from sdhp_core.alerts.sighting import Sighting
 from sdhp_core.function_words import telling
 from sdhp_core.settings import DAY_S, HOUR_S
+from sdhp_core.sphere import Point
 
 WINDOW_S = 6 * HOUR_S
 WINDOW_POSTS = 3_000
@@ -30,7 +32,8 @@ _SLOW_WINDOW_POSTS, _SLOW_WINDOW_S = 100, 7 * DAY_S
 """In a slow stream the window has this many posts, if they are no older than this."""
 _ARCHIVE_DAYS = 8
 _LEAST_FOLD = 800
-_SURVEY_POSTS = 50
+_SURVEYS = frozenset(50 * 2**n for n in range(8))
+"""Until there is an archive, the numbers of rows at which snapped points are sought."""
 _SAMPLE = 512
 _TIE_MEMORY = 1_000
 _POSTS_A_PERSON = 12
@@ -55,7 +58,9 @@ class Memory:
         """The rows at which the recent posts, and the window, begin."""
         self.postings = Postings()
         self.snapped: frozenset[int] = frozenset()
-        self.latest_position, self.latest_arrived = places.NOWHERE, False
+        self.latest_position = places.NOWHERE
+        self.latest_cells: list[list[int]] = []
+        """If the latest post has arrived, the sampled and the recent arrivals in its cells."""
         self._tied, self._ties = 0, [0.0, 0.0]
         self._measured = _UNMEASURED
         self._index()
@@ -77,6 +82,11 @@ class Memory:
         """How many other posts have a post's very time: many, if times are only a date."""
         pairs, posts = self._ties
         return max(pairs / posts if posts else 0.0, self._tied - 1)
+
+    @property
+    def known_voices(self) -> float:
+        """Those of the recent posts, and those that the archive's sample stands for."""
+        return self.exposure[-1] - self._unsampled_voices
 
     def post(self, row: int) -> Sighting:
         return self.recent[row - self.archived]
@@ -130,8 +140,8 @@ class Memory:
         self.start = max(start, rows - WINDOW_POSTS)
         if self.start - self.archived >= max(_LEAST_FOLD, (rows - self.start) // 2):
             self._fold(posts_a_day)
-        elif not self.archived and rows and not rows % _SURVEY_POSTS:
-            self._survey()
+        elif not self.archived and rows in _SURVEYS and self._survey():
+            self._lay_grid()
 
     def add(self, post: Sighting) -> float:
         """Remember a post, and return its share of a voice."""
@@ -144,8 +154,7 @@ class Memory:
         post.counted = tuple(telling(words))
         if row == len(self._arrived):
             self._make_room(row + row // 8 + 64)
-        self._positions[row] = self.latest_position = self.position_of(post)
-        self._arrived[row] = self.latest_arrived = arrived
+        self._place(post.point, row, arrived)
         self._count_tie(post.time_s)
         append_in_order(self.times_s, post.time_s)
         self.exposure.append(voice + self.exposure[-1] if row else voice)
@@ -189,6 +198,16 @@ class Memory:
                 point = None
         return tuple(filterfalse(said.__contains__, post.words)), point is not None
 
+    def _place(self, point: Point | None, row: int, arrived: bool) -> None:
+        position, cells = places.NOWHERE, []
+        if point:
+            is_snapped = (spot := places.spot_of(point)) in self.snapped
+            position = point[0], point[1], point[2], _BLUR_M2 if is_snapped else 0.0
+            if arrived:
+                cells = self._grid.enter(row, spot, is_snapped)
+        self._positions[row] = self.latest_position = position
+        self._arrived[row], self.latest_cells = arrived, cells
+
     def _make_room(self, rows: int) -> None:
         """Positions are kept column by column, in which order distances are quickest to take."""
         positions, self._positions = self.positions, np.empty((rows, 4), order="F")
@@ -226,10 +245,17 @@ class Memory:
         rows = np.flatnonzero(self.arrived[: self.archived])
         self._measured = _UNMEASURED
         self._sampled: dict[tuple[float, ...], list[int]] = {}
-        self._sample = self.positions[rows[:: len(rows) // _SAMPLE + 1]]
-        self.sample_voices = (
-            self.exposure[self.archived - 1] * len(self._sample) / len(rows) if len(rows) else 0.0
-        )
+        self._sample_rows = rows[:: len(rows) // _SAMPLE + 1]
+        self._sample = self.positions[self._sample_rows]
+        voices = self.exposure[self.archived - 1] if self.archived else 0.0
+        self.sample_voices = voices * len(self._sample) / max(len(rows), 1)
+        self._unsampled_voices = voices - self.sample_voices
+        self._lay_grid()
+
+    def _lay_grid(self) -> None:
+        recent = self.archived + np.flatnonzero(self.arrived[self.archived :])
+        rows = np.concatenate((self._sample_rows, recent))
+        self._grid = Grid(rows, self.positions[rows])
 
     def _fold(self, posts_a_day: float) -> None:
         """A fast stream is thinned, so that the archive has every hour of the day and the week."""
@@ -261,14 +287,15 @@ class Memory:
         self._survey()
         self._index()
 
-    def _survey(self) -> None:
-        """Find the snapped points, and blur the posts on them."""
+    def _survey(self) -> bool:
+        """Find the snapped points, blur the posts on them, and return whether any changed."""
         positions = self.positions
         snapped = places.snapped_spots(places.spots_of(positions[:: len(self) // 8_000 + 1]))
-        if frozenset(snapped) != self.snapped:
+        if has_changed := frozenset(snapped) != self.snapped:
             self.snapped, spots = frozenset(snapped), places.spots_of(positions)
             blurs_m2 = _BLUR_M2 * np.isin(spots, snapped)
             positions[:, 3] = np.where(spots == 0, places.NOWHERE[3], blurs_m2)
+        return has_changed
 
     def state(self) -> dict[str, Any]:
         return {

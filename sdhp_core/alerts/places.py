@@ -21,7 +21,7 @@ SQUARED_RADII = np.square(RADII_M)
 BLUR_M = 1_500.0
 NOWHERE = (0.0, 0.0, 0.0, 1e18)
 
-_SPOT_M = 25.0
+SPOT_M = 25.0
 _STRETCHES, _LEAST_SHARE, _LEAST_POSTS = 5, 0.01, 3
 _TWICE_R2 = 2 * EARTH_RADIUS_M**2
 
@@ -36,7 +36,7 @@ class Disc(NamedTuple):
     def holds(self, positions: Floats) -> NDArray[np.bool_]:
         return squared_distances(positions, self[:4]) <= self.radius_m**2
 
-    def holds_one(self, position: tuple[float, ...]) -> bool:
+    def holds_one(self, position: Sequence[float]) -> bool:
         x, y, z, blur_m2, radius_m = self
         apart_m = math.hypot(x - position[0], y - position[1], z - position[2])
         return apart_m * apart_m + blur_m2 + position[3] <= radius_m * radius_m
@@ -79,11 +79,11 @@ def disc_round(positions: Floats, room: float, part: float = 1.0) -> Disc:
 def spot_of(point: Point) -> int:
     """A cell of 25 m, as some platforms jitter their points by a few metres."""
     x, y, z = point
-    return (int(x // _SPOT_M) << 40) + (int(y // _SPOT_M) << 20) + int(z // _SPOT_M)
+    return (math.floor(x / SPOT_M) << 40) + (math.floor(y / SPOT_M) << 20) + math.floor(z / SPOT_M)
 
 
 def spots_of(positions: Floats) -> NDArray[np.int64]:
-    cells = np.floor(positions[:, :3] / _SPOT_M).astype(np.int64)
+    cells = np.floor(positions[:, :3] / SPOT_M).astype(np.int64)
     return (cells[:, 0] << 40) + (cells[:, 1] << 20) + cells[:, 2]
 
 

@@ -1,6 +1,7 @@
 """A quick look at the latest post for the few keys that deserve the exact test.
 
-It takes counts to be Poisson and shares to be known, which overstates the evidence.
+It takes counts to be Poisson and shares to be known, which overstates the evidence. Distances are
+taken only for the one post in four or so that has a stirring word, or is in a crowded cell.
 """
 
 import math
@@ -24,12 +25,13 @@ _EARLIER = tuple(
 """Counts of earlier people, the greatest mean that they stand out from, and log k!."""
 _NEIGHBOURS = 12
 _WIDEST_SHARE = 0.35
-_STIRRING = 3.0
-"""The evidence for a word at which its users' places are looked at."""
+_CROWDED, _STIRRING, _STIRRING_IN_CROWD = 0.3, 0.35, 0.22
+"""The part of the needed evidence, for a cell or for a word, at which distances are taken."""
 _GUESSING = 2.5
 """A place's share is guessed from a sample, so a key with a place needs this much less evidence."""
 _FIRST_DAY_S, _FIRST_DAY_DOUBT = 22 * HOUR_S, 3.0
 _BUSY, _BUSY_STRIDE = 24, 3
+"""A busy word needs many more people to stand out, so it is not looked at for each of them."""
 _MOST_OF_A_KIND = 3
 
 _Scored = list[tuple[float, Key]]
@@ -40,72 +42,83 @@ def candidates(memory: Memory, for_word: float, for_place: float) -> list[Key]:
     post, start, uses, exposure = memory.recent[-1], memory.start, memory.uses, memory.exposure
     # On the first day, the exact test allows for hours that have not been seen.
     doubt = _FIRST_DAY_DOUBT if memory.times_s[-1] - memory.times_s[0] < _FIRST_DAY_S else 1.0
-    voices, older = exposure[-1] / doubt, memory.postings.counts
+    voices, older = exposure[-1], memory.postings.counts
+    is_crowded = _is_crowded(memory, _CROWDED * for_place)
+    stirs = (_STIRRING_IN_CROWD if is_crowded else _STIRRING) * for_word
     words: _Scored = []
     stirring = []
     for word in post.counted:
         count = len(rows := uses[word])
-        if count > 2 and rows[-3] >= start and _is_due(count):
+        if count > 2 and rows[-3] >= start and (count < _BUSY or not count % _BUSY_STRIDE):
             hits = older[word] + count - 1
-            found = _burst(exposure, rows, start, hits, voices)
+            found = _burst(exposure, rows, start, hits, voices, doubt)
             if found > for_word:
                 words.append((found, Key((word,))))
-            if found > _STIRRING:
-                stirring.append((word, hits / voices))
-    keys = _best(words)
-    if post.point and (stirring or memory.latest_arrived):
-        around = _Surroundings(memory)
-        if around.levels and stirring:
-            least = for_word - _GUESSING
-            keys += _best([each for word in stirring for each in around.with_word(*word, least)])
-        if around.levels and memory.latest_arrived:
-            keys += _best(around.crowds(doubt, for_place - _GUESSING / 2))
+            if found > stirs:
+                stirring.append((word, doubt * hits / voices))
+    keys = _best(words) if words else []
+    if post.point and (stirring or is_crowded) and (around := _Surroundings(memory)).levels:
+        least = for_word - _GUESSING
+        keys += _best([each for word in stirring for each in around.with_word(*word, least)])
+        if is_crowded:
+            keys += _best(around.crowds(doubt, for_place - _GUESSING))
     return keys
 
 
+def _is_crowded(memory: Memory, least: float) -> bool:
+    """Whether there is so much evidence for a burst of arrivals in a cell of the latest post."""
+    exposure, start, voices = memory.exposure, memory.start, memory.known_voices
+    most = voices / _LEAST_RATIO
+    for rows in memory.latest_cells:
+        may_stand_out = 2 < (count := len(rows)) < most and rows[-3] >= start
+        if may_stand_out and _burst(exposure, rows, start, count - 1, voices) > least:
+            return True
+    return False
+
+
 class _Surroundings:
-    """How far the latest post is from each post of the window."""
+    """How far the latest post is from each recent post."""
 
     def __init__(self, memory: Memory) -> None:
-        position, start, exposure = memory.latest_position, memory.start, memory.exposure
+        position = memory.latest_position
         self._sampled = sampled = memory.sampled_within(position)
         # No disc that holds much of the stream can stand out, nor one smaller than the post's blur.
         widest = bisect_left(sampled, _WIDEST_SHARE * memory.sample_voices + 1)
         self.levels = range(bisect_left(_SQUARED_RADII, 2 * position[3]), widest)
         if self.levels:
-            self._memory = memory
-            self._voices = memory.sample_voices + exposure[-1] - exposure[start] + 1
-            self._distances = squared_distances(memory.positions[start:], position)
+            self._memory, self._voices = memory, memory.known_voices
+            self._distances = squared_distances(memory.positions[memory.archived :], position)
 
     def crowds(self, doubt: float, least: float) -> _Scored:
         """The discs to which more people than usual have lately come."""
         memory, voices, scored = self._memory, self._voices, []
-        distances = np.where(memory.arrived[memory.start :], self._distances, math.inf)
-        discs = []
-        for level in reversed(self.levels):
-            (inside,) = (distances <= _SQUARED_RADII[level]).nonzero()
-            if len(inside) < 3:
-                break  # Nor has any smaller disc enough.
-            discs.append((level, inside))
-        exposure, before = memory.exposure[memory.start :], 0
-        for level, inside in reversed(discs):
-            count = len(inside)
-            hits = self._sampled[level] + count - 1
-            if count > before and hits < _WIDEST_SHARE * voices and _is_due(count):
-                found = _burst(exposure, inside.data, 0, hits, voices / doubt)
-                if found > least:
+        distances = np.where(memory.arrived[memory.archived :], self._distances, math.inf)
+        exposure, start = memory.exposure[memory.archived :], memory.start - memory.archived
+        before = 2
+        for level in self.levels:
+            inside = (distances <= _SQUARED_RADII[level]).nonzero()[0].data
+            if (hits := self._sampled[level] + len(inside) - 1) >= _WIDEST_SHARE * voices:
+                break
+            if len(inside) <= before:
+                continue
+            before = len(inside)
+            if _burst(exposure, inside, start, hits, voices, doubt) > least:
+                lately = inside[bisect_left(inside, start) :]
+                people = _one_each(memory, lately)
+                hits -= len(lately) - len(people)
+                if (found := _burst(exposure, people, start, hits, voices, doubt)) > least:
                     scored.append((found, Key((), self._disc(level))))
-            before = count
         return scored
 
     def with_word(self, word: str, share: float, least: float) -> _Scored:
         """The discs in which a word's latest users are closer than chance would have them."""
         memory, voices, scored = self._memory, self._voices, []
         start, exposure, distances = memory.start, memory.exposure, self._distances.data
+        recent, archived = memory.recent, memory.archived
         levels = {
-            row: bisect_left(_SQUARED_RADII, distances[row - start])
+            row: bisect_left(_SQUARED_RADII, distances[row - archived])
             for row in memory.uses[word][-_NEIGHBOURS:]
-            if row >= start
+            if row >= start and recent[row - archived].alert is None
         }
         for level in dict.fromkeys(sorted(levels.values())[2:]):
             if level not in self.levels:
@@ -115,7 +128,8 @@ class _Surroundings:
             near = self._sampled[level] + max(count - len(inside), 0.3)
             if near > _WIDEST_SHARE * voices:
                 break
-            if (found := _burst(exposure, inside, start, 0, voices, share * near)) > least:
+            usual = share * exposure[-1] * near / voices
+            if (found := _burst(exposure, inside, start, 0, exposure[-1], prior=usual)) > least:
                 scored.append((found, Key((word,), self._disc(level))))
         return scored
 
@@ -123,14 +137,13 @@ class _Surroundings:
         return Disc(*self._memory.latest_position, RADII_M[level])
 
 
-def _is_due(count: int) -> bool:
-    """A busy key needs many more people to stand out, so it is not looked at for each of them."""
-    return count < _BUSY or not count % _BUSY_STRIDE
+def _one_each(memory: Memory, places: Sequence[int]) -> list[int]:
+    """Of some places in `memory.recent`, each person's last that no alert accounts for."""
+    recent = memory.recent
+    return sorted({recent[at].person: at for at in places if recent[at].alert is None}.values())
 
 
 def _best(scored: _Scored) -> list[Key]:
-    if not scored:
-        return []
     return [key for _, key in sorted(scored, key=itemgetter(0), reverse=True)[:_MOST_OF_A_KIND]]
 
 
@@ -140,6 +153,7 @@ def _burst(
     start: int,
     hits: int,
     voices: float,
+    doubt: float = 1.0,
     prior: float = 0.5,
 ) -> float:
     """The greatest −log P(k), over the k rows before the last. `hits` in `voices` include them."""
@@ -147,7 +161,11 @@ def _burst(
     for k, most, log_factorial in _EARLIER:
         if k > last or (row := rows[last - k]) < start:
             break
-        mean = (now - exposure[row]) * (hits - k + prior if hits > k else prior) / voices
-        if mean < most and (found := mean - k * math.log(mean) + log_factorial) > best:
-            best = found
+        span = now - exposure[row]
+        mean = doubt * span * (hits - k + prior if hits > k else prior) / (voices - span)
+        if mean < most:
+            if (found := mean - k * math.log(mean) + log_factorial) > best:
+                best = found
+        elif mean > doubt * k:
+            break  # Any longer burst has cooled, so was stronger at an earlier post.
     return best

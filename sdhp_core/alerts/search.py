@@ -1,6 +1,7 @@
 """Which keys to test for the latest post, and which burst to go by."""
 
 import math
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterator
 from itertools import chain
@@ -76,14 +77,14 @@ def _group_key(memory: Memory, rows: list[int]) -> Key | None:
     This finds an event whose people choose among several words, or that lies within a busy word.
     """
     latest, uses, older = len(memory) - 1, memory.uses, memory.postings.counts
-    posts = {row: memory.post(row) for row in rows if row >= memory.start}
-    said = {row: post.counted for row, post in posts.items() if post.point and post.counted}
-    if len(said) < LEAST_PEOPLE or latest not in said:
+    rows, most = rows[bisect_left(rows, memory.start) :], _RARE_SHARE * memory.exposure[-1]
+    if len(rows) < LEAST_PEOPLE or rows[-1] != latest or not _shares_a_word(memory, rows, most):
         return None
-    most, earlier = _RARE_SHARE * memory.exposure[-1], said.keys() - {latest}
-    # Most groups share no rare word with the latest post, which is quick to see.
-    shared = (word for word in said[latest] if not earlier.isdisjoint(uses[word]))
-    if all(older[word] + len(uses[word]) - len(said) > most for word in shared):
+    recent, archived = memory.recent, memory.archived
+    said = {
+        row: post.counted for row in rows if (post := recent[row - archived]).point and post.counted
+    }
+    if len(said) < LEAST_PEOPLE or latest not in said:
         return None
     rare = {
         word: (others + 1) / count**2
@@ -102,6 +103,17 @@ def _group_key(memory: Memory, rows: list[int]) -> Key | None:
         return None
     inside = [row for row in said if row not in left]
     return Key(tuple(words), disc_round(memory.positions[inside], 1.5))
+
+
+def _shares_a_word(memory: Memory, rows: list[int], most: float) -> bool:
+    """Whether the last row and another have a word which at most so many other posts have."""
+    uses, older, earlier = memory.uses, memory.postings.counts, set(rows[:-1])
+    for word in memory.recent[-1].counted:
+        if 1 < len(users := uses[word]) <= most + len(rows):
+            shared = len(earlier.intersection(users))
+            if shared and older[word] + len(users) - shared - 1 <= most:
+                return True
+    return False
 
 
 def _centred(burst: Burst, memory: Memory) -> Burst:
