@@ -104,10 +104,7 @@ def _records(batch: memoryview) -> Iterator[Record]:
         reader.at += 1
         time_ms, delta = first_ms + reader.number(bits=64), reader.number()
         key, value = reader.sized(), reader.sized()
-        headers = tuple(
-            ((reader.sized() or b"").decode(errors="replace"), reader.sized())
-            for _ in range(min(reader.number(), MAX_HEADERS))
-        )
+        headers = reader.headers()
         if reader.at > end:
             raise ValueError("a record is longer than it says")
         reader.at = end
@@ -123,15 +120,17 @@ class _Reader:
 
     def number(self, bits: int = 32) -> int:
         """A zigzag varint. Bits past its size are dropped, as they are by the broker."""
-        value = 0
-        for shift in range(0, bits, 7):
-            byte = self._data[self.at]
-            self.at += 1
-            value |= (byte & 0x7F) << shift
-            if byte < 0x80:
-                value &= (1 << bits) - 1
-                return (value >> 1) ^ -(value & 1)
-        raise ValueError("a number does not end")
+        data, at = self._data, self.at
+        byte = data[at]
+        value, shift = byte & 0x7F, 0
+        while byte > 0x7F:
+            at, shift = at + 1, shift + 7
+            if shift >= bits:
+                raise ValueError("a number does not end")
+            byte = data[at]
+            value |= (byte & 0x7F) << shift & (1 << bits) - 1
+        self.at = at + 1
+        return (value >> 1) ^ -(value & 1)
 
     def sized(self) -> bytes | None:
         """Bytes after their count. A negative count means none."""
@@ -140,7 +139,15 @@ class _Reader:
         self.at += size
         if self.at > len(self._data):
             raise ValueError("a field runs past its batch")
-        return bytes(self._data[self.at - size : self.at])
+        return self._data[self.at - size : self.at].tobytes()
+
+    def headers(self) -> tuple[tuple[str, bytes | None], ...]:
+        if not (count := self.number()):
+            return ()
+        return tuple(
+            ((self.sized() or b"").decode(errors="replace"), self.sized())
+            for _ in range(min(count, MAX_HEADERS))
+        )
 
 
 def _expanded(codec: int, payload: memoryview) -> memoryview:
