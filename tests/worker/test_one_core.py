@@ -42,7 +42,7 @@ def cores_after(shares, monkeypatch):
 
 def test_every_thread_is_held_while_busy_and_freed_by_a_rival_or_a_pause(monkeypatch):
     free = [os.sched_getaffinity(0)] * 2
-    idle, busy, still, rival, again, pause = cores_after([0.1, 1, 0.9, 0.5, 1, 0], monkeypatch)
+    idle, busy, still, rival, again, pause = cores_after([0.1, 1, 0.7, 0.5, 1, 0], monkeypatch)
     assert idle == rival == pause == free
     assert busy == still
     for own, others in busy, again:

@@ -14,8 +14,9 @@ from contextlib import suppress
 from pathlib import Path
 
 _LOOK_EVERY_S = 0.2
-_BUSY_SHARE = 0.75
-"""With less of a core, the worker is waiting for posts or has a rival there, and may be moved."""
+_BUSY_SHARE = 0.6
+"""With less of a core, the worker is waiting for posts or has a rival there, and may be moved.
+It is over a half, so that two workers never hold the same core."""
 
 
 async def keep_to_one_core() -> None:
