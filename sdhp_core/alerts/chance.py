@@ -26,7 +26,10 @@ _PRIOR_HITS = 3.0
 _UNSEEN_LIFT = 4.0
 _PRIOR_CLUMPS, _MOST_CLUMP = 8.0, 3.0
 _DAYS = 56
-_BACK_S = {days * DAY_S: DAY_S * np.arange(days, _DAYS + 1, days) for days in (1, 7)}
+_BACK_S = DAY_S * np.r_[_DAYS:0:-1, _DAYS:0:-7]
+"""To each earlier day, and then to each earlier week."""
+_PERIODS_S = DAY_S * np.repeat((1, 7), (_DAYS, _DAYS // 7))
+_PARTS = np.array((0, _DAYS))
 
 
 class Usual(NamedTuple):
@@ -53,20 +56,15 @@ def usual(memory: Memory, hits: Rows, end: int, from_s: float, to_s: float) -> U
         return Usual(1.0, 1.0)
     times_s, voices = memory.columns(end)
     overall = (len(hits) + 0.5) / float(voices[-1])
-
-    def share_every(period_s: float, prior: float) -> tuple[float, float]:
-        """The share in the same span of earlier days or weeks, and the voices that it rests on."""
-        length_s = min(to_s - from_s + 2 * _MARGIN_S, period_s)
-        ends_s = to_s + _MARGIN_S - _BACK_S[period_s]
-        first, last = times_s.searchsorted(ends_s - length_s), times_s.searchsorted(ends_s)
-        heard = float(np.add.reduce(voices[last] - voices[first]))
-        seen = (
-            sum((hits.searchsorted(last) - hits.searchsorted(first)).tolist()) if len(hits) else 0
-        )
-        return (seen + _PRIOR_HITS) / (heard + _PRIOR_HITS / prior), heard
-
-    daily, heard = share_every(DAY_S, overall)
-    weekly, _ = share_every(7 * DAY_S, daily)
+    ends_s = to_s + _MARGIN_S - _BACK_S
+    first = times_s.searchsorted(ends_s - np.minimum(to_s - from_s + 2 * _MARGIN_S, _PERIODS_S))
+    last = times_s.searchsorted(ends_s)
+    # The voices and the hits in the same span of earlier days, and of earlier weeks.
+    heard, heard_weekly = np.add.reduceat(voices[last] - voices[first], _PARTS).tolist()
+    counts = hits.searchsorted(last) - hits.searchsorted(first)
+    seen, seen_weekly = np.add.reduceat(counts, _PARTS).tolist()
+    daily = (seen + _PRIOR_HITS) / (heard + _PRIOR_HITS / overall)
+    weekly = (seen_weekly + _PRIOR_HITS) / (heard_weekly + _PRIOR_HITS / daily)
     is_new_hour = not heard and from_s - times_s[0] < 2 * DAY_S
     doubt = _UNSEEN_LIFT if is_new_hour else 1.0
     return Usual(max(overall, daily, weekly), doubt)

@@ -59,6 +59,7 @@ class Memory:
         self.postings = Postings()
         self.snapped: frozenset[int] = frozenset()
         self.latest_position = places.NOWHERE
+        self.latest_repeated: list[str] = []
         self.latest_cells: list[list[int]] = []
         """If the latest post has arrived, the sampled and the recent arrivals in its cells."""
         self._tied, self._ties = 0, [0.0, 0.0]
@@ -159,7 +160,7 @@ class Memory:
         append_in_order(self.times_s, post.time_s)
         self.exposure.append(voice + self.exposure[-1] if row else voice)
         self.recent.append(post)
-        self._enter(post, row)
+        self.latest_repeated = self._enter(post, row)
         return voice
 
     def is_young(self, pattern: str) -> bool:
@@ -221,19 +222,23 @@ class Memory:
             self._ties, self._tied = [fade * pairs + tied * (tied - 1), fade * posts + tied], 0
         self._tied += 1
 
-    def _enter(self, post: Sighting, row: int) -> None:
-        uses, only = self.uses, [row]  # Most words are used once, and share their post's list.
+    def _enter(self, post: Sighting, row: int) -> list[str]:
+        """Index a post, and give its words that two other recent posts have."""
+        uses, repeated = self.uses, []
+        only = [row]  # Most words are used once, and share their post's list.
         for word in post.counted:
             if (rows := uses.setdefault(word, only)) is only:
                 continue
             if len(rows) > 1:
                 rows.append(row)
+                repeated.append(word)
             else:
                 uses[word] = [rows[0], row]
         self._by_person.setdefault(post.person, []).append(row)
         self._by_id[post.id] = row
         if post.pattern is not None:
             self.by_pattern.setdefault(post.pattern, []).append(row)
+        return repeated
 
     def _index(self) -> None:
         self.uses: dict[str, list[int]] = {}

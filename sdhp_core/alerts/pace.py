@@ -9,6 +9,8 @@ very different amounts: the limit is then raised until a day should pass it once
 import math
 from collections import deque
 from collections.abc import Sequence
+from functools import reduce
+from itertools import repeat
 from statistics import median
 from typing import Any, NamedTuple
 
@@ -17,6 +19,7 @@ from sdhp_core.alerts.memory import append_in_order
 from sdhp_core.settings import HOUR_S
 
 _SIZES = (8, 16, 32, 128, 512)
+_COLUMNS = tuple(enumerate(_SIZES, 1))
 _NO_HOUR = (0.0,) * (1 + len(_SIZES))
 _DAYS, _BUSY_DAYS = 28, 60
 _MARGIN, _YOUNG_MARGIN, _UNSEEN_MARGIN = 2.0, 4.0, 8.0
@@ -48,6 +51,10 @@ class Pace:
         self._times_s: deque[float] = deque(maxlen=_SIZES[-1] + 1)
         self._hours: dict[int, list[float]] = {}
         """An hour's people, and then its fastest pace for each k."""
+        self._people = 0.0
+        """Of all those hours."""
+        self._peaks: dict[int, Sequence[float]] = {}
+        """The greatest of each value of a past hour and of the two beside it."""
         self._days: dict[int, list[float]] = {}
         """For each k, the most that a day's pace was of the routine, and then those paces."""
         self._first_s = math.inf
@@ -69,15 +76,14 @@ class Pace:
         append_in_order(times_s, time_s)
         record, best = self._hours[hour], None
         record[0] += 1
+        self._people += 1
         earlier, time_s = len(times_s) - 1, times_s[-1]
-        for at, k in enumerate(_SIZES, 1):
-            if k > earlier:
+        for at, k in _COLUMNS:
+            if k > earlier or (span_s := time_s - (since_s := times_s[-1 - k])) > _LONGEST_S:
                 break
             # Equal times say nothing of the pace: such people came since the time before.
-            if times_s[-k] == (since_s := times_s[-1 - k]):
+            if times_s[-k] == since_s:
                 continue
-            if (span_s := time_s - since_s) > _LONGEST_S:
-                break
             if k > record[at] * span_s:
                 record[at] = k / span_s
             if k > (limit := self._limits[at - 1]).news * span_s:
@@ -103,31 +109,52 @@ class Pace:
         return people
 
     def _begin(self, hour: int) -> None:
-        if self._hour is not None and self._limits[0].routine < math.inf:
-            day = self._days.setdefault(self._hour // 24, [0.0] * 2 * len(_SIZES))
-            for at, limit in enumerate(self._limits):
-                pace = self._hours[self._hour][1 + at]
-                day[at] = max(day[at], pace / limit.routine)
-                day[len(_SIZES) + at] = max(day[len(_SIZES) + at], pace)
-            if len(self._days) > _BUSY_DAYS:
-                del self._days[next(iter(self._days))]
-                self._lessons = None
-        silent_h = 0 if self._hour is None else hour - self._hour
-        if silent_h > 24 * _DAYS or (silent_h > 24 and self._is_steady(hour - silent_h)):
-            self._first_s, self._hours = hour * HOUR_S, {}  # An outage tells nothing of the usual.
+        if (last := self._hour) is not None:
+            self._close(last)
+            if hour - last > 24 * _DAYS or (hour - last > 24 and self._is_steady(last)):
+                # An outage tells nothing of the usual.
+                self._first_s, self._hours = hour * HOUR_S, {}
+                self._sum_up()
+            elif hour < last:
+                self._sum_up()
+            else:
+                for old in range(last - 24 * _DAYS + 1, hour - 24 * _DAYS + 1):
+                    self._people -= self._hours.pop(old, _NO_HOUR)[0]
+                    self._peaks.pop(old - 1, None)
         self._hour, self._usual_hours, hours = hour, {}, self._hours
-        while hours and (oldest := min(hours)) <= hour - 24 * _DAYS:
-            del hours[oldest]
         hours.setdefault(hour, list(_NO_HOUR))
         self.people_a_day = sum([hours[h][0] for h in hours.keys() & range(hour - 24, hour)])
         is_young = hour * HOUR_S - self._first_s < HOUR_S
         self._limits = [_NO_LIMIT] * len(_SIZES) if is_young else self._limits_of(hour)
 
+    def _close(self, hour: int) -> None:
+        self._note_peaks(hour)
+        if self._limits[0].routine < math.inf:
+            day = self._days.setdefault(hour // 24, [0.0] * 2 * len(_SIZES))
+            for at, pace in enumerate(self._hours[hour][1:]):
+                if pace:
+                    day[at] = max(day[at], pace / self._limits[at].routine)
+                    day[len(_SIZES) + at] = max(day[len(_SIZES) + at], pace)
+            if len(self._days) > _BUSY_DAYS:
+                del self._days[next(iter(self._days))]
+                self._lessons = None
+
+    def _sum_up(self) -> None:
+        self._people, self._peaks = sum(record[0] for record in self._hours.values()), {}
+        for hour in self._hours:
+            self._note_peaks(hour)
+
+    def _note_peaks(self, hour: int) -> None:
+        record, peaks = tuple(self._hours[hour]), self._peaks
+        for near in hour - 1, hour, hour + 1:
+            peaks[near] = _greatest(peaks[near], record) if near in peaks else record
+
     def _limits_of(self, hour: int) -> list[_Limit]:
         hours, same = self._hours, self._same_hours(hour, hour)
         margin = _MARGIN if len(same) >= 7 else _YOUNG_MARGIN if same else _UNSEEN_MARGIN
-        spans = [[at - 1, at, at + 1] for at in same] or [[h for h in hours if h < hour]]
-        peaks = [_peaks([hours[h] for h in span if h in hours]) for span in spans]
+        peaks = [*map(self._peaks.get, same, repeat(_NO_HOUR))] or [
+            reduce(_greatest, [hours[h] for h in hours if h < hour], _NO_HOUR)
+        ]
         (mean_rate, people), limits = self._mean_rate(hour), list[_Limit]()
         is_erratic = same and not self._is_steady(hour)
         _, *paces = zip(*peaks, strict=True)
@@ -163,14 +190,15 @@ class Pace:
         return len(self._hours) > _STEADY_SHARE * span_h
 
     def _mean_rate(self, known: int) -> tuple[float, float]:
-        people = 1 + sum([record[0] for hour, record in self._hours.items() if hour < known])
+        later = self._hours.keys() & range(known, max(self._hours) + 1)
+        people = 1 + self._people - sum([self._hours[hour][0] for hour in later])
         since_s = max(self._first_s, (known - 24 * _DAYS) * HOUR_S)
         return people / max(known * HOUR_S - since_s, HOUR_S), people
 
-    def _same_hours(self, hour: int, known: int) -> list[int]:
+    def _same_hours(self, hour: int, known: int) -> range:
         """That hour of the earlier days, as far as the stream had seen them by `known`."""
-        earlier = range(hour - 24, hour - 24 * _DAYS, -24)
-        return [h for h in earlier if self._first_s <= h * HOUR_S and h < known]
+        unseen = max(hour - 24 * _DAYS, math.ceil(self._first_s / HOUR_S) - 1)
+        return range(hour - 24 * max((hour - known) // 24 + 1, 1), unseen, -24)
 
     def state(self) -> dict[str, Any]:
         return {
@@ -186,13 +214,11 @@ class Pace:
         self._hours, self._days = dict(state["hours"]), dict(state["days"])
         self._limits = [_Limit(*limit) for limit in state["limits"]]
         self._first_s, self._hour, self.people_a_day = state["now"]
+        self._sum_up()
 
 
-def _peaks(records: list[list[float]]) -> Sequence[float]:
-    """The greatest of each value of some hours."""
-    if len(records) > 1:
-        return [*map(max, *records)]
-    return records[0] if records else _NO_HOUR
+def _greatest(record: Sequence[float], other: Sequence[float]) -> Sequence[float]:
+    return [a if a > b else b for a, b in zip(record, other, strict=True)]
 
 
 def _rare_excess(excesses: Sequence[float]) -> float:

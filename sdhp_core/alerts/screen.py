@@ -4,9 +4,9 @@ It takes counts to be Poisson and shares to be known, which overstates the evide
 taken only for the one post in four or so that has a stirring word, or is in a crowded cell.
 """
 
-import math
 from bisect import bisect_left
 from collections.abc import Sequence
+from math import inf, lgamma, log
 from operator import itemgetter
 
 import numpy as np
@@ -17,12 +17,13 @@ from sdhp_core.alerts.places import RADII_M, SQUARED_RADII, Disc, squared_distan
 from sdhp_core.settings import HOUR_S
 
 _SQUARED_RADII = SQUARED_RADII.tolist()
-_LEAST_RATIO = 2.2
+_COOLED_RATIO, _LEAST_RATIO = 1.25, 2.2
 _EARLIER = tuple(
-    (k, (k + 1) / _LEAST_RATIO, math.lgamma(k + 1))
+    (k, -1 - k, k / _COOLED_RATIO, (k + 1) / _LEAST_RATIO, lgamma(k + 1))
     for k in (2, 3, 4, 6, 9, 14, 22, 35, 60, 100, 170, 300)
 )
-"""Counts of earlier people, the greatest mean that they stand out from, and log k!."""
+"""Counts k of earlier people, each with the index of the first, the mean at which they came at
+about the usual pace, the greatest that they stand out from, and log k!."""
 _NEIGHBOURS = 12
 _WIDEST_SHARE = 0.35
 _CROWDED, _STIRRING, _STIRRING_IN_CROWD = 0.3, 0.35, 0.22
@@ -47,9 +48,9 @@ def candidates(memory: Memory, for_word: float, for_place: float) -> list[Key]:
     stirs = (_STIRRING_IN_CROWD if is_crowded else _STIRRING) * for_word
     words: _Scored = []
     stirring = []
-    for word in post.counted:
+    for word in memory.latest_repeated:
         count = len(rows := uses[word])
-        if count > 2 and rows[-3] >= start and (count < _BUSY or not count % _BUSY_STRIDE):
+        if rows[-3] >= start and (count < _BUSY or not count % _BUSY_STRIDE):
             hits = older[word] + count - 1
             found = _burst(exposure, rows, start, hits, voices, doubt)
             if found > for_word:
@@ -59,7 +60,8 @@ def candidates(memory: Memory, for_word: float, for_place: float) -> list[Key]:
     keys = _best(words) if words else []
     if post.point and (stirring or is_crowded) and (around := _Surroundings(memory)).levels:
         least = for_word - _GUESSING
-        keys += _best([each for word in stirring for each in around.with_word(*word, least)])
+        if stirring:
+            keys += _best([each for word in stirring for each in around.with_word(*word, least)])
         if is_crowded:
             keys += _best(around.crowds(doubt, for_place - _GUESSING))
     return keys
@@ -70,8 +72,12 @@ def _is_crowded(memory: Memory, least: float) -> bool:
     exposure, start, voices = memory.exposure, memory.start, memory.known_voices
     most = voices / _LEAST_RATIO
     for rows in memory.latest_cells:
-        may_stand_out = 2 < (count := len(rows)) < most and rows[-3] >= start
-        if may_stand_out and _burst(exposure, rows, start, count - 1, voices) > least:
+        if (
+            2 < (count := len(rows)) < most
+            and rows[-3] >= start
+            and _burst(exposure, rows, start, count - 1, voices) > least
+            and _of_people(memory, rows, count - 1, voices) > least
+        ):
             return True
     return False
 
@@ -92,7 +98,7 @@ class _Surroundings:
     def crowds(self, doubt: float, least: float) -> _Scored:
         """The discs to which more people than usual have lately come."""
         memory, voices, scored = self._memory, self._voices, []
-        distances = np.where(memory.arrived[memory.archived :], self._distances, math.inf)
+        distances = np.where(memory.arrived[memory.archived :], self._distances, inf)
         exposure, start = memory.exposure[memory.archived :], memory.start - memory.archived
         before = 2
         for level in self.levels:
@@ -103,10 +109,8 @@ class _Surroundings:
                 continue
             before = len(inside)
             if _burst(exposure, inside, start, hits, voices, doubt) > least:
-                lately = inside[bisect_left(inside, start) :]
-                people = _one_each(memory, lately)
-                hits -= len(lately) - len(people)
-                if (found := _burst(exposure, people, start, hits, voices, doubt)) > least:
+                rows = [memory.archived + at for at in inside[bisect_left(inside, start) :]]
+                if (found := _of_people(memory, rows, hits, voices, doubt)) > least:
                     scored.append((found, Key((), self._disc(level))))
         return scored
 
@@ -129,7 +133,7 @@ class _Surroundings:
             if near > _WIDEST_SHARE * voices:
                 break
             usual = share * exposure[-1] * near / voices
-            if (found := _burst(exposure, inside, start, 0, exposure[-1], prior=usual)) > least:
+            if (found := _burst(exposure, inside, start, 0, exposure[-1], usual=usual)) > least:
                 scored.append((found, Key((word,), self._disc(level))))
         return scored
 
@@ -137,10 +141,14 @@ class _Surroundings:
         return Disc(*self._memory.latest_position, RADII_M[level])
 
 
-def _one_each(memory: Memory, places: Sequence[int]) -> list[int]:
-    """Of some places in `memory.recent`, each person's last that no alert accounts for."""
-    recent = memory.recent
-    return sorted({recent[at].person: at for at in places if recent[at].alert is None}.values())
+def _of_people(
+    memory: Memory, rows: list[int], hits: int, voices: float, doubt: float = 1.0
+) -> float:
+    """As `_burst`, from each person's last row that no alert accounts for."""
+    recent, archived, rows = memory.recent, memory.archived, rows[bisect_left(rows, memory.start) :]
+    people = {post.person: row for row in rows if (post := recent[row - archived]).alert is None}
+    hits -= len(rows) - len(people)
+    return _burst(memory.exposure, sorted(people.values()), memory.start, hits, voices, doubt)
 
 
 def _best(scored: _Scored) -> list[Key]:
@@ -154,18 +162,20 @@ def _burst(
     hits: int,
     voices: float,
     doubt: float = 1.0,
-    prior: float = 0.5,
+    usual: float = 0.0,
 ) -> float:
-    """The greatest −log P(k), over the k rows before the last. `hits` in `voices` include them."""
-    now, last, best = exposure[-1], len(rows) - 1, 0.0
-    for k, most, log_factorial in _EARLIER:
-        if k > last or (row := rows[last - k]) < start:
+    """The greatest −log P(k), over the k rows before the last. `hits` in `voices` include them.
+
+    `usual`, if given, stands for the other hits. A burst whose last few came at about the usual
+    pace was stronger at an earlier post, so no longer one is tried.
+    """
+    now, count, best = exposure[-1], len(rows), 0.0
+    for k, back, cooled, most, log_factorial in _EARLIER:
+        if k >= count or (row := rows[back]) < start:
             break
         span = now - exposure[row]
-        mean = doubt * span * (hits - k + prior if hits > k else prior) / (voices - span)
-        if mean < most:
-            if (found := mean - k * math.log(mean) + log_factorial) > best:
-                best = found
-        elif mean > doubt * k:
-            break  # Any longer burst has cooled, so was stronger at an earlier post.
+        if (mean := span * (usual or hits - k + 0.5) / (voices - span)) > cooled:
+            break
+        if (mean := doubt * mean) < most and (found := mean - k * log(mean) + log_factorial) > best:
+            best = found
     return best

@@ -6,6 +6,7 @@ share q of the posts with its words are echoes, a run goes on to its j-th with p
 j / (j + b), b = (1 − q) / q, and that echo is worth log(1 + b/j) of the evidence that a person is.
 """
 
+from collections import Counter
 from math import dist, inf, log1p
 from typing import Any
 
@@ -27,8 +28,7 @@ class Sources:
     """Counts, for each word, the posts that had it and the echoes among them."""
 
     def __init__(self) -> None:
-        self._posts: dict[str, float] = {}
-        self._echoes: dict[str, float] = {}
+        self._posts, self._echoes = Counter[str](), Counter[str]()
 
     def attribute(self, post: Sighting, memory: Memory) -> None:
         """Give an echo the person of the post that it repeats, unless it is worth a new one."""
@@ -43,12 +43,10 @@ class Sources:
             post.worth %= 1
         # Only a run's start is learned from, or an event would teach that it is routine.
         if post.echoes <= 1:
-            counts = self._echoes if echoed else self._posts
-            for word in (_ANY, *post.words):
-                counts[word] = counts.get(word, 0.0) + 1
-            if max(len(self._posts), len(self._echoes)) > _WORDS:
-                self._posts = keep_largest(self._posts, _WORDS)
-                self._echoes = {w: n for w, n in self._echoes.items() if w in self._posts}
+            (self._echoes if echoed else self._posts).update((_ANY, *post.words))
+            if len(self._posts) > _WORDS or len(self._echoes) > _WORDS:
+                self._posts = Counter(keep_largest({**self._posts}, _WORDS))
+                self._echoes = Counter({w: n for w, n in self._echoes.items() if w in self._posts})
 
     def _echo_share(self, words: frozenset[str]) -> float:
         """That of the word which is most often echoed, each drawn toward the stream's."""
@@ -64,7 +62,7 @@ class Sources:
         return {"posts": list(self._posts.items()), "echoes": list(self._echoes.items())}
 
     def restore(self, state: dict[str, Any]) -> None:
-        self._posts, self._echoes = dict(state["posts"]), dict(state["echoes"])
+        self._posts, self._echoes = Counter(dict(state["posts"])), Counter(dict(state["echoes"]))
 
 
 def _echoed(post: Sighting, words: frozenset[str], memory: Memory) -> Sighting | None:

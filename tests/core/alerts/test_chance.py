@@ -8,11 +8,14 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from sdhp_core import Detector
 from sdhp_core.alerts import chance
 from sdhp_core.alerts.hurdles import Hurdles
+from sdhp_core.alerts.pace import Pace
 from sdhp_core.alerts.places import snapped_spots, squared_distances, squared_distances_among
 from sdhp_core.alerts.postings import Postings, union
 from sdhp_core.sphere import to_point
+from tests.core.alerts.town import DAY, HOUR, quiet, revisions
 
 
 @pytest.mark.parametrize(("k", "c", "n"), [(3, 0, 20), (5, 6, 80), (12, 200, 100)])
@@ -69,6 +72,37 @@ def test_a_spot_is_snapped_if_it_has_a_hundredth_of_most_stretches():
     stretches[:, 500:600] = 0  # No position.
     assert snapped_spots(stretches.ravel()) == [1]
     assert snapped_spots(np.array([1, 1])) == []
+
+
+@pytest.mark.parametrize("hours", [0.1, 5, 40])
+def test_the_usual_is_the_greatest_share_overall_at_these_hours_and_on_this_weekday(hours):
+    detector, town = Detector(), quiet(days=16, an_hour=3)
+    revisions(town, detector)
+    memory, times_s = detector._watch.memory, np.array([post.time_s for post in town])
+    to_s = times_s[-1]
+    for period_s in 5_000, DAY, 7 * DAY:
+        (hits,) = np.nonzero((to_s - times_s) % period_s < 3_000)
+        shares = [(len(hits) + 0.5) / memory.exposure[-1]]
+        for every_s in DAY, 7 * DAY:
+            ago_s = to_s + HOUR - times_s
+            same = (ago_s > every_s) & (ago_s % every_s <= (hours + 2) * HOUR)
+            shares.append((same[hits].sum() + 3) / (same.sum() + 3 / shares[-1]))
+        usual = chance.usual(memory, hits, len(town), to_s - hours * HOUR, to_s)
+        assert usual == pytest.approx((max(shares), 1), rel=0.01)
+
+
+def test_the_paces_running_sums_are_those_of_its_hours():
+    rng, pace, time_s = Random(0), Pace(), 0.0
+    for _ in range(1_500):
+        time_s += rng.expovariate(1 / rng.choice([10, 10_000]))
+        pace.add(time_s + (rng.random() < 0.01) * rng.choice([HOUR, 10 * DAY]))
+        now, hours = pace._hour, pace._hours
+        assert pace._mean_rate(now)[1] == 1 + sum(hours[h][0] for h in hours if h < now)
+        for hour in pace._same_hours(now, now):
+            near = [hours.get(h, [0] * 6) for h in (hour - 1, hour, hour + 1)]
+            assert list(pace._peaks.get(hour, [0] * 6)) == [*map(max, *near)]
+    assert time_s > 60 * DAY
+    assert len(pace._peaks) <= 3 * len(hours) + 2
 
 
 def test_alerts_that_fizzle_raise_the_hurdle_of_their_kind_for_a_while():

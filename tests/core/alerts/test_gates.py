@@ -46,8 +46,9 @@ def test_crowds_and_local_words_are_raised_as_soon_as_if_every_post_were_measure
         return {first[0]: int(first[1]) for first in firsts[::-1] if len(first) == 2}
 
     gated = people_until_raised()
-    for name in "_CROWDED", "_STIRRING", "_STIRRING_IN_CROWD":
-        monkeypatch.setattr(screen, name, 0)
+    never_cooled = [(k, back, math.inf, *rest) for k, back, _, *rest in screen._EARLIER]
+    monkeypatch.setattr(screen, "_EARLIER", never_cooled)
+    monkeypatch.setattr(screen, "_STIRRING_IN_CROWD", 0)
     monkeypatch.setattr(screen, "_is_crowded", lambda memory, _: bool(memory.latest_cells))
     plain = people_until_raised()
 
