@@ -1,23 +1,23 @@
 """A post as the model weighs it: its terms, and the background that it met."""
 
 from collections.abc import Iterator, Sequence
-from itertools import islice
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from itertools import chain, islice
+from typing import Any
 
 import numpy as np
 
 from sdhp_core import statistics
 from sdhp_core.observation import Observation
 from sdhp_core.sphere import Point
-from sdhp_core.statistics import Floats
 
-NOTHING: Floats = np.zeros(0)
 AUTHOR_MARK, TOPIC_MARK = "~", "^"
 """What an author's term and a topic's begin with. No word does."""
 _OFFSHOOT = 1.5
 
 
-class Case(NamedTuple):
+@dataclass(slots=True)
+class Case:
     """Enough to weigh a post again, against the background of its own day."""
 
     number: int
@@ -28,9 +28,9 @@ class Case(NamedTuple):
     """What a pattern counts: its words, then its topic and its author, if it has them."""
     words: int
     signed: bool
-    shares: Floats = NOTHING
+    shares: Sequence[float] = ()
     """Of each term in the background, where the model learns one."""
-    places: Floats = NOTHING
+    places: Sequence[float] = ()
     """The background's density at the point, for each scale. Empty if the position is not used."""
     base_rate_per_s: float = 0.0
     tied_posts: float = 1.0
@@ -52,7 +52,7 @@ class Case(NamedTuple):
     @property
     def weighed_point(self) -> Point | None:
         """Its position, if it has one and the model uses it."""
-        return self.point if len(self.places) else None
+        return self.point if self.places else None
 
     @property
     def topical(self) -> bool:
@@ -79,13 +79,14 @@ def stored_cases(cases: Sequence[Case]) -> dict[str, Any]:
         "sizes": np.array(sizes, np.uint16),
         "reals": np.array(reals, np.float64),
         "terms": [term for case in cases for term in case.terms],
-        "shares": np.concatenate([NOTHING, *(case.shares for case in cases)]),
-        "places": np.concatenate([NOTHING, *(case.places for case in cases)]),
+        "shares": np.fromiter(chain(*[case.shares for case in cases]), np.float64),
+        "places": np.fromiter(chain(*[case.places for case in cases]), np.float64),
     }
 
 
 def restored_cases(state: dict[str, Any]) -> Iterator[Case]:
-    terms, shares, places = (iter(state[name]) for name in ("terms", "shares", "places"))
+    terms = iter(state["terms"])
+    shares, places = (iter(state[name].tolist()) for name in ("shares", "places"))
     columns = (state[name].tolist() for name in ("numbers", "sizes", "reals"))
     for number, sizes, (time_s, *rates, x, y, z) in zip(*columns, strict=True):
         words, signed, said, known, scales = sizes
@@ -96,7 +97,7 @@ def restored_cases(state: dict[str, Any]) -> Iterator[Case]:
             tuple(islice(terms, said)),
             words,
             bool(signed),
-            np.fromiter(shares, np.float64, known),
-            np.fromiter(places, np.float64, scales),
+            tuple(islice(shares, known)),
+            tuple(islice(places, scales)),
             *rates,
         )

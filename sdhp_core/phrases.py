@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from sdhp_core.function_words import PARTICLES
-from sdhp_core.text import halves
+from sdhp_core.text import characters, halves
 
 _SHOWN = 10
 _LONGEST = 12
@@ -18,16 +18,20 @@ def readable(ranked: Sequence[str], phrase_of: Callable[[str], str]) -> tuple[st
         return tuple(ranked[:_SHOWN])
     shown: list[str] = []
     phrases: list[str] = []
+    said = ""
     for word in ranked:
         if halves(word):
-            if word in " ".join(phrases):
+            if word in said:
                 continue
             pair, word = word, phrase_of(word)
             phrases.append(word)
+            said += f" {word}"
             if len(word) < 4 and any(word[0] == p[-1] or word[-1] == p[0] for p in phrases[:-1]):
                 continue  # It is the edge of a phrase, and whatever came next.
             word = _trimmed(word, pair)
-            if any(p in word and len(word) - len(p) < 2 for p in shown if p in phrases):
+            if any(
+                len(word) - len(p) < 2 and p in phrases for p in filter(word.__contains__, shown)
+            ):
                 continue  # One more character says no more.
         if word not in shown:
             shown.append(word)
@@ -36,19 +40,16 @@ def readable(ranked: Sequence[str], phrase_of: Callable[[str], str]) -> tuple[st
     return tuple(shown)
 
 
-def phrase_in_text(pair: str, words: Sequence[str]) -> str:
-    """The phrase round a pair in one text.
+def phrase_in_text(pair: str, text: str) -> str:
+    """The phrase round a pair, in a text as `rejoined` gives it.
 
-    >>> phrase_in_text("京駅", ("東京", "京駅", "駅前", "雨天"))
+    >>> phrase_in_text("京駅", "東京駅前 雨天")
     '東京駅前'
     """
-    phrase, at = list(halves(pair) or ()), words.index(pair) if pair in words else None
-    for side, links in () if at is None else ((1, words[at + 1 :]), (0, words[:at][::-1])):
-        for both in map(halves, links):
-            if len(phrase) >= _LONGEST or not both or both[1 - side] != phrase[-side]:
-                break
-            phrase.insert(len(phrase) * side, both[side])
-    return "".join(phrase)
+    before, found, after = text.partition(pair)
+    onward = characters(after.partition(" ")[0])[: _LONGEST - 2]
+    back = characters(before.rpartition(" ")[2])[::-1][: _LONGEST - 2 - len(onward)]
+    return "".join((*reversed(back), pair, *onward)) if found else pair
 
 
 def phrase_in_texts(pair: str, texts: Iterable[Sequence[str]], least: int = 2) -> str:

@@ -58,7 +58,7 @@ class SDHP:
             observation.time_s
         ):
             if len(self._held) + 1 < _POSTS_TO_BELIEVE_A_GAP:
-                answer = self._filter.predict(observation).answer
+                answer = self._filter.predict(observation)
                 self._held.append((observation, answer))
                 return Step(answer, (), ())
             steps = self._learn_held()
@@ -101,7 +101,7 @@ class SDHP:
     def predict_one(self, post: Post) -> Assignment:
         """The most probable pattern for a post, which is not learned."""
         observation = self._prepare(post)
-        answer = self._timelines.filter_for(observation.time_s).predict(observation).answer
+        answer = self._timelines.filter_for(observation.time_s).predict(observation)
         return answer._replace(late=True) if self._timelines.is_old(answer.time_s) else answer
 
     def score_one(self, post: Post) -> Score:
@@ -219,4 +219,4 @@ class SDHP:
     def _start_again(self, post: Observation) -> Step:
         """End the pattern of a first post that had a wrong date, and forget the post."""
         first, self._timelines.live = self._filter, ParticleFilter(self.settings)
-        return Step(self._filter.predict(post).answer, *first.finish())
+        return Step(self._filter.predict(post), *first.finish())

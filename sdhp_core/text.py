@@ -3,6 +3,7 @@
 import html
 import re
 import unicodedata
+from collections.abc import Iterable, Sequence
 from operator import add
 
 MAX_WORDS = 1_000
@@ -33,6 +34,7 @@ _TOKEN = re.compile(
 _ASCII_TOKEN = re.compile(rf"[#@]?\w+(?:{_JOINER}\w+)*", re.ASCII)
 _CHARACTER = re.compile(f".[{_MARKS}]*")
 _PAIR = re.compile(f"([{_UNSPACED}][{_MARKS}]*+)" * 2)
+_OVERLAP = re.compile(f"([{_UNSPACED}][{_MARKS}]*+) (?=\\1[{_UNSPACED}])")
 _LINK = re.compile(r"(?:https?://|\bwww\.|\bpic\.twitter\.com/)[!-~]*")
 _ENTITY = re.compile(r"&(?:amp;)*(#\d{1,7}|#[xX][0-9a-fA-F]{1,6}|\w{2,31});")
 _INVISIBLE = re.compile("[\u00ad\u200c\ufe0e\ufe0f]")
@@ -69,10 +71,24 @@ def halves(word: str) -> tuple[str, ...] | None:
     return pair.groups() if not word.isascii() and (pair := _PAIR.fullmatch(word)) else None
 
 
+def rejoined(words: Iterable[str]) -> str:
+    """A text's words with spaces between, but with pairs that overlap joined up again.
+
+    >>> rejoined(tokenize("Rain at 東京駅前, #東京 京都"))
+    'rain at 東京駅前 # 京都'
+    """
+    return _OVERLAP.sub("", " ".join(["#" if word[0] == "#" else word for word in words]))
+
+
+def characters(run: str) -> Sequence[str]:
+    """Each with its marks."""
+    return run if run.isalpha() else _CHARACTER.findall(run)  # A mark is no letter.
+
+
 def _without_links(text: str) -> str:
     return _LINK.sub(" ", text) if "/" in text or "www." in text else text
 
 
 def _pairs(run: str) -> list[str]:
-    characters = run if run.isalpha() else _CHARACTER.findall(run)  # A mark is no letter.
-    return [*map(add, characters, characters[1:])] or [run]
+    each = characters(run)
+    return [*map(add, each, each[1:])] or [run]

@@ -2,6 +2,9 @@
 
 from typing import NamedTuple
 
+NEW = -1
+"""In place of a row, for a new pattern."""
+
 
 class Candidate(NamedTuple):
     """A row that a post may join. The logarithms are of odds against a new pattern."""

@@ -1,6 +1,7 @@
 """Is a pattern several people's doing, and more than chance?"""
 
 import re
+from collections.abc import Mapping
 from itertools import pairwise
 from statistics import fmean, pstdev
 
@@ -20,7 +21,7 @@ _CLOCKWORK = 0.4
 """Gaps that vary by less than this share of their mean are a machine's. Chance gives 1."""
 
 
-def is_several_sources(record: Record, counts: dict[str, float]) -> bool:
+def is_several_sources(record: Record, counts: Mapping[str, float]) -> bool:
     """Three authors or more, none with over two thirds of the posts, and no network of bots.
 
     Where most posts name no author, their texts must pass that test and follow no template, or
@@ -50,7 +51,7 @@ def may_be_passers_by(record: Record, has_keywords: bool) -> bool:
     return bool(stats[WORDS]) and not has_keywords and not crowd
 
 
-def _is_a_network_of_bots(record: Record, counts: dict[str, float]) -> bool:
+def _is_a_network_of_bots(record: Record, counts: Mapping[str, float]) -> bool:
     """Whether its authors post again and again, and any two posts have much of their text alike."""
     posts = record.stats[COUNT]
     if posts < 2 * record.voices.distinct_authors():

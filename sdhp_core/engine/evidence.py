@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sdhp_core.case import Case
 from sdhp_core.engine.candidates import Candidate
 from sdhp_core.engine.particles import Particles
-from sdhp_core.engine.screen import Screened
 from sdhp_core.models.base import Model
 from sdhp_core.parts import place
-from sdhp_core.statistics import Block, Floats, Integers
+from sdhp_core.parts.word_index import Postings
+from sdhp_core.statistics import CENTRE, Block, Floats, Integers
 
 _NEVER = -1e4
 
@@ -33,32 +34,40 @@ class Evidence(NamedTuple):
         columns = self[: len(Candidate._fields)]
         return [*map(Candidate, *(column[kept].tolist() for column in columns))]
 
+    def log_intensities(self) -> dict[int, float]:
+        """By row."""
+        return dict(zip(self.rows.tolist(), self.log_intensity.tolist(), strict=True))
+
 
 def gather_evidence(
-    model: Model, particles: Particles, screened: Screened, previous_s: float
+    model: Model,
+    particles: Particles,
+    case: Case,
+    postings: Postings,
+    rows: Integers,
+    previous_s: float,
 ) -> Evidence:
-    """Score the rows that passed the screen. Survival is counted from `previous_s`."""
-    case, language, postings, rows, _, _ = screened
-    pool = particles.pool
-    block = pool.stats.take(rows, axis=1)
+    """Score some rows. Survival is counted from `previous_s`."""
+    pool, language = particles.pool, model.language(case)
+    block = pool.block(rows)
     counts = postings.table(pool.slot[rows], particles.ledger.slot_count)
     particles.unsettled.add_counts(counts, case.terms, pool.unsettled[rows])
     log_words = language.log_ratio(block, counts)
     log_terms = language.log_evidence(block, counts, log_words)
-    log_place = place_evidence(model, block, screened)
+    log_place = _place_evidence(model, block, case)
     timing = model.timing(block, previous_s, case.time_s)
     log_rates = timing.log_intensity + log_place - math.log(model.base_rate_per_s)
-    located = screened.squared_distances is not None
-    offshoots = model.offshoots(block, log_rates) if located else np.zeros(len(rows))
+    offshoots = model.offshoots(block, log_rates) if case.weighed_point else np.zeros(len(rows))
     log_odds = log_rates + log_terms
     return Evidence(rows, log_odds, log_words, log_terms, log_place, offshoots, *timing)
 
 
-def place_evidence(model: Model, block: Block, screened: Screened) -> Floats:
+def _place_evidence(model: Model, block: Block, case: Case) -> Floats:
     """The log odds by which the post's position favours each row."""
-    if (distances := screened.squared_distances) is None:
-        return np.zeros(len(screened.rows))
-    log_place = place.log_ratio(block, distances, model.scale_prior, screened.case.places)
+    if (point := case.weighed_point) is None:
+        return np.zeros(block.shape[1])
+    distances = place.squared_distances(block[CENTRE], point)
+    log_place = place.log_ratio(block, distances, model.scale_prior, np.array(case.places))
     if limit_m := model.settings.max_spread_m:
         log_place[place.would_exceed(block, distances, limit_m)] = _NEVER
     return log_place

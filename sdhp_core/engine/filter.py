@@ -1,24 +1,19 @@
 """One step of the filter: weigh, answer, extend the particles, resample, merge, retire."""
 
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from sdhp_core.case import Case
 from sdhp_core.engine import merging, retirement
-from sdhp_core.engine.answer import PLAUSIBLE_ODDS, contenders, verdict
-from sdhp_core.engine.candidates import Candidate, Choice
+from sdhp_core.engine.answer import contenders, verdict
+from sdhp_core.engine.candidates import NEW, Choice
 from sdhp_core.engine.clock import Clock
-from sdhp_core.engine.consensus import consensus
-from sdhp_core.engine.evidence import gather_evidence
 from sdhp_core.engine.locator import Locator
 from sdhp_core.engine.particles import Particles, Settled
-from sdhp_core.engine.proposal import NEW, Options, Proposal
-from sdhp_core.engine.screen import screen
-from sdhp_core.engine.shortlist import shortlist
 from sdhp_core.engine.summary import summarise
 from sdhp_core.engine.unsettled import Waiting
+from sdhp_core.engine.weighing import weigh
 from sdhp_core.models.adaptive import Adaptive
 from sdhp_core.models.base import Model
 from sdhp_core.models.paper import Paper
@@ -29,19 +24,6 @@ from sdhp_core.settings import ModelSettings
 _PARTS = ("model", "clock", "locator")
 _COUNTERS = ("number", "next_sweep", "reviewed", "evicted_patterns")
 _POSTS_BETWEEN_REVIEWS = 100
-
-
-class Prediction(NamedTuple):
-    """What the filter makes of a post before it learns it."""
-
-    case: Case
-    candidates: list[Candidate]
-    log_intensities: dict[int, float]
-    """By row, wherever it was worked out."""
-    choice: Choice
-    proposal: Proposal | None
-    """None if every particle makes that choice."""
-    answer: Assignment
 
 
 class ParticleFilter:
@@ -57,33 +39,10 @@ class ParticleFilter:
         self.locator = Locator()
         self.number = self.next_sweep = self.reviewed = self.evicted_patterns = 0
 
-    def predict(self, post: Observation) -> Prediction:
+    def predict(self, post: Observation) -> Assignment:
         """The most probable pattern for a post, over all particles. Changes nothing."""
-        model, particles, pool = self.model, self.particles, self.pool
-        case = model.case(post, self.number)
-        screened = screen(model, pool, self.ledger, case, model.least_odds)
-        evidence = options = proposal = None
-        if isinstance(model, Adaptive) and (few := shortlist(model, particles, screened)):
-            candidates, log_intensities = few
-        else:
-            evidence = gather_evidence(model, particles, screened, particles.weighed_s)
-            rows = evidence.rows
-            if model.least_share:
-                candidates = evidence.candidates(model.least_odds)
-            else:
-                candidates = evidence.candidates(PLAUSIBLE_ODDS)
-                options = Options(rows, evidence.log_odds, evidence.offshoots)
-            log_intensities = dict(zip(rows.tolist(), evidence.log_intensity.tolist(), strict=True))
-        choice = consensus(candidates, pool, model.least_share) if model.least_share else None
-        if choice is None:
-            if evidence:
-                weights = particles.survived(evidence.rows, evidence.log_survival)
-            else:
-                weights = particles.weights_at(post.time_s)
-            proposal = Proposal(options or Options.of(candidates), pool, model, weights)
-            choice = proposal.choice(candidates)
-        answer = self._answer(post, choice)
-        return Prediction(case, candidates, log_intensities, choice, proposal, answer)
+        case = self.model.case(post, self.number)
+        return self._answer(post, weigh(self.model, self.particles, case).choice)
 
     def step(
         self,
@@ -97,25 +56,26 @@ class ParticleFilter:
 
         `late` marks it so, whatever this filter's clock says. Without `end`, no pattern ends.
         """
-        particles, pool, time_s = self.particles, self.pool, post.time_s
-        case, candidates, log_intensities, choice, proposal, answer = self.predict(post)
-        answer = answered or (answer._replace(late=True) if late else answer)
-        if choice.founding > 1:
-            case = case._replace(founding=choice.founding)
+        model, particles, pool, time_s = self.model, self.particles, self.pool, post.time_s
+        case = model.case(post, self.number)
+        candidates, log_intensities, choice, proposal = weigh(model, particles, case)
+        answer = answered or self._answer(post, choice, late=late)
+        case.founding = choice.founding
         pool.set_ceilings_of(log_intensities, time_s)
         judged = verdict(case, choice, particles)
 
         best_row = choice.best.row if choice.best else NEW
-        rows = particles.draw(proposal, time_s) if proposal else [best_row]
+        rows = proposal.draw(particles.rng) if proposal else [best_row]
         waiting = Waiting(case, post, answer, -1, contenders(candidates, rows, pool, self.ledger))
         if proposal:
+            particles.reweigh(proposal.weights, time_s, survived=proposal.allows_for_silence)
             settled = particles.extend(waiting, rows)
         else:
             settled = [particles.extend_all(waiting, best_row)]
 
-        unit_s = self.model.time_unit_s
-        self.model.learn(case, self.clock.gap_s(time_s), judged)
-        if self.model.time_unit_s != unit_s:
+        unit_s = model.time_unit_s
+        model.learn(case, self.clock.gap_s(time_s), judged)
+        if model.time_unit_s != unit_s:
             pool.renew_ceilings(pool.live_rows())
         self.clock.add(time_s)
         if post.point is not None:
@@ -157,7 +117,7 @@ class ParticleFilter:
             setattr(self, name, state[name])
         self.particles.restore(state, self.clock.previous_s(0.0))
 
-    def _answer(self, post: Observation, choice: Choice) -> Assignment:
+    def _answer(self, post: Observation, choice: Choice, *, late: bool = False) -> Assignment:
         pattern_id = post_id = str(post.id)
         estimate = None
         if best := choice.best:
@@ -173,7 +133,7 @@ class ParticleFilter:
             choice.probability,
             best is None,
             0,
-            self.clock.is_late(post.time_s),
+            late or self.clock.is_late(post.time_s),
             estimate,
         )
 
@@ -215,7 +175,8 @@ class ParticleFilter:
         now_s = self.clock.now_s
         if self.number >= self.reviewed + _POSTS_BETWEEN_REVIEWS:
             # A change of priors moves every intensity, so the sweep's new ceilings must follow it.
-            self.model.review(self.ledger.shared_since(self.reviewed), now_s)
+            if self.model.review(self.ledger.shared_since(self.reviewed), now_s):
+                self.pool.renew_outlines()
             self.reviewed = self.number
         self.pool.renew_ceilings(retirement.passed_over(self.pool, now_s))
         faded, evicted = retirement.sweep(self.model, self.pool, self.ledger, now_s, self.number)
@@ -227,5 +188,6 @@ class ParticleFilter:
         self.pool.drop(rows)
         self.pool.compact()
         self.evicted_patterns += len(evicted)
-        self.next_sweep = self.number + retirement.posts_until_next_sweep(len(self.ledger.records))
+        wait = retirement.posts_until_next_sweep(self.model, len(self.ledger.records))
+        self.next_sweep = self.number + wait
         return ended

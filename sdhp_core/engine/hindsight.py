@@ -123,7 +123,7 @@ def _marks(
     """The log odds of a post's terms, and of its position, in a pattern that has `stats`."""
     case, log_place = language.case, 0.0
     if point := case.weighed_point:
-        log_place = place.log_ratio_of(stats, point, model.scale_prior, case.places.tolist())
+        log_place = place.log_ratio_of(stats, point, model.scale_prior, case.places)
     return language.evidence_in(stats, uses, is_landmark(stats))[1], log_place
 
 

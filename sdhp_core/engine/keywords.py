@@ -1,12 +1,13 @@
 """The words that tell what a pattern is about."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 
 from sdhp_core.function_words import telling
 from sdhp_core.parts.vocabulary import Vocabulary
 from sdhp_core.phrases import Chains, phrase_in_text, phrase_in_texts, readable
+from sdhp_core.text import rejoined
 
 _LEAST_EXCESS = 2.5
 _NOTABLE_EXCESS = 8
@@ -16,8 +17,15 @@ _FEW_POSTS = 3
 _USUAL_POSTS = 5
 
 
+def rarest_words(words: Sequence[str], shares: Sequence[float]) -> tuple[str, ...]:
+    """What one post says, by its words' shares of the background."""
+    ranked = sorted(telling(words), key=dict(zip(words, shares, strict=False)).__getitem__)
+    text = "" if "".join(words).isascii() else rejoined(words)
+    return readable(ranked, partial(phrase_in_text, text=text))
+
+
 def distinctive_words(
-    counts: dict[str, float],
+    counts: Mapping[str, float],
     words: float,
     posts: int,
     background: Vocabulary,
@@ -46,8 +54,6 @@ def distinctive_words(
         elif count >= usual or count * math.log(excess) - count + expected > chance:
             merits[word] = count * math.log1p((excess / _NOTABLE_EXCESS) ** 2)
     ranked = sorted(merits, key=merits.__getitem__, reverse=True)
-    if len(texts) == least == 1:
-        return readable(ranked, partial(phrase_in_text, words=texts[0]))
     if texts:
         return readable(ranked, lambda pair: phrase_in_texts(pair, texts, least))
     return readable(ranked, Chains(counts).phrase_of)

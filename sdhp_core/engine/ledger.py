@@ -16,6 +16,8 @@ from sdhp_core.settings import ModelSettings
 from sdhp_core.statistics import Block, Floats
 
 KEPT_CASES = 32
+ESTABLISHED_POSTS = 3
+"""With so many, a pattern can absorb others, and says something about sizes and time constants."""
 _KEPT_RIVALS = 24
 
 
@@ -54,11 +56,14 @@ class Ledger:
         self.words = WordIndex(settings.max_pattern_words)
         self.slot_of: dict[str, int] = {}
         """By pattern id, for the patterns that have a settled post."""
+        self.established: set[int] = set()
+        """The slots of the patterns that have `ESTABLISHED_POSTS` or more."""
         self._free: list[int] = []
 
     @property
     def slot_count(self) -> int:
-        return len(self.records) + len(self._free)
+        """At least 1, as the pool's spare rows are in slot 0."""
+        return len(self.records) + len(self._free) or 1
 
     def open(self, pattern_id: str, kernel: tuple[float, float]) -> int:
         """Start a record, and return its slot."""
@@ -76,6 +81,8 @@ class Ledger:
             self.slot_of[record.id] = slot
         uses = self.words.add(slot, case.terms)
         case.add_to(stats, uses, self.time_constants_s)
+        if stats[statistics.COUNT] >= ESTABLISHED_POSTS:
+            self.established.add(slot)
         record.voices.add(post)
         if case.number > record.touched:
             record.touched = case.number
@@ -109,6 +116,7 @@ class Ledger:
         record.cases = cases[-KEPT_CASES:]
         for pattern_id, strength in absorbed.rivals.items():
             record.note_rival(pattern_id, strength)
+        self.established.add(slot)
         self.close(other)
         return shared
 
@@ -117,13 +125,14 @@ class Ledger:
         if self.slot_of.get(pattern_id) == slot:
             del self.slot_of[pattern_id]
         self.words.remove(slot)
+        self.established.discard(slot)
         self._free.append(slot)
 
     def shared_since(self, number: int) -> Block:
-        """The patterns that have had a post since post `number`, less those of one author."""
+        """The established patterns that have grown since post `number`, but not of one author."""
         grown = [
             record.stats
-            for record in self.records.values()
+            for record in map(self.records.__getitem__, sorted(self.established))
             if record.touched >= number and len(record.voices.authors) != 1
         ]
         return np.array(grown).reshape(-1, len(self.empty)).T
@@ -159,6 +168,8 @@ class Ledger:
             voices.authors, voices.texts, voices.positions = islice(sketches, 3)
             voices.signed = signed
             self.records[slot] = Record(pattern_id, stats, voices, touched)
+            if stats[statistics.COUNT] >= ESTABLISHED_POSTS:
+                self.established.add(slot)
         cases = restored_cases(state["cases"])
         columns = (state[name].tolist() for name in ("surprise", "tried_at", "case_counts"))
         for record, rivals, surprise, tried_at, count in zip(

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from sdhp_core import statistics
 from sdhp_core.engine import hindsight
-from sdhp_core.engine.ledger import Ledger, Record
+from sdhp_core.engine.ledger import ESTABLISHED_POSTS, Ledger
 from sdhp_core.engine.pool import Pool
 from sdhp_core.engine.unsettled import Contender, Unsettled
 from sdhp_core.models.adaptive import Adaptive
@@ -19,8 +19,6 @@ _NEAR_MISS = 1.5
 _HOPELESS = 2.0
 """What a rival's marks may lose, for each post after its first. Times never make up for more."""
 _LARGE_RIVALS = 2
-LEAST_POSTS = 3
-"""For a pattern to absorb others."""
 _GROWTH, _MOST_POSTS_BETWEEN_TRIES = 3, 16
 _POSTS_BETWEEN_ROUNDS, _QUIET_POSTS = 64, range(32, 600)
 _GRACE_POSTS = 8
@@ -45,17 +43,16 @@ def due(ledger: Ledger, settled: Iterable[Assignment], number: int) -> list[int]
     """The patterns that have grown by a third since their last try, and now and then the quiet."""
     slots = []
     for answer in settled:
-        slot = ledger.slot_of.get(answer.pattern_id)
-        if slot is not None and _may_absorb(record := ledger.records[slot]):
+        slot = ledger.slot_of.get(answer.pattern_id, -1)
+        if slot in ledger.established and (record := ledger.records[slot]).rivals and record.cases:
             wait = min(record.tried_at // _GROWTH, _MOST_POSTS_BETWEEN_TRIES)
             if record.stats[COUNT] > record.tried_at + wait:
                 slots.append(slot)
     if not number % _POSTS_BETWEEN_ROUNDS:
-        slots += [
-            slot
-            for slot, record in ledger.records.items()
-            if record.rivals and number - record.touched in _QUIET_POSTS and _may_absorb(record)
-        ]
+        for slot in sorted(ledger.established):
+            record = ledger.records[slot]
+            if record.rivals and number - record.touched in _QUIET_POSTS and record.cases:
+                slots.append(slot)
     return list(dict.fromkeys(slots))
 
 
@@ -94,10 +91,6 @@ def absorb(
     pool.merge(slot, other, lambda a, b: statistics.joined(a, b, gained, constants_s, shared))
 
 
-def _may_absorb(record: Record) -> bool:
-    return bool(record.rivals and record.cases) and record.stats[COUNT] >= LEAST_POSTS
-
-
 def _take_rivals(ledger: Ledger, slot: int, number: int) -> list[int]:
     """The rivals to try now: every small one, and the keenest of the large."""
     record = ledger.records[slot]
@@ -116,5 +109,5 @@ def _take_rivals(ledger: Ledger, slot: int, number: int) -> list[int]:
         elif first.is_offshoot and number - first.number < grace:
             record.note_rival(rival.id, 1.0)
         else:
-            (small if rival.stats[COUNT] <= LEAST_POSTS else large).append(other)
+            (small if rival.stats[COUNT] <= ESTABLISHED_POSTS else large).append(other)
     return small + large[:_LARGE_RIVALS]

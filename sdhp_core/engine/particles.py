@@ -7,11 +7,11 @@ import numpy as np
 from sdhp_core import statistics
 from sdhp_core.case import Case
 from sdhp_core.engine import merging
+from sdhp_core.engine.candidates import NEW
 from sdhp_core.engine.ledger import Ledger
 from sdhp_core.engine.pool import Pool
-from sdhp_core.engine.proposal import NEW, Proposal
 from sdhp_core.engine.unsettled import Unsettled, Waiting
-from sdhp_core.engine.weights import Weights, stratified_uniforms, systematic_resample
+from sdhp_core.engine.weights import Weights, systematic_resample
 from sdhp_core.models.base import Model
 from sdhp_core.statistics import Floats, Integers
 
@@ -33,7 +33,7 @@ class Particles:
     def __init__(self, model: Model) -> None:
         self._model, self._settings = model, (settings := model.settings)
         width = len(statistics.empty(settings.time_constants_s))
-        self.pool = Pool(width, settings.particles, model.log_peak)
+        self.pool = Pool(width, settings.particles, model.log_peak, model.outline)
         self.ledger = Ledger(settings)
         self.unsettled = Unsettled(settings.particles)
         self.weights = Weights.uniform(settings.particles)
@@ -50,7 +50,7 @@ class Particles:
         if not self.unsettled.posts or time_s == self.weighed_s:
             return self.weights
         [rows] = self.pool.disputed[: self.pool.size].nonzero()
-        block = self.pool.stats.take(rows, axis=1)
+        block = self.pool.block(rows)
         return self.survived(rows, self._model.log_survival(block, self.weighed_s, time_s))
 
     def survived(self, rows: Integers, log_survival: Floats) -> Weights:
@@ -65,10 +65,11 @@ class Particles:
             self.unsettled.add_uses(uses, case.terms, bits)
         return uses
 
-    def draw(self, proposal: Proposal, time_s: float) -> list[int]:
-        """Reweigh the particles, and give each one's row for a post, or `NEW`."""
-        self.weights, self.weighed_s = proposal.weights, time_s
-        return proposal.draw(stratified_uniforms(self._settings.particles, self.rng))
+    def reweigh(self, weights: Weights, time_s: float, *, survived: bool) -> None:
+        """Take the weights after a post, which may allow for the silence until its time."""
+        self.weights = weights
+        if survived or not self.unsettled.posts:
+            self.weighed_s = time_s
 
     def extend_all(self, waiting: Waiting, row: int) -> Settled:
         """Add a post to a row that every particle holds, or to a `NEW` one. It settles at once."""
@@ -85,7 +86,7 @@ class Particles:
     def extend(self, waiting: Waiting, choices: list[int]) -> list[Settled]:
         """Add a post to each particle's row. It settles at once if all chose one pattern."""
         pool, case, chosen = self.pool, waiting.case, np.array(choices)
-        rows, slot_of = [], {}
+        rows, slot_of, silence = [], {}, {NEW: 0.0}
         for choice in sorted(set(choices), key=lambda row: (row == NEW, row)):
             if choice == NEW:
                 waiting = self._founding(waiting)
@@ -94,11 +95,21 @@ class Particles:
                 row = pool.append(stats, case.number, waiting.own_slot, chosen == choice)
             else:
                 stats = pool.stats[:, choice].tolist()
+                if case.time_s > self.weighed_s:
+                    silence[choice] = self._model.log_survival_of(
+                        stats, self.weighed_s, case.time_s
+                    )
                 case.add_to(stats, self.uses(choice, case), self._settings.time_constants_s)
                 row = pool.update(choice, stats, chosen == choice)
             rows.append(row)
             slot_of[choice] = pool.slot.item(row)
 
+        # A row's silence is counted from its last post at most, so what came before is counted now.
+        if len(silence) > 1 and len(slot_of) > 1:
+            sharpness = self._model.sharpness
+            self.weights = self.weights.times(
+                np.array([silence[row] * sharpness for row in choices])
+            )
         if len(set(slot_of.values())) == 1:
             return [self._settle(waiting, slot_of[choices[0]])]
         for row in rows:

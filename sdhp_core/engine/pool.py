@@ -11,40 +11,36 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sdhp_core.parts.place_ceiling import line_of
-from sdhp_core.statistics import LAST_S, Floats, Integers
+from sdhp_core.statistics import LAST_S, Block, Floats, Integers
 
 Flags = NDArray[np.bool_]
 
 _FEW_ROWS = 12
-_COLUMNS = (
-    "founder",
-    "slot",
-    "place_line",
-    "unsettled",
-    "disputed",
-    "log_ceiling",
-    "ceiling_from_s",
-)
+_COLUMNS = ("founder", "slot", "unsettled", "disputed", "log_ceiling", "ceiling_from_s", "holders")
 
 
 class Pool:
-    """Rows in column arrays, and which particle holds which. Only `[:size]` is in use."""
+    """Rows in column arrays, and which particle holds which. Beyond `size` they are dropped."""
 
     def __init__(
-        self, statistics: int, particles: int, peak_of: Callable[[list[float]], float]
+        self,
+        statistics: int,
+        particles: int,
+        peak_of: Callable[[list[float]], float],
+        outline_of: Callable[[list[float]], tuple[float, ...]],
     ) -> None:
-        """`peak_of` gives a ceiling on the log intensity of a pattern from its last post on."""
-        self._peak_of = peak_of
+        """`peak_of` and `outline_of` are the model's `log_peak` and `outline`."""
+        self._peak_of, self._outline_of = peak_of, outline_of
         self.size = 0
         self.stats = np.zeros((statistics, 0))
+        """A column for each row. A column's values lie together, as rows are read one at a time."""
+        self.outlines = np.zeros((len(outline_of([0.0] * statistics)), 0))
+        """The same, but a line's values lie together, as every row is read for every post."""
         self.holders: Flags = np.zeros((0, particles), bool)
         self.founder = np.zeros(0, np.int64)
         """The number of the pattern's first post. It orders the patterns."""
         self.slot: Integers = np.zeros(0, np.intp)
         """The pattern's place in the ledger."""
-        self.place_line: Integers = np.zeros(0, np.intp)
-        """The row's line in the table of place ceilings."""
         self.unsettled = np.zeros(0, np.uint64)
         """A bit for each unsettled post in this version of the pattern."""
         self.disputed: Flags = np.zeros(0, bool)
@@ -55,6 +51,7 @@ class Pool:
         """The time from which that ceiling holds."""
         self._all_from_s = -math.inf
         """A time from which they all hold."""
+        self._reallocate(np.arange(0))
 
     def append(
         self, stats: list[float], founder: int, slot: int, holders: Flags | None = None
@@ -83,9 +80,12 @@ class Pool:
 
     def write(self, row: int, stats: list[float]) -> None:
         """Give a row new statistics, in every particle that holds it."""
-        self.stats[:, row], self.place_line[row] = stats, line_of(stats)
+        self.stats[:, row], self.outlines[:, row] = stats, self._outline_of(stats)
         self.log_ceiling[row], self.ceiling_from_s[row] = self._peak_of(stats), stats[LAST_S]
         self._all_from_s = max(self._all_from_s, stats[LAST_S])
+
+    def block(self, rows: Integers) -> Block:
+        return self.stats.T.take(rows, axis=0).T.copy()
 
     def merge(
         self, slot: int, other: int, join: Callable[[list[float], list[float]], list[float]]
@@ -111,13 +111,9 @@ class Pool:
 
     def log_ceilings(self, time_s: float) -> Floats:
         """On the log intensity of every row at `time_s`."""
-        ceilings = self.log_ceiling[: self.size]
         if time_s >= self._all_from_s:
-            return ceilings
-        return np.where(self.ceiling_from_s[: self.size] > time_s, np.inf, ceilings)
-
-    def log_ceiling_of(self, row: int, time_s: float) -> float:
-        return math.inf if self.ceiling_from_s.item(row) > time_s else self.log_ceiling.item(row)
+            return self.log_ceiling
+        return np.where(self.ceiling_from_s > time_s, np.inf, self.log_ceiling)
 
     def set_ceilings(self, rows: Integers, log_intensity: Floats, time_s: float) -> None:
         """Note the rows' intensity at `time_s`. Before a row's last post, that is no ceiling."""
@@ -148,6 +144,11 @@ class Pool:
         for row in rows.tolist():
             self.write(row, self.stats[:, row].tolist())
 
+    def renew_outlines(self) -> None:
+        """Make every row's outline under the present priors."""
+        outlines = [*map(self._outline_of, self.stats.T.tolist())]
+        self.outlines = np.array(outlines).reshape(len(outlines), len(self.outlines)).T.copy()
+
     def drop(self, rows: Integers) -> None:
         """Take rows out of use. `compact` frees their space."""
         self.holders[rows] = self.disputed[rows] = False
@@ -167,12 +168,13 @@ class Pool:
 
     def state(self) -> dict[str, Any]:
         rows = self.live_rows()
-        columns = {name: getattr(self, name)[rows] for name in (*_COLUMNS, "holders")}
-        return columns | {"stats": self.stats[:, rows]}
+        columns = {name: getattr(self, name)[rows] for name in _COLUMNS}
+        return columns | {"stats": self.block(rows)}
 
     def restore(self, state: dict[str, Any]) -> None:
-        for name in (*_COLUMNS, "holders", "stats"):
+        for name in (*_COLUMNS, "stats"):
             setattr(self, name, state[name])
+        self.renew_outlines()
         self._reallocate(np.arange(len(self.founder)))
 
     def _versions(self, slot: int) -> Integers:
@@ -181,13 +183,18 @@ class Pool:
         return held
 
     def _reallocate(self, rows: Integers) -> None:
-        self.size = len(rows)
+        self.size, empty = len(rows), [0.0] * len(self.stats)
         self._all_from_s = float(self.ceiling_from_s[rows].max(initial=-np.inf))
-        padded = np.concatenate((rows, np.zeros(self.size // 4 + 16, np.intp)))
-        for name in (*_COLUMNS, "holders", "stats"):
-            old, axis = getattr(self, name), int(name == "stats")
-            if self.size:
-                setattr(self, name, old.take(padded, axis=axis))
-            else:
-                shape = (*old.shape[:axis], len(padded), *old.shape[axis + 1 :])
-                setattr(self, name, np.zeros(shape, old.dtype))
+        spare = np.arange(self.size, self.size + self.size // 8 + 16)
+
+        def taken(old: NDArray[Any]) -> NDArray[Any]:
+            new = np.zeros((self.size + len(spare), *old.shape[1:]), old.dtype)
+            old.take(rows, axis=0, out=new[: self.size], mode="clip")
+            return new
+
+        for name in _COLUMNS:
+            setattr(self, name, taken(getattr(self, name)))
+        blank = np.array([self._outline_of(empty)]).T.repeat(len(spare), axis=1)
+        self.stats = taken(self.stats.T).T
+        self.outlines = np.concatenate((self.outlines.take(rows, axis=1), blank), axis=1)
+        self.log_ceiling[self.size :] = self.ceiling_from_s[self.size :] = -np.inf

@@ -1,42 +1,24 @@
 """The optimal proposal: each particle's exact posterior over the pattern of one post."""
 
 import math
-from typing import NamedTuple, Self
 
 import numpy as np
 
-from sdhp_core.engine.candidates import Candidate, Choice
+from sdhp_core.engine.candidates import NEW, Candidate, Choice
+from sdhp_core.engine.evidence import Evidence
 from sdhp_core.engine.pool import Pool
-from sdhp_core.engine.weights import Weights
+from sdhp_core.engine.weights import Weights, stratified_uniforms
 from sdhp_core.models.base import Model
-from sdhp_core.statistics import Floats, Integers
-
-NEW = -1
-"""In place of a row, for a new pattern."""
-
-
-class Options(NamedTuple):
-    """The rows that particles may choose, and each one's odds and offshoots as a `Candidate`."""
-
-    rows: Integers
-    log_odds: Floats
-    offshoots: Floats
-
-    @classmethod
-    def of(cls, candidates: list[Candidate]) -> Self:
-        return cls(
-            np.array([each.row for each in candidates], np.intp),
-            np.array([each.log_odds for each in candidates]),
-            np.array([each.offshoots for each in candidates]),
-        )
 
 
 class Proposal:
     """The choices for a post: its options, oldest pattern first, and last, a new pattern."""
 
-    def __init__(self, options: Options, pool: Pool, model: Model, weights: Weights) -> None:
-        """`weights` already allow for the patterns' survival until the post."""
-        self._sharpness, self._least_share = model.sharpness, model.least_share**model.sharpness
+    allows_for_silence = True
+    """Whether its weights allow for the patterns' survival until the post."""
+
+    def __init__(self, options: Evidence, pool: Pool, model: Model, weights: Weights) -> None:
+        self._sharpness = model.sharpness
         founders = pool.founder[options.rows]
         order = founders.argsort(kind="stable")
         self._founders, self._rows = founders[order], options.rows[order]
@@ -74,10 +56,8 @@ class Proposal:
             best = max(candidates, key=lambda candidate: share_of[candidate.row])
         return Choice(best, float(shares[chosen] / shares.sum()), by_row.item(-1), self._founding)
 
-    def draw(self, uniforms: Floats) -> list[int]:
-        """Each particle's row or `NEW`, from its number in (0, 1]."""
-        odds, rows = self._odds, [*self._rows.tolist(), NEW]
-        if self._least_share:
-            odds = odds * (odds >= self._least_share * odds.max(axis=0))
-        edges = odds.cumsum(axis=0)
+    def draw(self, rng: np.random.Generator) -> list[int]:
+        """Each particle's row or `NEW`."""
+        edges, rows = self._odds.cumsum(axis=0), [*self._rows.tolist(), NEW]
+        uniforms = stratified_uniforms(len(self._totals), rng)
         return [rows[at] for at in (edges >= uniforms * edges[-1]).argmax(axis=0).tolist()]

@@ -11,9 +11,9 @@ from sdhp_core.models.base import Model
 from sdhp_core.statistics import LAST_S, Integers
 
 
-def posts_until_next_sweep(live_patterns: int) -> int:
+def posts_until_next_sweep(model: Model, live_patterns: int) -> int:
     """A sweep reads every row, so its cost a post is about the same for any number of them."""
-    return min(max(live_patterns // 16, 16), 512)
+    return min(max(live_patterns // model.swept_a_post, 16), 512)
 
 
 def passed_over(pool: Pool, now_s: float) -> Integers:
@@ -29,7 +29,7 @@ def sweep(
     """The rows that have faded, and those that the cap evicts. Also renews their ceilings."""
     settings, rows = model.settings, pool.live_rows()
     rows = rows[~pool.disputed[rows]]
-    block = pool.stats.take(rows, axis=1)
+    block = pool.block(rows)
     log_intensity = model.log_intensity(block, now_s)
     pool.set_ceilings(rows, log_intensity, now_s)
 

@@ -1,52 +1,30 @@
-"""Which rows of the pool may matter for a post, by a cheap ceiling on each one's odds."""
+"""Which rows may matter for a post in the paper's model, by a cheap ceiling on each one's odds."""
 
 import math
-from typing import Any, NamedTuple
 
 import numpy as np
 
 from sdhp_core.case import Case
-from sdhp_core.engine.ledger import Ledger
-from sdhp_core.engine.pool import Pool
-from sdhp_core.models.base import Model
+from sdhp_core.engine.particles import Particles
+from sdhp_core.models.paper import Paper
 from sdhp_core.parts import place
 from sdhp_core.parts.word_index import Postings
-from sdhp_core.parts.words import Language
-from sdhp_core.statistics import Floats, Integers
+from sdhp_core.statistics import Integers
 
 
-class Screened(NamedTuple):
-    """The rows that passed, and what was worked out on the way."""
-
-    case: Case
-    language: Language
-    postings: Postings
-    rows: Integers
-    log_ceilings: Floats
-    """The most that each one's intensity and settled terms can give it."""
-    squared_distances: Floats | None
-    """None if the post's position is not used."""
-
-
-def screen(model: Model, pool: Pool, ledger: Ledger, case: Case, tolerance: float) -> Screened:
-    """Pass every disputed row, and every other that may reach `tolerance` of a new pattern."""
-    size, language = pool.size, model.language(case)
-    stats, postings = pool.stats[:, :size], ledger.words.look_up(case.terms)
+def screen(model: Paper, particles: Particles, case: Case, postings: Postings) -> Integers:
+    """Every disputed row, and every other that may reach the model's least odds."""
+    pool, language = particles.pool, model.language(case)
+    centres, (words, lines) = pool.outlines[:3], pool.outlines[3:]
     # Settled terms suffice: a row with an unsettled post is disputed, and passes anyway.
-    by_slot: Any = np.bincount(postings.slot, language.gains(postings), ledger.slot_count)
-    ceilings = language.diluted(by_slot.take(pool.slot[:size]), stats)
-    ceilings = ceilings + pool.log_ceilings(case.time_s)
-    bounds, distances = ceilings, None
+    by_slot = np.bincount(postings.slot, language.gains(postings), particles.ledger.slot_count)
+    bounds = by_slot[pool.slot] - language.least_lost(words)
+    bounds += pool.log_ceilings(case.time_s)
     if point := case.weighed_point:
-        distances = place.squared_distances(stats, point)
-        bounds = model.place_ceiling.log_bound(pool.place_line[:size], distances, case.places)
-        bounds += ceilings
-
-    if tolerance:
-        wanted = bounds > math.log(tolerance * model.base_rate_per_s)
-        wanted |= pool.disputed[:size]
-        [rows] = wanted.nonzero()
-    else:
-        rows = pool.live_rows()
-    near = None if distances is None else distances[rows]
-    return Screened(case, language, postings, rows, ceilings[rows], near)
+        distances = place.squared_distances(centres, point)
+        bounds += model.place_ceiling.log_bound(
+            lines.astype(np.intp), distances, np.array(case.places)
+        )
+    wanted = bounds > math.log(model.least_odds * model.base_rate_per_s)
+    rows: Integers = (wanted | pool.disputed).nonzero()[0]
+    return rows

@@ -7,7 +7,7 @@ import numpy as np
 
 from sdhp_core.case import AUTHOR_MARK, TOPIC_MARK
 from sdhp_core.engine import collective
-from sdhp_core.engine.keywords import distinctive_words
+from sdhp_core.engine.keywords import distinctive_words, rarest_words
 from sdhp_core.engine.ledger import Ledger
 from sdhp_core.engine.locator import Locator
 from sdhp_core.models.base import Model
@@ -34,20 +34,28 @@ def summarise(
         return []
     block = np.array([ledger.records[slot].stats for slot in slots]).T
     kernels = model.kernels(block, -math.inf if ended_s is None else ended_s)
-    patterns = []
+    patterns, spots = [], dict[tuple[float, ...], tuple[float, float, float]]()
     for slot, (alpha, tau_s, decayed) in zip(slots, np.transpose(kernels).tolist(), strict=True):
         record = ledger.records[slot]
         stats, count = record.stats, int(record.stats[COUNT])
         lat = lon = spread_m = None
         if stats[LOCATED]:
-            lat, lon = to_degrees(*stats[CENTRE])
-            spread_m = round(max(place.spread_m(stats), locator.vagueness_m(stats, model)), 2)
-        texts = [case.terms[: case.words] for case in record.cases]
-        if count == len(texts) == 1:
-            counts: dict[str, float] = dict.fromkeys(texts[0], 1)
+            if (centre := tuple(stats[CENTRE])) not in spots:
+                spots[centre] = *to_degrees(*centre), locator.vagueness_m(stats, model)
+            lat, lon, vagueness_m = spots[centre]
+            spread_m = round(max(place.spread_m(stats), vagueness_m), 2)
+        if count == len(record.cases) == 1:
+            [case] = record.cases
+            words, is_collective = rarest_words(case.terms[: case.words], case.shares), False
         else:
+            texts = [case.terms[: case.words] for case in record.cases]
             counts = {t: n for t, n in ledger.words.counts(slot).items() if t[0] not in _NOT_WORDS}
-        words = distinctive_words(counts, stats[WORDS], count, model.vocabulary, texts)
+            words = distinctive_words(counts, stats[WORDS], count, model.vocabulary, texts)
+            is_collective = (
+                record.surprise >= model.least_surprise
+                and collective.is_several_sources(record, counts)
+                and not collective.may_be_passers_by(record, bool(words))
+            )
         patterns.append(
             Pattern(
                 id=record.id,
@@ -62,9 +70,7 @@ def summarise(
                 time_constant_s=tau_s,
                 intensity_per_s=alpha * decayed,
                 words=words,
-                collective=record.surprise >= model.least_surprise
-                and collective.is_several_sources(record, counts)
-                and not collective.may_be_passers_by(record, bool(words)),
+                collective=is_collective,
                 status="active" if ended_s is None else "ended",
                 surprise=round(record.surprise, 1),
             )

@@ -96,14 +96,16 @@ class Unsettled:
                 if word in plane:
                     uses[at] += (plane[word] & row).bit_count() * times
 
-    def waiting_uses(self, words: Sequence[str]) -> list[tuple[int, int]]:
-        """For those of `words` that waiting posts have: its place, and how often they use it."""
-        return [
-            (at, plane[word].bit_count() * times)
-            for times, plane in self._planes.items()
-            for at, word in enumerate(words)
-            if word in plane
-        ]
+    def postings(self, words: Sequence[str]) -> list[tuple[int, set[int]]]:
+        """For each use of one of `words` by a waiting post: its place, and the post's slots."""
+        found = []
+        for times, plane in self._planes.items():
+            for word in filter(plane.__contains__, words):
+                bits = plane[word]
+                while bits:
+                    bits ^= 1 << (line := bits.bit_length() - 1)
+                    found += [(words.index(word), set(self.slots[line].tolist()))] * times
+        return found
 
     def state(self) -> dict[str, Any]:
         return {

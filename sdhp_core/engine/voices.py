@@ -52,7 +52,7 @@ class Voices:
         return min(max(estimate, EXACT_UP_TO + 1), self.signed)
 
 
-@lru_cache(maxsize=1)
+@lru_cache(maxsize=256)  # The detector asks again, some posts later.
 def pseudonym(author: str) -> str:
     """What the model keeps of an author: short, and unlike any word."""
     return AUTHOR_MARK + _digest(author).hex()

@@ -1,5 +1,6 @@
 """The particles' weights, and systematic resampling."""
 
+import math
 from typing import Self
 
 import numpy as np
@@ -22,12 +23,12 @@ class Weights:
     def times(self, log_factors: Floats) -> "Weights":
         """These weights multiplied by exp(`log_factors`), and normalised."""
         log_weights = np.log(self.values + 1e-300) + log_factors
-        weights = np.exp(log_weights - log_weights.max())
-        return Weights(weights / weights.sum())
+        weights = np.exp(log_weights - log_weights.item(log_weights.argmax()))
+        return Weights(weights / math.fsum(weights.tolist()))
 
     @property
     def effective_sample_size(self) -> float:
-        return 1 / float((self.values * self.values).sum())
+        return 1 / float(self.values.dot(self.values))
 
 
 def systematic_resample(weights: Floats, rng: np.random.Generator) -> Integers:

@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 
 from sdhp_core import statistics
-from sdhp_core.case import NOTHING, Case
+from sdhp_core.case import Case
 from sdhp_core.function_words import SHORT_WORDS
 from sdhp_core.models.base import Model, Verdict
 from sdhp_core.observation import Observation
-from sdhp_core.parts import landmarks, place, surprise, time
+from sdhp_core.parts import landmarks, place, surprise, term_outline, time
 from sdhp_core.parts.base_rate import BaseRate
 from sdhp_core.parts.delay import Delay
 from sdhp_core.parts.mixture import LearnedMixture
-from sdhp_core.parts.place_ceiling import PlaceCeiling
 from sdhp_core.parts.place_density import PlaceDensity, level_for
+from sdhp_core.parts.place_outline import PlaceOutlines
 from sdhp_core.parts.resolution import Resolution
 from sdhp_core.parts.spots import Spots
 from sdhp_core.parts.topics import Topics
@@ -58,10 +58,12 @@ _TELLING_POSTS = 3
 class Adaptive(Model):
     """Kernels and sizes integrated out, against a background that is learned from the stream."""
 
+    swept_a_post = 8
+
     def __init__(self, settings: ModelSettings) -> None:
         super().__init__(settings)
         self.sharpness = settings.sharpness
-        self.least_odds = settings.prune_tolerance ** (1 / settings.sharpness)
+        self.least_odds = math.sqrt(settings.prune_tolerance)
         self.least_share = _LEAST_SHARE if settings.prune_tolerance else 0.0
         self.least_surprise = surprise.MORE_THAN_CHANCE
         self.base_rate = BaseRate(settings.base_rate_memory)
@@ -74,13 +76,13 @@ class Adaptive(Model):
         self.scales = LearnedMixture(np.ones(len(self._scales_m)))
         self.time_constants = LearnedMixture(np.array(settings.time_constants_s) ** -_HASTE)
         self._cells = [
-            (level_for(2 * scale_m), _UNSEEN_POSTS / (4 * (scale_m**2 + _DISTRICT_M**2)))
-            for scale_m in self._scales_m
+            (level_for(2 * m), _UNSEEN_POSTS / (4 * (m**2 + _DISTRICT_M**2)), 1 / (math.pi * m**2))
+            for m in self._scales_m
         ]
-        """For each scale, its level of the quadtree, and the density there of the unseen posts."""
-        self._peaks = 1 / (math.pi * np.array(self._scales_m) ** 2)
-        """For each scale, the density of a point that has every post."""
+        """For each scale: its level of the quadtree, the density there of the unseen posts, and
+        that of a point that has every post."""
         self._set_priors()
+        self.place_outlines = PlaceOutlines(self.scale_prior)
 
     def counted_words(self, words: tuple[str, ...]) -> tuple[str, ...]:
         words = tuple(dict.fromkeys(filterfalse(SHORT_WORDS.__contains__, words)))
@@ -98,8 +100,16 @@ class Adaptive(Model):
             return self._log_lone_peak
         return time.log_intensity_of(stats, stats[LAST_S], self.kernel_prior)
 
+    def outline(self, stats: list[float]) -> tuple[float, ...]:
+        settings = self.settings
+        terms = term_outline.outline_of(stats, settings.word_concentration, settings.word_discount)
+        return self.place_outlines.of(stats) + terms
+
     def log_survival(self, block: Block, previous_s: float, time_s: float) -> Floats:
         return time.log_survival(block, previous_s, time_s, self.kernel_prior)
+
+    def log_survival_of(self, stats: list[float], previous_s: float, time_s: float) -> float:
+        return time.log_survival_of(stats, previous_s, time_s, self.kernel_prior)
 
     def log_intensity(self, block: Block, time_s: float) -> Floats:
         return time.log_intensity(block, time_s, self.kernel_prior)
@@ -112,24 +122,24 @@ class Adaptive(Model):
         return self.resolution.unit_s
 
     def case(self, post: Observation, number: int, routine: bool = True) -> Case:
-        terms, shares = post.words, self.vocabulary.shares(post.words)
-        if routine and terms:
-            topic = self.topics.likeliest(terms, shares)
-            terms, shares = (*terms, topic.term), [*topic.word_shares, topic.share]
-        if post.author is not None:
-            terms, shares = (*terms, post.author), shares + self.authors.shares((post.author,))
-        located = post.point is not None and self.settings.use_place
+        _, time_s, point, words, author, _, _ = post
+        terms, shares = words, self.vocabulary.shares(words)
+        if routine and words:
+            topic, share, shares = self.topics.likeliest(words, shares)
+            terms, shares = (*terms, topic), [*shares, share]
+        if author is not None:
+            terms, shares = (*terms, author), shares + self.authors.shares((author,))
         return Case(
             number,
-            post.time_s,
-            post.point,
+            time_s,
+            point,
             terms,
-            len(post.words),
-            post.author is not None,
-            np.array(shares),
-            self.place_background(post.point) if post.point and located else NOTHING,
+            len(words),
+            author is not None,
+            tuple(shares),
+            self.place_background(point) if point and self.settings.use_place else (),
             self.base_rate.per_s,
-            self.resolution.tied_posts(post.time_s),
+            self.resolution.tied_posts(time_s),
         )
 
     def language(self, case: Case) -> Discounted:
@@ -138,19 +148,18 @@ class Adaptive(Model):
     def new_place_density(self, point: Point) -> float:
         return self.places.densities(point)[-1]
 
-    def place_background(self, point: Point) -> Floats:
+    def place_background(self, point: Point) -> tuple[float, ...]:
         """The density that a pattern of each scale has to beat."""
         # A broad pattern's posts still come from where people are. So each scale is set against
         # the density at its own resolution, and the finer detail counts for neither side.
-        densities, posts = self.places.densities(point), self.places.posts + 1
-        smooth = np.array(
-            [
-                d if (d := densities[at]) * posts > least else least / posts
-                for at, least in self._cells
-            ]
-        )
-        share = self.spots.at(point).strangers
-        return np.maximum(smooth, share * self._peaks) if share else smooth
+        densities, posts = self.places.densities(point), self.places.posts + 1.0
+        share, background = self.spots.strangers_at(point), []
+        for level, unseen, peak in self._cells:
+            density = densities[level]
+            if density * posts <= unseen:
+                density = unseen / posts
+            background.append(density if density > share * peak else share * peak)
+        return tuple(background)
 
     def offshoots(self, block: Block, log_rates: Floats) -> Floats:
         return landmarks.offshoot_rates(block, log_rates)
@@ -167,8 +176,8 @@ class Adaptive(Model):
         related = verdict.surprise > _RELATED_SURPRISE or verdict.typical > _RELATED_SHARE
         if case.point is not None:
             # A point that posts are snapped to stands for a district, however narrow it looks.
-            if not related:
-                narrowness /= 1 + (self.spots.at(case.point).strangers / _BROAD_SHARE) ** 2
+            if narrowness and not related:
+                narrowness /= 1 + (self.spots.strangers_at(case.point) / _BROAD_SHARE) ** 2
             self.spots.add(case.point, stranger=not (related or case.is_offshoot))
         in_a_crowd = related and verdict.age_s < landmarks.LEAST_AGE_S
         chatter = 1 - narrowness * (1 if in_a_crowd else math.exp(min(verdict.log_words, 0)))
@@ -188,16 +197,19 @@ class Adaptive(Model):
         if case.signed:
             self.authors.add(case.terms[-1:])
 
-    def review(self, block: Block, now_s: float) -> None:
-        block = block[:, block[COUNT] >= _TELLING_POSTS]
+    def review(self, block: Block, now_s: float) -> bool:
         if not block.size:
-            return
+            return False
         # A large pattern comes up for review many times, so each time counts for less.
         votes = _TELLING_POSTS / block[COUNT]
         self.time_constants.add(time.posterior(block, now_s, self.kernel_prior), votes)
         located = block[LOCATED] >= _TELLING_POSTS
         self.scales.add(place.scale_posterior(block, self.scale_prior), votes * located)
         self._set_priors()
+        if self.place_outlines.follow(self.scale_prior):
+            return False
+        self.place_outlines = PlaceOutlines(self.scale_prior)
+        return True
 
     def evictions(self) -> dict[str, int]:
         vocabulary = self.vocabulary.evictions + self.authors.evictions
@@ -211,6 +223,7 @@ class Adaptive(Model):
         for name in _LEARNED + tuple(name for name in _ROUTINE if name in state):
             getattr(self, name).restore(state[name])
         self._set_priors()
+        self.place_outlines = PlaceOutlines(self.scale_prior)
 
     def _learn_time(self, time_s: float, gap_s: float, founded: float) -> None:
         resolution, before_s = self.resolution, self.resolution.unit_s
@@ -233,7 +246,6 @@ class Adaptive(Model):
         statistics.add_time(lone, 0.0, settings.time_constants_s)
         self._log_lone_peak = time.log_intensity_of(lone, 0.0, self.kernel_prior)
         self.scale_prior = place.ScalePrior(self._scales_m, self.scales.weights, floor=True)
-        self.place_ceiling = PlaceCeiling(self.scale_prior)
 
 
 def _scales_m(settings: ModelSettings) -> tuple[float, ...]:

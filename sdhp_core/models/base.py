@@ -9,7 +9,6 @@ import numpy as np
 from sdhp_core.case import Case
 from sdhp_core.observation import Observation
 from sdhp_core.parts.place import ScalePrior
-from sdhp_core.parts.place_ceiling import PlaceCeiling
 from sdhp_core.parts.time import Kernels, Timing
 from sdhp_core.parts.vocabulary import Vocabulary
 from sdhp_core.parts.words import Language
@@ -38,7 +37,6 @@ class Model(ABC):
     """The priors on time, words and place. Every particle shares them."""
 
     scale_prior: ScalePrior
-    place_ceiling: PlaceCeiling
     sharpness = 1.0
     """The particles follow the posterior raised to this power."""
     least_share = 0.0
@@ -46,10 +44,13 @@ class Model(ABC):
     least_surprise = 0.0
     """Of a collective pattern."""
 
+    swept_a_post = 16
+    """Sweeps are so spaced that they read about this many rows for each post."""
+
     def __init__(self, settings: ModelSettings) -> None:
         self.settings = settings
         self.least_odds = settings.prune_tolerance
-        """Against a new pattern, for a row to be scored. Sharpened, they are the tolerance."""
+        """Against a new pattern, for a row to be scored."""
         self.vocabulary = Vocabulary(settings.max_vocabulary)
         self._stop_words = frozenset(tokenize(" ".join(settings.stop_words)))
 
@@ -72,11 +73,18 @@ class Model(ABC):
         """No less than one pattern's log intensity, from its last post on."""
         return math.inf
 
+    @abstractmethod
+    def outline(self, stats: list[float]) -> tuple[float, ...]:
+        """A few numbers from which one pattern's evidence for any post can be bounded."""
+
     def log_intensity(self, block: Block, time_s: float) -> Floats:
         return self.timing(block, time_s, time_s).log_intensity
 
     def log_survival(self, block: Block, previous_s: float, time_s: float) -> Floats:
         return self.timing(block, previous_s, time_s).log_survival
+
+    def log_survival_of(self, stats: list[float], previous_s: float, time_s: float) -> float:
+        return float(self.log_survival(np.array([stats]).T, previous_s, time_s)[0])
 
     @abstractmethod
     def kernels(self, block: Block, time_s: float) -> Kernels:
@@ -97,9 +105,9 @@ class Model(ABC):
         Without `routine` it has no topic, so that its words' shares are a distribution.
         """
         case = Case.bare(post, number)
-        if post.point is None or not self.settings.use_place:
-            return case
-        return case._replace(places=np.array([self.new_place_density(post.point)]))
+        if post.point is not None and self.settings.use_place:
+            case.places = (self.new_place_density(post.point),)
+        return case
 
     @abstractmethod
     def language(self, case: Case) -> Language:
@@ -124,9 +132,9 @@ class Model(ABC):
         """Let the background follow the stream."""
         self.vocabulary.add(case.terms[: case.words])
 
-    def review(self, block: Block, now_s: float) -> None:
-        """Let the priors follow the patterns that have grown lately. Fixed priors do nothing."""
-        return
+    def review(self, block: Block, now_s: float) -> bool:
+        """Let the priors follow the patterns that have grown lately. True if outlines changed."""
+        return False
 
     def evictions(self) -> dict[str, int]:
         return {"vocabulary": self.vocabulary.evictions, "cells": 0}

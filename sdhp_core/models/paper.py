@@ -7,11 +7,11 @@ from sdhp_core.case import Case
 from sdhp_core.models.base import Model
 from sdhp_core.parts import time
 from sdhp_core.parts.place import ScalePrior
-from sdhp_core.parts.place_ceiling import PlaceCeiling
+from sdhp_core.parts.place_ceiling import PlaceCeiling, line_of
 from sdhp_core.parts.words import Dirichlet
 from sdhp_core.settings import ModelSettings
 from sdhp_core.sphere import Point
-from sdhp_core.statistics import Block
+from sdhp_core.statistics import CENTRE, WORDS, Block
 
 
 class Paper(Model):
@@ -32,6 +32,9 @@ class Paper(Model):
     @property
     def base_rate_per_s(self) -> float:
         return self.settings.base_rate_per_s
+
+    def outline(self, stats: list[float]) -> tuple[float, ...]:
+        return *stats[CENTRE], stats[WORDS], line_of(stats)
 
     def timing(self, block: Block, previous_s: float, time_s: float) -> time.Timing:
         # Algorithm 1 refits every pattern after every post. Fitting on demand gives the same.

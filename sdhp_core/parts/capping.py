@@ -6,9 +6,10 @@ from typing import TypeVar
 import numpy as np
 
 Key = TypeVar("Key")
+Count = TypeVar("Count", int, float)
 
 
-def keep_largest(counts: dict[Key, float], cap: int) -> dict[Key, float]:
+def keep_largest(counts: dict[Key, Count], cap: int) -> dict[Key, Count]:
     """The largest counts, in their old order, filling three quarters of `cap`.
 
     The room left makes eviction rare. Among equal counts the oldest entries go first.

@@ -5,9 +5,10 @@ of several. One β is the paper's model.
 """
 
 import math
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from sdhp_core.sphere import Point
 from sdhp_core.statistics import CENTRE, LOCATED, SCATTER, Block, Floats
@@ -28,13 +29,14 @@ class ScalePrior:
         """The least σ² that positions can show. Else posts on one point prove ever more."""
         self.weights = self.variances * weights[:, None]
         """P(β_m) β_m."""
-        self.lines: list[list[float]] = np.hstack((self.variances, self.weights)).tolist()
-        """Those two, for each scale."""
+        pairs = np.hstack((self.variances, self.weights)).tolist()
+        self.lines: list[tuple[int, float, float]] = [(m, *pair) for m, pair in enumerate(pairs)]
+        """For each scale: its number, and those two."""
 
 
-def squared_distances(block: Block, point: Point) -> Floats:
-    """From `point` to each pattern's centre."""
-    offsets = block[CENTRE] - np.array(point)[:, None]
+def squared_distances(centres: Floats, point: Point) -> Floats:
+    """From `point` to each column of `centres`."""
+    offsets = centres - np.array(point)[:, None]
     offsets *= offsets
     squared: Floats = _ONES.dot(offsets)
     return squared
@@ -45,11 +47,10 @@ def spread_m(stats: list[float]) -> float:
     return math.sqrt(stats[SCATTER] / max(stats[LOCATED] - 1, 1))
 
 
-def would_exceed(block: Block, squared_distance: Floats, limit_m: float) -> NDArray[np.bool_]:
-    """Whether one more post would take each pattern's σ past a limit."""
-    n = block[LOCATED]
-    beyond: NDArray[np.bool_] = block[SCATTER] + n / (2 * n + 2) * squared_distance > n * limit_m**2
-    return beyond
+def would_exceed(stats: Any, squared_distance: Any, limit_m: float) -> Any:
+    """Whether one more post would take σ past a limit, for one pattern or for a block."""
+    n = stats[LOCATED]
+    return stats[SCATTER] + n / (2 * n + 2) * squared_distance > n * limit_m**2
 
 
 def scale_posterior(block: Block, prior: ScalePrior) -> Floats:
@@ -83,17 +84,18 @@ def log_ratio(
 
 
 def log_ratio_of(
-    stats: list[float], point: Point, prior: ScalePrior, background: list[float]
+    stats: list[float], point: Point, prior: ScalePrior, background: Sequence[float]
 ) -> float:
     """`log_ratio` for one pattern."""
     if not (n := stats[LOCATED]):
         return 0.0
-    scatter, shrink = max(stats[SCATTER], (n - 1) * prior.floor_variance), n / (2 * n + 2)
+    shrink, above, below = n / (n + n + 2.0), 0.0, 0.0
+    scatter = max(stats[SCATTER], (n - 1.0) * prior.floor_variance)
     least, delta = prior.least_variance + scatter, shrink * math.dist(stats[CENTRE], point) ** 2
-    above = below = 0.0
-    for (variance, weight), density in zip(prior.lines, background, strict=True):
+    for at, variance, weight in prior.lines:
         xi = variance + scatter
-        above += weight * (least / (xi + delta)) ** n / ((xi + delta) * density)
+        widened = xi + delta
+        above += weight * (least / widened) ** n / (widened * background[at])
         below += weight * (least / xi) ** n
     return math.log(above / below * shrink * n / math.pi + _TINY)
 

@@ -1,4 +1,4 @@
-"""A cheap upper bound on the place evidence, from a table, so that far patterns need no scoring.
+"""For the paper's model: an upper bound on the place evidence, so far patterns need no scoring.
 
 The table has a line for each kind of pattern and a column for each octave of squared distance.
 """

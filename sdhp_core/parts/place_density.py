@@ -69,7 +69,7 @@ class PlaceDensity:
         self.evictions = state["evictions"]
 
 
-@lru_cache(maxsize=1)
+@lru_cache(maxsize=512)  # Posts come from the same points again and again.
 def _cells(point: Point) -> list[int]:
     """The cells that hold `point`, largest first: a 1, then a base-4 digit for each level.
 

@@ -21,6 +21,7 @@ _START_POSTS = 200.0
 _SNAPPED_SHARE, _MOSTLY = 0.002, 0.6
 _HALVE_AT_POSTS = 20_000
 _LEAST_KEPT = 1.0
+_EMPTY = 0.0, 0.0
 
 
 class Spot(NamedTuple):
@@ -45,13 +46,14 @@ class Spots:
         self._counts: dict[int, tuple[float, float]] = {}
 
     def at(self, point: Point) -> Spot:
-        posts, strangers = self._counts.get(_cell(point), (0.0, 0.0))
-        total = self._posts + _START_POSTS
-        return Spot(max(posts - _DISCOUNT, 0) / total, max(strangers - _DISCOUNT, 0) / total)
+        return Spot(*map(self._share, self._counts.get(_cell(point), _EMPTY)))
+
+    def strangers_at(self, point: Point) -> float:
+        return self._share(self._counts.get(_cell(point), _EMPTY)[1])
 
     def add(self, point: Point, stranger: bool) -> None:
         cell = _cell(point)
-        posts, strangers = self._counts.get(cell, (0.0, 0.0))
+        posts, strangers = self._counts.get(cell, _EMPTY)
         self._counts[cell] = posts + 1, strangers + stranger
         self._posts += 1
         if self._posts >= _HALVE_AT_POSTS or len(self._counts) > self._cap:
@@ -73,6 +75,9 @@ class Spots:
         self._posts = state["posts"]
         counts = map(tuple, state["counts"].tolist())
         self._counts = dict(zip(state["cells"].tolist(), counts, strict=True))
+
+    def _share(self, posts: float) -> float:
+        return (posts - _DISCOUNT) / (self._posts + _START_POSTS) if posts > _DISCOUNT else 0.0
 
 
 @lru_cache(maxsize=1)

@@ -35,8 +35,8 @@ class KernelPrior(NamedTuple):
     time_constants_s: Floats
     log_weights: Floats
     """log of P(τ_j) b_j^a."""
-    lines: tuple[tuple[float, float, float], ...]
-    """For each time constant: itself, its rate and its log weight."""
+    lines: tuple[tuple[int, float, float, float], ...]
+    """For each time constant: where its statistics are, itself, its rate and its log weight."""
     least_gap_s: float
     """Where times are coarse, a post is taken to be at least this long after a pattern's last."""
 
@@ -49,7 +49,8 @@ class KernelPrior(NamedTuple):
         log_weights: Floats,
         least_gap_s: float = 0.0,
     ) -> "KernelPrior":
-        lines = tuple(map(tuple, np.hstack((tau_s, rates_s, log_weights)).tolist()))
+        values = np.hstack((tau_s, rates_s, log_weights)).tolist()
+        lines = tuple((statistics.KERNELS + 2 * j, *line) for j, line in enumerate(values))
         return cls(shape, rates_s, tau_s, log_weights, lines, least_gap_s)
 
 
@@ -90,22 +91,24 @@ def log_intensity(block: Block, time_s: float, prior: KernelPrior) -> Floats:
 
 def log_intensity_of(stats: list[float], time_s: float, prior: KernelPrior) -> float:
     """`log_intensity` for one pattern."""
-    n, back_s = stats[COUNT], -max(time_s - stats[LAST_S], prior.least_gap_s)
-    power, early_s = n + prior.shape - 1, time_s - stats[FIRST_S]
-    peak, rate, total, at = -math.inf, 0.0, 0.0, statistics.KERNELS
-    for tau_s, rate_s, log_weight in prior.lines:
+    n, back_s = stats[COUNT], stats[LAST_S] - time_s
+    if back_s > -prior.least_gap_s:
+        back_s = -prior.least_gap_s
+    power, early_s = n + prior.shape - 1.0, time_s - stats[FIRST_S]
+    peak, rate, total = -math.inf, 0.0, 0.0
+    for at, tau_s, rate_s, log_weight in prior.lines:
         decayed = stats[at] * exp(back_s / tau_s)
         exposure = (n - decayed) * tau_s + rate_s
         log_mass = stats[at + 1] + log_weight - power * log(exposure)
-        share = decayed / exposure * (exp(early_s / tau_s) if early_s < 0.0 else 1.0)
+        if early_s < 0.0:
+            decayed *= exp(early_s / tau_s)
         # The sums are kept relative to the largest m_j so far.
         if log_mass > peak:
             scale, peak = exp(peak - log_mass), log_mass
-            rate, total = rate * scale + share, total * scale + 1.0
+            rate, total = rate * scale + decayed / exposure, total * scale + 1.0
         else:
             mass = exp(log_mass - peak)
-            rate, total = rate + mass * share, total + mass
-        at += 2
+            rate, total = rate + mass * decayed / exposure, total + mass
     return log(rate * power / total + _TINY)
 
 
@@ -115,6 +118,24 @@ def log_survival(block: Block, previous_s: float, time_s: float, prior: KernelPr
     log_total = np.logaddexp.reduce(_masses(block, gaps_s, prior)[2], axis=1)
     change: Floats = log_total[1] - log_total[0]
     return change
+
+
+def log_survival_of(
+    stats: list[float], previous_s: float, time_s: float, prior: KernelPrior
+) -> float:
+    """`log_survival` for one pattern."""
+    n, totals = stats[COUNT], []
+    for gap_s in (previous_s - stats[LAST_S], time_s - stats[LAST_S]):
+        back_s, power = -max(gap_s, prior.least_gap_s), n + prior.shape - 1.0
+        log_masses = [
+            stats[at + 1]
+            + log_weight
+            - power * log((n - stats[at] * exp(back_s / tau_s)) * tau_s + rate_s)
+            for at, tau_s, rate_s, log_weight in prior.lines
+        ]
+        peak = max(log_masses)
+        totals.append(peak + log(sum([exp(log_mass - peak) for log_mass in log_masses])))
+    return totals[1] - totals[0]
 
 
 def integrated_kernels(block: Block, time_s: float, prior: KernelPrior) -> Kernels:

@@ -11,6 +11,7 @@ Weights have no say in that, or the heaviest topic would take in every kind of p
 
 import math
 from collections.abc import Sequence
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,13 +23,15 @@ from sdhp_core.parts.word_index import WordIndex
 _TOPICS = 128
 _CONCENTRATION = 200.0
 _NEW_WEIGHT = 2.0
+_LEAST_FIT = math.log(_NEW_WEIGHT)
 _MEMORY_POSTS = 5_000
 _DELAY_POSTS = 300
 _POSTS_A_NEW_TOPIC = 4
 """Once all are in use, only one in so many posts that fit none starts a topic. Routine recurs."""
 _MAX_WORDS = 256
 _ONES = np.ones(_TOPICS)
-_TIE_BREAK = np.arange(_TOPICS) * 1e-10
+_TIE_BREAK = np.arange(_TOPICS) * 1e-11
+"""A slight slope, so that a tie goes to the first topic on every processor."""
 
 
 class Topic(NamedTuple):
@@ -46,11 +49,14 @@ class Topics:
 
     def __init__(self, max_words: int) -> None:
         self._weights = np.zeros(_TOPICS)
+        self._total = 0.0
+        """Of the weights."""
         self._words = np.zeros(_TOPICS)
         """N_z."""
-        self._dilution = np.zeros(_TOPICS)
+        self._dilution = _TIE_BREAK.copy()
         """log(1 + N_z/c), what a topic loses for each word of a post."""
         self._terms = [""] * _TOPICS
+        self._slots: dict[str, int] = {}
         self._added = 0
         self._delayed = Delay(_DELAY_POSTS)
         self._index = WordIndex(min(max_words, _MAX_WORDS))
@@ -58,19 +64,18 @@ class Topics:
     def likeliest(self, words: Sequence[str], shares: list[float]) -> Topic:
         """The topic of a post whose words have these `shares` of the stream."""
         postings = self._index.look_up(words)
-        gains = postings.uses / np.array(shares).repeat(postings.sizes)
-        gains /= _CONCENTRATION
-        fit = np.bincount(postings.slot, np.log1p(gains), _TOPICS) - len(words) * self._dilution
-        # A slight slope, so that a tie goes to the first topic on every processor.
-        best = int((fit - _TIE_BREAK).argmax())
-        best_fit, total = fit.item(best), float(self._weights.dot(_ONES)) + _NEW_WEIGHT
-        if best_fit <= math.log(_NEW_WEIGHT):
+        gains = np.array(shares).repeat(postings.sizes)
+        gains *= _CONCENTRATION
+        np.log1p(postings.uses / gains, gains)
+        fit = np.bincount(postings.slot, gains, _TOPICS) - float(len(words)) * self._dilution
+        best_fit, total = fit.item(best := int(fit.argmax())), self._total + _NEW_WEIGHT
+        if best_fit <= _LEAST_FIT:
             return Topic(f"{TOPIC_MARK}{self._added + 1}", _NEW_WEIGHT / total, shares)
         size, uses = self._words.item(best) + _CONCENTRATION, self._index.uses(best, words)
-        own = [
-            max(s, (n + s * _CONCENTRATION) / size) if n else s
-            for n, s in zip(uses, shares, strict=True)
-        ]
+        own = shares.copy()
+        for at in compress(range(len(uses)), uses):
+            if (share := (uses[at] + own[at] * _CONCENTRATION) / size) > own[at]:
+                own[at] = share
         # weight_z / P(z | words) = Σ_y weight_y p(words | y) / p(words | z)
         rivals = float(self._weights.dot(np.exp(fit - best_fit)))
         share = min((rivals + _NEW_WEIGHT * math.exp(-best_fit)) / total, 1.0)
@@ -97,23 +102,27 @@ class Topics:
 
     def restore(self, state: dict[str, Any]) -> None:
         self._weights, self._words, self._terms = state["weights"], state["words"], state["terms"]
-        self._dilution = np.array([math.log1p(n / _CONCENTRATION) for n in self._words])
+        self._dilution = (
+            np.array([math.log1p(n / _CONCENTRATION) for n in self._words]) + _TIE_BREAK
+        )
+        self._total = float(self._weights.dot(_ONES))
+        self._slots = {term: slot for slot, term in enumerate(self._terms) if term}
         self._added = state["added"]
         self._delayed.restore(state["delayed"])
         self._index.restore(state["index"])
 
     def _count(self, term: str, words: Sequence[str]) -> None:
-        if term in self._terms:
-            slot = self._terms.index(term)
-        else:
-            slot = int(self._weights.argmin())
+        if (slot := self._slots.get(term)) is None:
+            slot = self._slots[term] = int(self._weights.argmin())
+            self._slots.pop(self._terms[slot], None)
             self._index.remove(slot)
             self._terms[slot], self._weights[slot], self._words[slot] = term, 0, 0
         self._weights *= 1 - 1 / _MEMORY_POSTS
         self._weights[slot] += 1
-        self._words[slot] += len(words)
-        evictions = self._index.evictions
+        self._total = float(self._weights.dot(_ONES))
+        evictions, size = self._index.evictions, self._words.item(slot) + len(words)
         self._index.add(slot, words)
         if self._index.evictions > evictions:
-            self._words[slot] = sum(self._index.counts(slot).values())
-        self._dilution[slot] = math.log1p(self._words[slot] / _CONCENTRATION)
+            size = sum(self._index.counts(slot).values())
+        self._words[slot] = size
+        self._dilution[slot] = math.log1p(size / _CONCENTRATION) + _TIE_BREAK.item(slot)

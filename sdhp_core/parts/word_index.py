@@ -1,8 +1,9 @@
 """Which patterns, or which topics, have used which words."""
 
-from array import array
-from collections.abc import Iterable, Sequence
-from itertools import repeat
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain, islice, repeat
+from struct import Struct
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +11,10 @@ import numpy as np
 from sdhp_core.parts.capping import keep_largest
 from sdhp_core.statistics import Floats, Integers
 
-_NO_POSTINGS = array("q")
+_entry = Struct("qd").pack
+"""A slot, and how often it has used the word."""
+_SIZE = len(_entry(0, 0))
+_NO_POSTINGS, _NO_USES = repeat(b""), repeat(0)
 
 
 class Postings(NamedTuple):
@@ -19,7 +23,7 @@ class Postings(NamedTuple):
     sizes: list[int]
     """How many entries each word has. They follow the order of the post."""
     slot: Integers
-    uses: Integers
+    uses: Floats
 
     def table(self, slots: Integers, slot_count: int) -> Floats:
         """The counts, with a line for each word and a column for each of `slots`."""
@@ -33,100 +37,102 @@ class Postings(NamedTuple):
 
 
 class WordIndex:
-    """An inverted index. A word's postings lie side by side, so a look-up copies bytes."""
+    """An inverted index. A word's postings are one string of bytes, which a look-up joins."""
 
     def __init__(self, cap: int) -> None:
         self._cap = cap
-        self._postings: dict[str, array[int]] = {}
-        """For each word: slot, count, slot, count..."""
-        self._places: dict[int, dict[str, int]] = {}
-        """For each slot, where its count stands in each of its words' postings."""
+        self._postings: dict[str, bytes] = {}
+        self._counts: dict[int, dict[str, int]] = {}
+        """By slot."""
         self.evictions = 0
 
     def look_up(self, words: Sequence[str]) -> Postings:
-        found = [*map(self._postings.get, words, repeat(_NO_POSTINGS))]
-        pairs = np.frombuffer(b"".join(found), np.int64)
-        return Postings([len(postings) >> 1 for postings in found], pairs[::2], pairs[1::2])
+        found = [*map(self._postings.get, words, _NO_POSTINGS)]
+        entries, sizes = b"".join(found), [len(postings) // _SIZE for postings in found]
+        return Postings(sizes, np.frombuffer(entries, np.int64)[::2], np.frombuffer(entries)[1::2])
 
-    def counts(self, slot: int) -> dict[str, float]:
+    def counts(self, slot: int) -> Mapping[str, int]:
         """One pattern's words."""
-        postings = self._postings
-        return {word: postings[word][at] for word, at in self._places.get(slot, {}).items()}
+        return self._counts.get(slot, {})
 
     def uses(self, slot: int, words: Iterable[str]) -> list[int]:
         """How often one pattern has used each of `words`."""
-        places, index = self._places.get(slot, {}), self._postings
-        return [index[word][places[word]] if word in places else 0 for word in words]
+        return [*map(self._counts.get(slot, {}).get, words, _NO_USES)]
 
-    def add(self, slot: int, words: Iterable[str]) -> list[int]:
+    def add(self, slot: int, words: Sequence[str]) -> list[int]:
         """Count a post's words, and return how often the pattern had used each before."""
-        places, index, before = self._places.setdefault(slot, {}), self._postings, []
-        first = array("q", (slot, 1))
-        for word in words:
-            if (postings := index.get(word)) is None:
-                index[word], places[word] = first[:], 1
-                before.append(0)
-            elif at := places.get(word):
-                before.append(postings[at])
-                postings[at] += 1
-            else:
-                postings += first
-                places[word] = len(postings) - 1
-                before.append(0)
-        if len(places) > self._cap:
+        index, first = self._postings, _entry(slot, 1)
+        if slot not in self._counts and len(counts := dict.fromkeys(words, 1)) == len(words):
+            self._counts[slot], before = counts, [0] * len(words)
+            for word in words:
+                index[word] = index.get(word, b"") + first
+        else:
+            counts, before = self._counts.setdefault(slot, {}), []
+            for word in words:
+                before.append(count := counts.get(word, 0))
+                counts[word] = count + 1
+                if count:
+                    index[word] = _replaced(
+                        index[word], _entry(slot, count), _entry(slot, count + 1)
+                    )
+                else:
+                    index[word] = index.get(word, b"") + first
+        if len(counts) > self._cap:
             self._forget_rarest(slot)
         return before
 
     def move(self, source: int, slot: int) -> list[str]:
         """Give one pattern's words to another, and return those that both had used."""
-        counts, places = self.counts(source), self._places.setdefault(slot, {})
-        shared = [word for word in counts if word in places]
-        self.remove(source)
-        for word, count in counts.items():
-            if word in places:
-                self._postings[word][places[word]] += int(count)
-            else:
-                postings = self._postings.setdefault(word, array("q"))
-                postings.extend((slot, int(count)))
-                places[word] = len(postings) - 1
-        if len(places) > self._cap:
+        moved, counts = self._counts.pop(source, {}), self._counts.setdefault(slot, {})
+        shared, index = [*filter(counts.__contains__, moved)], self._postings
+        for word, count in moved.items():
+            postings = index[word]
+            if word in counts:
+                postings = _replaced(postings, _entry(slot, counts[word]), b"")
+            counts[word] = counts.get(word, 0) + count
+            index[word] = _replaced(postings, _entry(source, count), _entry(slot, counts[word]))
+        if len(counts) > self._cap:
             self._forget_rarest(slot)
         return shared
 
     def remove(self, slot: int) -> None:
-        self._unlink(self._places.pop(slot, {}))
+        self._unlink(slot, self._counts.pop(slot, {}))
 
     def state(self) -> dict[str, Any]:
-        index, patterns = self._postings, self._places.values()
-        counts = [index[word][at] for places in patterns for word, at in places.items()]
+        patterns = self._counts.values()
         return {
-            "slots": list(self._places),
-            "words": [list(places) for places in patterns],
-            "counts": np.array(counts, np.int64),
+            "slots": list(self._counts),
+            "words": [list(counts) for counts in patterns],
+            "counts": np.fromiter(chain.from_iterable(map(dict.values, patterns)), np.int64),
             "evictions": self.evictions,
         }
 
     def restore(self, state: dict[str, Any]) -> None:
-        counts = iter(state["counts"].tolist())
+        stored, entries = iter(state["counts"].tolist()), defaultdict(list)
         for slot, words in zip(state["slots"], state["words"], strict=True):
-            self.add(slot, words)
-            for word, at in self._places[slot].items():
-                self._postings[word][at] = next(counts)
+            self._counts[slot] = dict(zip(words, islice(stored, len(words)), strict=True))
+            for word, count in self._counts[slot].items():
+                entries[word].append(_entry(slot, count))
+        self._postings = {word: b"".join(its) for word, its in entries.items()}
         self.evictions = state["evictions"]
 
     def _forget_rarest(self, slot: int) -> None:
-        places, kept = self._places[slot], keep_largest(self.counts(slot), self._cap)
-        self.evictions += len(places) - len(kept)
-        self._unlink({word: places.pop(word) for word in [*places] if word not in kept})
+        counts = self._counts[slot]
+        kept = self._counts[slot] = keep_largest(counts, self._cap)
+        self.evictions += len(counts) - len(kept)
+        self._unlink(slot, {word: n for word, n in counts.items() if word not in kept})
 
-    def _unlink(self, places: dict[str, int]) -> None:
-        """Fill each gap with the word's last posting."""
+    def _unlink(self, slot: int, counts: dict[str, int]) -> None:
         index = self._postings
-        for word, at in places.items():
-            if len(postings := index[word]) == 2:
+        for word, count in counts.items():
+            if len(postings := index[word]) == _SIZE:
                 del index[word]
-                continue
-            count, slot = postings.pop(), postings.pop()
-            if at < len(postings):
-                postings[at - 1], postings[at] = slot, count
-                self._places[slot][word] = at
+            else:
+                index[word] = _replaced(postings, _entry(slot, count), b"")
+
+
+def _replaced(postings: bytes, old: bytes, new: bytes) -> bytes:
+    at = postings.index(old)
+    while at % _SIZE:  # The end of one entry and the start of the next looked like it.
+        at = postings.index(old, at + 1)
+    return postings[:at] + new + postings[at + _SIZE :]

@@ -5,7 +5,7 @@ post's terms, and says how often each pattern has used it.
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from itertools import compress
 from typing import NamedTuple, Protocol
 
@@ -31,11 +31,8 @@ _FULL_TRUST = 6.0
 """Log odds from words count in full up to about this, and only logarithmically beyond."""
 _OFF_TOPIC = 0.07
 """The share of a pattern's posts whose words are the background's."""
-_SURE_DILUTION, _SURE_SHARE = 2.5, 0.75
-"""Log odds against, up to this much, keep at least this share when they are made robust."""
-_AUTHOR_CONCENTRATION, _AUTHOR_DISCOUNT = 2.0, 0.6
-_TOPIC_CONCENTRATION, _TOPIC_DISCOUNT = 2.0, 0.6
-_LEAST_CONCENTRATION = min(_AUTHOR_CONCENTRATION, _TOPIC_CONCENTRATION)
+MARK_CONCENTRATION, MARK_DISCOUNT = 2.0, 0.6
+"""c and d, for topics and for authors."""
 
 
 class Language(Protocol):
@@ -49,12 +46,6 @@ class Language(Protocol):
 
     def log_evidence(self, block: Block, counts: Floats, log_ratio: Floats) -> Floats:
         """The log odds by which all the terms favour each pattern over a new one."""
-
-    def gains(self, postings: Postings) -> Floats:
-        """For each posting, the most that it adds to its pattern's `log_evidence`."""
-
-    def diluted(self, gains: Floats, block: Block) -> Floats:
-        """Each pattern's gains, less the least that its other words take away."""
 
 
 class Dirichlet(NamedTuple):
@@ -78,15 +69,17 @@ class Dirichlet(NamedTuple):
         return log_ratio
 
     def gains(self, postings: Postings) -> Floats:
+        """For each posting, the most that it adds to its pattern's `log_ratio`."""
         masses = np.full(len(postings.sizes), np.inf)
         masses[: len(self.masses)] = self.masses
         gains: Floats = np.log1p(postings.uses / masses.repeat(postings.sizes))
         return gains
 
-    def diluted(self, gains: Floats, block: Block) -> Floats:
+    def least_lost(self, words: Floats) -> Floats:
+        """The least that each pattern's `words` take away from its gains."""
         length = len(self.masses)
-        rest: Floats = gains - length * np.log(block[WORDS] / (self.total + length) + 1)
-        return rest
+        lost: Floats = length * np.log(words / (self.total + length) + 1)
+        return lost
 
     def _log_normaliser(self) -> float:
         return math.lgamma(self.total + len(self.masses)) - math.lgamma(self.total)
@@ -100,29 +93,28 @@ class Discounted:
     would grow sure of itself. Topics and authors follow the same rule.
     """
 
-    __slots__ = ("_shares", "case", "concentration", "discount")
+    __slots__ = ("case", "concentration", "discount")
 
     def __init__(self, case: Case, concentration: float, discount: float) -> None:
         self.case, self.concentration, self.discount = case, concentration, discount
-        self._shares: list[float] = case.shares.tolist()
 
     def log_new(self) -> float:
         return float(np.log(self.case.shares[: self.case.words]).sum())
 
     def log_ratio(self, block: Block, counts: Floats) -> Floats:
-        length, shares = self.case.words, self.case.shares
+        length, shares = self.case.words, np.array(self.case.shares)
         c, d = self.concentration, self.discount
         odds = _odds(counts[:length], shares[:length, None], block, DISTINCT_WORDS, WORDS, c, d)
         if self.case.topical:
-            topic_odds = _topic_odds(counts[length], shares[length], block)
+            topic_odds = _mark_odds(counts[length], shares[length], block, DISTINCT_TOPICS, TOPICAL)
             odds = _own(np.vstack((odds, topic_odds)), counts[: length + 1], block)
         ratio: Floats = np.log(odds).sum(axis=0)
         return ratio
 
     def log_evidence(self, block: Block, counts: Floats, log_ratio: Floats) -> Floats:
-        odds = _robust_odds(log_ratio)
+        odds = robust_odds(log_ratio)
         if self.case.signed:
-            odds *= _author_odds(counts[-1], self.case.shares[-1], block)
+            odds *= _mark_odds(counts[-1], self.case.shares[-1], block, DISTINCT_AUTHORS, SIGNED)
         log_odds: Floats = np.log(odds)
         return log_odds
 
@@ -130,57 +122,38 @@ class Discounted:
         self, stats: list[float], uses: Sequence[int], is_landmark: bool
     ) -> tuple[float, float]:
         """`log_ratio` and `log_evidence` for one pattern, which has used the terms so often."""
-        length, shares, d = self.case.words, self._shares, self.discount
+        case, d = self.case, self.discount
+        length, shares = case.words, case.shares
         least = stats[COUNT] * landmarks.OWN_WORDS if is_landmark else 0.0
         mass = self.concentration + d * stats[DISTINCT_WORDS]
         total = self.concentration + stats[WORDS]
-        log_ratio = length * math.log(mass / total)
+        log_ratio, most = length * math.log(mass / total), total / mass - 1.0
         for at in compress(range(length), uses):
-            own = (uses[at] - d) / shares[at] + mass
-            log_ratio += math.log((total if own > total and uses[at] < least else own) / mass)
-        if self.case.topical:
-            n, c, d = uses[length], _TOPIC_CONCENTRATION, _TOPIC_DISCOUNT
+            gain = (uses[at] - d) / (shares[at] * mass)
+            log_ratio += math.log1p(most if gain > most and uses[at] < least else gain)
+        c, d = MARK_CONCENTRATION, MARK_DISCOUNT
+        if len(shares) > length + case.signed:
+            n = uses[length]
             own = (n and (n - d) / shares[length]) + c + d * stats[DISTINCT_TOPICS]
             odds = own / (c + stats[TOPICAL])
-            log_ratio += math.log(min(odds, 1) if n < least else odds)
+            log_ratio += 0.0 if odds > 1.0 and n < least else math.log(odds)
         odds = math.exp(math.asinh(log_ratio / _FULL_TRUST) * _FULL_TRUST)
         odds = odds * (1 - _OFF_TOPIC) + _OFF_TOPIC
-        if self.case.signed:
-            n, c, d = uses[-1], _AUTHOR_CONCENTRATION, _AUTHOR_DISCOUNT
+        if case.signed:
+            n = uses[-1]
             own = (n and (n - d) / shares[-1]) + c + d * stats[DISTINCT_AUTHORS]
             odds *= own / (c + stats[SIGNED])
         return log_ratio, math.log(odds)
 
-    def gains(self, postings: Postings) -> Floats:
-        discount = min(self.discount, _AUTHOR_DISCOUNT, _TOPIC_DISCOUNT)
-        gains: Floats = np.subtract(postings.uses, discount)
-        masses = self.case.shares * self.concentration
-        for at in range(self.case.words, len(masses)):
-            masses[at] = self._shares[at] * _LEAST_CONCENTRATION
-        gains /= masses.repeat(postings.sizes)
-        gains += 1
-        return np.log(gains, out=gains)
-
-    def diluted(self, gains: Floats, block: Block) -> Floats:
-        return gains
-
-    def least_lost(self, stats: list[float]) -> float:
-        """The least that one pattern's other words take away from its gains."""
-        mass = self.concentration + self.discount * stats[DISTINCT_WORDS]
-        dilution = self.case.words * math.log((self.concentration + stats[WORDS]) / mass)
-        return min(dilution, _SURE_DILUTION) * _SURE_SHARE
-
-    def most_gained(self, waiting: Iterable[tuple[int, int]]) -> float:
-        """The most that a pattern gains from further uses, given with each term's place."""
-        gained = 0.0
-        for at, uses in waiting:
-            c = self.concentration if at < self.case.words else _LEAST_CONCENTRATION
-            gained += math.log1p(uses / (self._shares[at] * c))
-        return gained
-
 
 def _odds(
-    counts: Floats, shares: Floats, block: Block, distinct: int, total: int, c: float, d: float
+    counts: Floats,
+    shares: Floats | float,
+    block: Block,
+    distinct: int,
+    total: int,
+    c: float,
+    d: float,
 ) -> Floats:
     """p(term | pattern) / share. `distinct` and `total` name the statistics T and N."""
     own = np.maximum(counts - d, 0) / shares
@@ -194,17 +167,11 @@ def _own(odds: Floats, counts: Floats, block: Block) -> Floats:
     return np.where(counts < landmarks.least_uses(block), np.minimum(odds, 1), odds)
 
 
-def _topic_odds(counts: Floats, shares: Floats, block: Block) -> Floats:
-    c, d = _TOPIC_CONCENTRATION, _TOPIC_DISCOUNT
-    return _odds(counts, shares, block, DISTINCT_TOPICS, TOPICAL, c, d)
+def _mark_odds(counts: Floats, share: float, block: Block, distinct: int, total: int) -> Floats:
+    return _odds(counts, share, block, distinct, total, MARK_CONCENTRATION, MARK_DISCOUNT)
 
 
-def _author_odds(counts: Floats, shares: Floats, block: Block) -> Floats:
-    c, d = _AUTHOR_CONCENTRATION, _AUTHOR_DISCOUNT
-    return _odds(counts, shares, block, DISTINCT_AUTHORS, SIGNED, c, d)
-
-
-def _robust_odds(log_ratio: Floats) -> Floats:
+def robust_odds(log_ratio: Floats) -> Floats:
     """Words are not independent, and some posts are off topic."""
     tempered = np.arcsinh(log_ratio / _FULL_TRUST) * _FULL_TRUST
     odds: Floats = np.exp(tempered) * (1 - _OFF_TOPIC) + _OFF_TOPIC

@@ -6,6 +6,7 @@ from sdhp_core import tokenize
 from sdhp_core.engine.keywords import distinctive_words
 from sdhp_core.parts.vocabulary import Vocabulary
 from sdhp_core.phrases import phrase_in_text, phrase_in_texts
+from sdhp_core.text import halves, rejoined
 
 
 def words_of(*texts, in_order=False):
@@ -44,11 +45,18 @@ def test_with_the_texts_only_neighbours_are_joined_and_no_word_is_cut():
 
 
 @pytest.mark.parametrize(
-    "text", ["東京駅前で大雨 flood 浅草寺の祭り", "ฝนตกหนักมาก", "大" * 30 + "雨"]
+    "text",
+    [
+        "東京駅前で大雨 flood 浅草寺の祭り",
+        "ฝนตกหนักมาก",
+        "大" * 30 + "雨",
+        "#東京 京都の雨",
+        "天地玄黄宇宙洪荒日月盈昃辰宿列张",
+    ],
 )
 def test_the_phrase_in_one_text_is_that_of_a_list_of_one(text):
     words = tuple(dict.fromkeys(tokenize(text)))
-    pairs = [word for word in (*words, "未知") if not word.isascii()]
-    assert [phrase_in_text(pair, words) for pair in pairs] == [
+    pairs = [word for word in (*words, "未知") if halves(word)]
+    assert [phrase_in_text(pair, rejoined(words)) for pair in pairs] == [
         phrase_in_texts(pair, [words], least=1) for pair in pairs
     ]

@@ -1,5 +1,6 @@
 """More than one source, with and without authors."""
 
+from dataclasses import replace
 from random import Random
 
 import pytest
@@ -19,7 +20,7 @@ def several(posts, lasts=2 * HOUR, regular=False):
     shares = [n / len(posts) if regular else rng.random() for n in range(len(posts))]
     for number, (share, fields) in enumerate(zip(sorted(shares), posts, strict=True)):
         post = observe(share * lasts, **fields)
-        ledger.add(slot, post, Case.bare(post, number)._replace(base_rate_per_s=1), (0, 0))
+        ledger.add(slot, post, replace(Case.bare(post, number), base_rate_per_s=1), (0, 0))
     return is_several_sources(ledger.records[slot], ledger.words.counts(slot))
 
 

@@ -7,6 +7,7 @@ from sdhp_core import SDHP
 from sdhp_core.engine.evidence import gather_evidence
 from sdhp_core.engine.screen import screen
 from sdhp_core.engine.shortlist import shortlist
+from sdhp_core.engine.weighing import weigh
 from tests.core.streams import DAY, city, crowd, merged
 
 # With several time constants the paper's fitted intensity can jump, and has no strict ceiling.
@@ -24,23 +25,24 @@ def untidy(posts, model):
         yield post._replace(author=None) if rng.random() < 0.1 else post
 
 
-def screened_and_whole(engine, post):
-    model, case = engine.model, engine.model.case(post, engine.number)
-    few, every = (screen(model, engine.pool, engine.ledger, case, t) for t in (model.least_odds, 0))
-    return few, gather_evidence(model, engine.particles, every, post.time_s)
+def every_row(engine, post):
+    """A post's case and postings, and the evidence of every row."""
+    case, rows = engine.model.case(post, engine.number), engine.pool.live_rows()
+    known = case, engine.ledger.words.look_up(case.terms)
+    return *known, gather_evidence(engine.model, engine.particles, *known, rows, post.time_s)
 
 
-@pytest.mark.parametrize("settings", [{}, PAPER], ids=["adaptive", "paper"])
-def test_no_row_above_the_tolerance_is_skipped(settings):
-    model = SDHP(**settings)
+def test_the_papers_screen_skips_no_row_above_the_tolerance():
+    model = SDHP(**PAPER)
     engine, scored, rows = model._filter, 0, 0
     for post in untidy(city(900), model):
-        pruned, whole = screened_and_whole(engine, post)
-        skipped = ~np.isin(whole.rows, pruned.rows)
+        case, postings, whole = every_row(engine, post)
+        passed = screen(engine.model, engine.particles, case, postings)
+        skipped = ~np.isin(whole.rows, passed)
         odds = np.exp(whole.log_odds * engine.model.sharpness)
         assert (odds[skipped] <= model.settings.prune_tolerance * 1.001).all()
         assert engine.pool.holders[whole.rows[skipped]].all()
-        scored, rows = scored + len(pruned.rows), rows + len(whole.rows)
+        scored, rows = scored + len(passed), rows + len(whole.rows)
         engine.step(post)
     assert rows - scored > 10_000  # or nothing was put to the test
 
@@ -62,37 +64,46 @@ def a_landmark_and_its_visitors():
 )
 def test_the_short_path_finds_the_candidates_that_scoring_every_row_does(posts, settings):
     model = SDHP(**settings)
-    engine, found, disputed, offshoots = model._filter, 0, 0, 0
+    engine, found, skipped, disputed, offshoots = model._filter, 0, 0, 0, 0
     for post in untidy(posts(), model):
-        pruned, whole = screened_and_whole(engine, post)
-        if few := shortlist(engine.model, engine.particles, pruned):
-            expected = whole.candidates(engine.model.least_odds)
-            assert np.array(few.candidates) == pytest.approx(np.array(expected), abs=1e-9)
-            found += len(expected)
-            disputed += sum(bool(engine.pool.unsettled[each.row]) for each in expected)
-            offshoots += sum(each.offshoots > 0 for each in expected)
+        case, _, whole = every_row(engine, post)
+        candidates, log_intensities = shortlist(engine.model, engine.particles, case)
+        expected = whole.candidates(engine.model.least_odds)
+        assert np.array(candidates) == pytest.approx(np.array(expected), abs=1e-9)
+        found, skipped = found + len(expected), skipped + len(whole.rows) - len(log_intensities)
+        disputed += sum(bool(engine.pool.unsettled[each.row]) for each in expected)
+        offshoots += sum(each.offshoots > 0 for each in expected)
         engine.step(post)
     assert found > 200
+    assert skipped > 10_000
     assert disputed > 5
     assert offshoots > 100 or posts is not a_landmark_and_its_visitors
 
 
 def test_survival_that_is_counted_late_equals_survival_counted_at_every_post():
-    model, spans = SDHP(), 0
-    engine, particles = model._filter, model._filter.particles
-    eager = None
-    for post in map(model._prepare, city(900)):
-        before = (particles.weighed_s, engine.reviewed, engine.model.time_unit_s)
-        if eager is not None and particles.unsettled.posts:
-            [rows] = engine.pool.disputed[: engine.pool.size].nonzero()
-            since_s = engine.clock.previous_s(0)
-            timing = engine.model.timing(engine.pool.stats[:, rows], since_s, post.time_s)
-            eager = eager.times(timing.log_survival @ engine.pool.holders[rows] * 1.5)
-            assert particles.weights_at(post.time_s).values == pytest.approx(eager.values)
-            spans += since_s > particles.weighed_s
-        step = engine.step(post)
-        if particles.weighed_s != before[0]:
-            eager = particles.weights
-        if engine.reviewed != before[1] or any(pattern.merged_into for pattern in step.ended):
-            eager = None  # New priors, or a merge, apply to the whole span.
-    assert spans > 50
+    model, spans, draws = SDHP(), 0, 0
+    engine, particles, pool = model._filter, model._filter.particles, model._filter.pool
+    eager = particles.weights
+    for post in map(model._prepare, city(1_500)):
+        [rows], since_s = pool.disputed.nonzero(), engine.clock.previous_s(0)
+        timing = engine.model.timing(pool.stats[:, rows], since_s, post.time_s)
+        eager = eager.times(timing.log_survival @ pool.holders[rows] * 1.5)
+        assert particles.weights_at(post.time_s).values == pytest.approx(eager.values)
+        is_late = len(rows) and since_s > particles.weighed_s
+        if proposal := weigh(
+            engine.model, particles, engine.model.case(post, engine.number)
+        ).proposal:
+            eager = eager.times(np.log(proposal.weights.values / particles.weights.values))
+        spans, draws = spans + is_late, draws + bool(is_late and proposal)
+
+        before = (particles.resamplings, engine.reviewed, engine.model.time_unit_s)
+        merged_any = any(pattern.merged_into for pattern in engine.step(post).ended)
+        if merged_any or before != (
+            particles.resamplings,
+            engine.reviewed,
+            engine.model.time_unit_s,
+        ):
+            # New priors, or a merge, apply to the whole span.
+            eager = particles.weights_at(post.time_s)
+    assert spans > 500
+    assert draws > 50

@@ -8,7 +8,9 @@ from sdhp_core import ModelSettings, statistics
 from sdhp_core.parts import place
 from sdhp_core.parts.place_ceiling import PlaceCeiling, line_of
 from sdhp_core.parts.place_density import PlaceDensity
+from sdhp_core.parts.place_outline import PlaceOutlines
 from sdhp_core.sphere import EARTH_AREA_M2, to_point
+from sdhp_core.statistics import CENTRE
 
 POINTS = [(0, 0, 0), (30, 40, 0), (-20, 10, 0)]
 PRIOR = place.ScalePrior((10, 100), np.ones(2))
@@ -23,7 +25,7 @@ def stats_of(points):
 
 def density(points, point):
     block = np.array(stats_of(points))[:, None]
-    return exp(place.log_ratio(block, place.squared_distances(block, point), PRIOR)[0])
+    return exp(place.log_ratio(block, place.squared_distances(block[CENTRE], point), PRIOR)[0])
 
 
 def test_the_worked_value():
@@ -77,6 +79,43 @@ def test_no_pattern_exceeds_its_ceiling(scales_m):
         assert (place.log_ratio(block, distances, prior, background) <= bound + 1e-9).all()
 
 
+@pytest.mark.parametrize(
+    "scales_m", [ModelSettings().spatial_scales_m, (300,), (5e6, 0.01), (1e-30, 1e30)]
+)
+def test_no_pattern_exceeds_the_bound_from_its_outline(scales_m):
+    rng, slacks = np.random.default_rng(0), []
+    for _ in range(20):
+        weights = rng.dirichlet(np.ones(len(scales_m))) + 0.05
+        outlines = PlaceOutlines(place.ScalePrior(scales_m, weights, floor=True))
+        lat, lon = rng.uniform(-89, 89), rng.uniform(-180, 180)
+        block = np.zeros((len(statistics.empty([1])), 300))
+        n = block[statistics.LOCATED] = rng.choice([0, 1, 2, 3, 4, 5, 30, 5_000], 300)
+        block[statistics.SCATTER] = np.maximum(n - 1, 0) * 10 ** rng.uniform(-3, 13, 300)
+        away = 10 ** rng.uniform(-9, 2.3, 300)
+        block[CENTRE] = np.transpose([to_point(lat + each, lon) for each in away])
+        made = np.transpose([outlines.of(stats) for stats in block.T.tolist()])
+
+        prior = place.ScalePrior(scales_m, weights * rng.uniform(0.8, 1.2, len(weights)), True)
+        outlines.follow(prior)
+        point, background = (
+            to_point(lat, lon),
+            np.sort(10 ** rng.uniform(-9, -6, len(weights)))[::-1],
+        )
+        exact = place.log_ratio(
+            block, place.squared_distances(block[CENTRE], point), prior, background
+        )
+        slack = outlines.log_bounds(made, point, background) - exact
+        slacks += slack[exact > -600].tolist()
+    assert min(slacks) > -1e-6
+    assert np.median(slacks) < 1.5 or min(scales_m) < 1
+
+
+def test_outlines_are_given_up_once_the_weights_have_moved_far():
+    outlines = PlaceOutlines(place.ScalePrior((10, 100), np.array([0.5, 0.5]), floor=True))
+    assert outlines.follow(place.ScalePrior((10, 100), np.array([0.45, 0.55]), floor=True))
+    assert not outlines.follow(place.ScalePrior((10, 100), np.array([0.2, 0.8]), floor=True))
+
+
 def test_one_pattern_is_scored_as_it_is_among_many():
     rng, prior = np.random.default_rng(0), place.ScalePrior((100, 10, 1e4), np.ones(3), floor=True)
     background, point = 10 ** rng.uniform(-12, -6, 3), (5.0, -5.0, 0.0)
@@ -86,7 +125,9 @@ def test_one_pattern_is_scored_as_it_is_among_many():
         for spread_m in (0, 30, 1e5)
     ]
     block = np.array(patterns).T
-    together = place.log_ratio(block, place.squared_distances(block, point), prior, background)
+    together = place.log_ratio(
+        block, place.squared_distances(block[CENTRE], point), prior, background
+    )
     alone = [place.log_ratio_of(stats, point, prior, background.tolist()) for stats in patterns]
     assert alone == pytest.approx(together)
 

@@ -1,3 +1,4 @@
+from functools import partial
 from math import exp, log
 
 import numpy as np
@@ -6,6 +7,7 @@ from scipy import integrate, stats
 
 from sdhp_core import SDHP, observe, statistics
 from sdhp_core.case import Case
+from sdhp_core.parts import term_outline
 from sdhp_core.parts.landmarks import is_landmark
 from sdhp_core.parts.word_index import Postings
 from sdhp_core.parts.words import Dirichlet, Discounted
@@ -19,7 +21,7 @@ def block_of(uses, signed=0, authors=0):
 
 
 def discounted(shares, words, concentration, discount, signed=False):
-    case = Case(0, 0.0, None, ("w",) * len(shares), words, bool(signed), np.array(shares))
+    case = Case(0, 0.0, None, ("w",) * len(shares), words, bool(signed), tuple(shares))
     return Discounted(case, concentration, discount)
 
 
@@ -63,14 +65,20 @@ def test_the_gains_bound_the_evidence():
         block[statistics.TOPICAL] = uses[words : words + topical].sum() + 1
         block[statistics.DISTINCT_TOPICS] = 1 + (block[statistics.TOPICAL] > 1)
         shares, [terms] = 10 ** rng.uniform(-6, -1, len(uses)), uses.nonzero()
-        postings = Postings((uses > 0).astype(int).tolist(), np.zeros_like(terms), uses[terms])
+        postings = Postings(
+            (uses > 0).astype(int).tolist(), np.zeros_like(terms), 1.0 * uses[terms]
+        )
         adaptive = discounted(shares, words, rng.uniform(0.1, 100), rng.uniform(0, 0.99), signed)
-        for language in (Dirichlet(np.full(words, 0.1), 30), adaptive):
-            evidence = evidence_of(language, block, uses[:, None].astype(float))
-            most = language.diluted(language.gains(postings).sum(keepdims=True), block)[0]
-            assert evidence <= most + 1e-9
-        stats = block[:, 0].tolist()
-        assert evidence <= most - adaptive.least_lost(stats) + 1e-9
+        paper, counts = Dirichlet(np.full(words, 0.1), 30), uses[:, None].astype(float)
+        most = paper.gains(postings).sum() - paper.least_lost(block[statistics.WORDS])[0]
+        assert evidence_of(paper, block, counts) <= most + 1e-9
+
+        stats, evidence = block[:, 0].tolist(), evidence_of(adaptive, block, counts)
+        outline = term_outline.outline_of(stats, adaptive.concentration, adaptive.discount)
+        bound = partial(term_outline.log_bounds, adaptive, np.c_[[*outline]], np.zeros(1, int), 1)
+        assert evidence <= bound(postings, [])[0] + 1e-9
+        none = Postings([0] * len(uses), terms[:0], np.zeros(0))
+        assert evidence <= bound(none, [(at, {0}) for at in terms.repeat(uses[terms])])[0] + 1e-9
         assert adaptive.evidence_in(stats, uses.tolist(), False)[1] == pytest.approx(evidence)
 
 
