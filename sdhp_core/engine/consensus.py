@@ -39,11 +39,8 @@ def consensus(candidates: list[Candidate], pool: Pool, least_share: float) -> Ch
     if founding >= (least := close * peak) or pool.disputed.item(best.row):
         return None
     for row, odds in rivals:
-        if (
-            odds >= least
-            and row != best.row
-            and not (is_established and _is_established(pool, row))
-        ):
+        is_near = odds >= least and row != best.row
+        if is_near and not (is_established and _is_established(pool, row)):
             return None
     return Choice(best, peak / total, founding / total, founding)
 

@@ -116,7 +116,6 @@ class Ledger:
         record.cases = cases[-KEPT_CASES:]
         for pattern_id, strength in absorbed.rivals.items():
             record.note_rival(pattern_id, strength)
-        self.established.add(slot)
         self.close(other)
         return shared
 

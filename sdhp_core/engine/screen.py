@@ -21,10 +21,8 @@ def screen(model: Paper, particles: Particles, case: Case, postings: Postings) -
     bounds = by_slot[pool.slot] - language.least_lost(words)
     bounds += pool.log_ceilings(case.time_s)
     if point := case.weighed_point:
-        distances = place.squared_distances(centres, point)
-        bounds += model.place_ceiling.log_bound(
-            lines.astype(np.intp), distances, np.array(case.places)
-        )
+        distances, background = place.squared_distances(centres, point), np.array(case.places)
+        bounds += model.place_ceiling.log_bound(lines.astype(np.intp), distances, background)
     wanted = bounds > math.log(model.least_odds * model.base_rate_per_s)
     rows: Integers = (wanted | pool.disputed).nonzero()[0]
     return rows

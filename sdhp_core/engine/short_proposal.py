@@ -32,16 +32,13 @@ class ShortProposal:
         """For each particle, whether it holds each candidate."""
         self._odds: dict[tuple[bool, ...], list[float]] = {}
         """For each group, of each candidate and last of a new pattern."""
-        foundings = {}
+        foundings, new = {}, max(math.exp(-peak * sharpness), 1e-300)
         for held in dict.fromkeys(self._holdings):
             odds, founding = [], 1.0
             for each, holds in zip(self._candidates, held, strict=True):
                 odds.append(math.exp((each.log_odds - peak) * sharpness) * holds)
                 founding += each.offshoots * holds
-            self._odds[held] = [
-                *odds,
-                max(math.exp(-peak * sharpness), 1e-300) * founding**sharpness,
-            ]
+            self._odds[held] = [*odds, new * founding**sharpness]
             foundings[held] = founding
         self._founding = sum(map(foundings.__getitem__, self._holdings)) / len(self._holdings)
         self.weights = weights

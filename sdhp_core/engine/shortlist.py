@@ -6,14 +6,17 @@ few rows that can still matter are finished one at a time. The candidates are th
 """
 
 import math
+from functools import partial
+
+import numpy as np
 
 from sdhp_core.case import Case
 from sdhp_core.engine.candidates import Candidate
-from sdhp_core.engine.evidence import gather_evidence
+from sdhp_core.engine.evidence import Evidence, gather_evidence
 from sdhp_core.engine.particles import Particles
 from sdhp_core.models.adaptive import Adaptive
 from sdhp_core.parts import landmarks, place, place_outline, term_outline, time
-from sdhp_core.statistics import CENTRE
+from sdhp_core.statistics import CENTRE, Floats, Integers
 
 _MOST_ROWS = 24
 """Beyond this many, scoring them all at once is quicker."""
@@ -43,8 +46,13 @@ def shortlist(
     bounds += log_rates
     [rows] = (bounds >= log_needed).nonzero()
     if len(rows) > _MOST_ROWS:
-        evidence = gather_evidence(model, particles, case, postings, rows, time_s)
-        return evidence.candidates(model.least_odds), evidence.log_intensities()
+        # The two paths differ in the last bit, and a restored model's bounds are not quite the
+        # same. So it is the exact values that say which path is taken, and for which rows.
+        gather = partial(gather_evidence, model, particles, case, postings, previous_s=time_s)
+        rows = _in_reach(evidence := gather(rows), log_ceilings[rows] - log_needed)
+        if len(rows) > _MOST_ROWS:
+            evidence = evidence if len(rows) == len(evidence.rows) else gather(rows)
+            return evidence.candidates(model.least_odds), evidence.log_intensities()
 
     candidates, log_intensities, limit_m = [], {}, model.settings.max_spread_m
     for row in rows.tolist():
@@ -56,16 +64,12 @@ def shortlist(
         log_wanted = log_needed - (max(log_terms, _LOG_OFFSHOOTS) if has_offshoots else log_terms)
         if log_rates.item(row) < log_wanted:
             continue
-        log_place = (
-            place.log_ratio_of(stats, point, model.scale_prior, case.places) if point else 0.0
-        )
+        log_place = 0.0
+        if point:
+            if limit_m and place.would_exceed(stats, math.dist(stats[CENTRE], point) ** 2, limit_m):
+                continue
+            log_place = place.log_ratio_of(stats, point, model.scale_prior, case.places)
         if log_ceilings.item(row) + log_place < log_wanted:
-            continue
-        if (
-            limit_m
-            and point
-            and place.would_exceed(stats, math.dist(stats[CENTRE], point) ** 2, limit_m)
-        ):
             continue
         log_intensity = time.log_intensity_of(stats, time_s, model.kernel_prior)
         log_intensities[row] = log_intensity
@@ -76,3 +80,12 @@ def shortlist(
                 Candidate(row, log_rate + log_terms, log_words, log_terms, log_place, offshoots)
             )
     return candidates, log_intensities
+
+
+def _in_reach(evidence: Evidence, log_margins: Floats) -> Integers:
+    """The rows that would be candidates if their intensity were this far above what is needed."""
+    log_terms = np.maximum(
+        evidence.log_terms, np.where(evidence.offshoots, _LOG_OFFSHOOTS, -np.inf)
+    )
+    rows: Integers = evidence.rows[log_terms + evidence.log_place + log_margins >= 0]
+    return rows

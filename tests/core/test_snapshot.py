@@ -70,3 +70,14 @@ def test_text_is_stored_unescaped_and_comes_back_even_if_it_is_broken():
     data = snapshot.encode(state)
     assert "東京".encode() in data
     assert snapshot.decode(data) == state
+
+
+def test_how_loose_the_bounds_are_has_no_say(monkeypatch):
+    """A loaded model makes its outlines afresh, so its bounds differ a little."""
+    monkeypatch.setattr("sdhp_core.engine.shortlist._MOST_ROWS", 4)
+    posts = [*awkward_posts(), *city(700)[400:]]
+    tight = Run(posts)
+    monkeypatch.setattr("sdhp_core.parts.term_outline._SLACK", 3.0)
+    loose = Run(posts)
+    assert loose.steps == tight.steps
+    assert loose.model.to_bytes() == tight.model.to_bytes()
