@@ -14,6 +14,9 @@ from sdhp_core.engine.pool import Pool
 from sdhp_core.engine.weights import Weights, stratified_uniforms
 from sdhp_core.models.base import Model
 
+_MOST_FOUNDING = 1e30
+"""Sharpened, any more could overflow."""
+
 
 class ShortProposal:
     """As `Proposal`, but a particle passes over what has under `least_share` of its best odds."""
@@ -38,7 +41,7 @@ class ShortProposal:
             for each, holds in zip(self._candidates, held, strict=True):
                 odds.append(math.exp((each.log_odds - peak) * sharpness) * holds)
                 founding += each.offshoots * holds
-            self._odds[held] = [*odds, new * founding**sharpness]
+            self._odds[held] = [*odds, new * min(founding, _MOST_FOUNDING) ** sharpness]
             foundings[held] = founding
         self._founding = sum(map(foundings.__getitem__, self._holdings)) / len(self._holdings)
         self.weights = weights

@@ -47,3 +47,11 @@ def test_each_particle_draws_by_the_odds_and_passes_over_a_faint_choice():
     for its in map(Counter, zip(*draws, strict=True)):
         assert its.keys() == {0, NEW}
         assert stats.binomtest(its[0], len(draws), 0.6).pvalue > 1e-3
+
+
+def test_offshoots_too_great_to_sharpen_are_a_new_pattern():
+    model = SDHP(sharpness=10)
+    model.learn_one({"time": 0})
+    engine, candidates = model._filter, [Candidate(0, 1.0, 0, 0, 0, 1e60)]
+    proposal = ShortProposal(candidates, engine.pool, engine.model, engine.particles.weights)
+    assert proposal.choice()[:2] == (None, pytest.approx(1))
