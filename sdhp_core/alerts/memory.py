@@ -35,7 +35,7 @@ _LEAST_FOLD = 800
 _SURVEYS = frozenset(50 * 2**n for n in range(8))
 """Until there is an archive, the numbers of rows at which snapped points are sought."""
 _SAMPLE = 512
-_TIE_MEMORY = 1_000
+_TIE_FADE = 1 - 1 / 1_000
 _POSTS_A_PERSON = 12
 _MOVED_M = 100.0
 _BLUR_M2 = places.BLUR_M**2
@@ -138,8 +138,8 @@ class Memory:
         if start > rows - _SLOW_WINDOW_POSTS:
             oldest = bisect_left(times_s, time_s - _SLOW_WINDOW_S, self.start)
             start = max(oldest, rows - _SLOW_WINDOW_POSTS)
-        self.start = max(start, rows - WINDOW_POSTS)
-        if self.start - self.archived >= max(_LEAST_FOLD, (rows - self.start) // 2):
+        self.start = start = max(start, rows - WINDOW_POSTS)
+        if (leaving := start - self.archived) >= _LEAST_FOLD and leaving >= (rows - start) // 2:
             self._fold(posts_a_day)
         elif not self.archived and rows in _SURVEYS and self._survey():
             self._lay_grid()
@@ -218,7 +218,7 @@ class Memory:
     def _count_tie(self, time_s: float) -> None:
         if self.recent and time_s != self.recent[-1].time_s:
             tied, (pairs, posts) = self._tied, self._ties
-            fade = (1 - 1 / _TIE_MEMORY) ** tied
+            fade = _TIE_FADE**tied
             self._ties, self._tied = [fade * pairs + tied * (tied - 1), fade * posts + tied], 0
         self._tied += 1
 
@@ -264,16 +264,16 @@ class Memory:
 
     def _fold(self, posts_a_day: float) -> None:
         """A fast stream is thinned, so that the archive has every hour of the day and the week."""
-        leaving = self.recent[: self.start - self.archived]
-        words_a_post = sum(len(post.counted) for post in leaving) / len(leaving)
-        room = min(ARCHIVE_POSTS, ARCHIVE_WORDS / max(words_a_post, 1))
+        leaving = [len(post.counted) for post in self.recent[: self.start - self.archived]]
+        room = min(ARCHIVE_POSTS, ARCHIVE_WORDS / max(sum(leaving) / len(leaving), 1))
         kept = np.ones(len(self), np.bool_)
         draws = np.arange(len(leaving)) * _GOLDEN % 1
         kept[self.archived : self.start] = draws * _ARCHIVE_DAYS * posts_a_day < room
-        words = self.postings.uses_by_row(self.start)
-        words[self.archived :] = [len(post.counted) for post in leaving]
         old = kept[: self.start]
-        old &= np.cumsum((words * old)[::-1])[::-1] <= ARCHIVE_WORDS
+        if len(self.postings.entries) + sum(leaving) > ARCHIVE_WORDS:
+            words = self.postings.uses_by_row(self.start)
+            words[self.archived :] = leaving
+            old &= np.cumsum((words * old)[::-1])[::-1] <= ARCHIVE_WORDS
         old &= np.cumsum(old[::-1])[::-1] <= ARCHIVE_POSTS
         self._keep(kept)
 

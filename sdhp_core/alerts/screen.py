@@ -26,7 +26,7 @@ _EARLIER = tuple(
 about the usual pace, the greatest that they stand out from, and log k!."""
 _NEIGHBOURS = 12
 _WIDEST_SHARE = 0.35
-_CROWDED, _STIRRING, _STIRRING_IN_CROWD = 0.3, 0.35, 0.22
+_CROWDED, _STIRRING, _STIRRING_IN_CROWD = 0.35, 0.45, 0.22
 """The part of the needed evidence, for a cell or for a word, at which distances are taken."""
 _GUESSING = 2.5
 """A place's share is guessed from a sample, so a key with a place needs this much less evidence."""

@@ -7,7 +7,7 @@ j / (j + b), b = (1 − q) / q, and that echo is worth log(1 + b/j) of the evide
 """
 
 from collections import Counter
-from math import dist, inf, log1p
+from math import dist, log1p
 from typing import Any
 
 from sdhp_core.alerts.memory import Memory
@@ -67,15 +67,14 @@ class Sources:
 
 def _echoed(post: Sighting, words: frozenset[str], memory: Memory) -> Sighting | None:
     """The latest post that is close by and alike, or that has nearly the same text."""
-    size, point, time_s = len(words), post.point, post.time_s
+    size, point, since_s = len(words), post.point, post.time_s - _LOOK_BACK_S
     opening = post.words[0] if size >= _COPIED_WORDS else None
     for other in memory.recent[: -_LOOK_BACK - 1 : -1]:
-        if time_s - other.time_s > _LOOK_BACK_S:
+        if other.time_s < since_s:
             break
         if other.signed:
             continue
-        apart_m = dist(point, other.point) if point and other.point else inf
-        if apart_m < _NEAR_M:
+        if point and other.point and (apart_m := dist(point, other.point)) < _NEAR_M:
             shared = len(words.intersection(other.words))
             shorter = min(size, len(other.words))
             if shared >= max(_ALIKE * shorter, min(shorter, 2)) and (shared or apart_m < _SAME_M):
