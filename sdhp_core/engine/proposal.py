@@ -59,5 +59,5 @@ class Proposal:
     def draw(self, rng: np.random.Generator) -> list[int]:
         """Each particle's row or `NEW`."""
         edges, rows = self._odds.cumsum(axis=0), [*self._rows.tolist(), NEW]
-        uniforms = stratified_uniforms(len(self._totals), rng)
+        uniforms = np.array(stratified_uniforms(len(self._totals), rng))
         return [rows[at] for at in (edges >= uniforms * edges[-1]).argmax(axis=0).tolist()]

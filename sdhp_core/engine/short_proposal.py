@@ -78,7 +78,7 @@ class ShortProposal:
         for held, odds in self._odds.items():
             least = self._least_share * max(odds)
             edges[held] = [*accumulate([each if each >= least else 0.0 for each in odds])]
-        uniforms = stratified_uniforms(len(self._holdings), rng).tolist()
+        uniforms = stratified_uniforms(len(self._holdings), rng)
         return [
             rows[bisect_left(edges[held], uniform * edges[held][-1])]
             for held, uniform in zip(self._holdings, uniforms, strict=True)

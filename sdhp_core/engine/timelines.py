@@ -77,6 +77,8 @@ class Timelines:
         self._since_restart += 1
         if self._since_restart > PARKED_POSTS:
             ended, self.parked = [*ended, self.parked], None
+        if not any(ended):
+            return [step]
         return [*(Step(step.assignment, *each.finish()) for each in ended if each), step]
 
     def state(self) -> dict[str, Any]:

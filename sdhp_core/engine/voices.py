@@ -13,6 +13,8 @@ _HASH_BITS = 48
 
 Sketch = dict[int, int]
 """The smallest hashes of the values seen, and how often each came. The largest is last."""
+_NONE: Sketch = {}
+"""Shared, as most patterns never have all three sketches. Nothing is ever added to it."""
 
 
 class Voices:
@@ -21,9 +23,7 @@ class Voices:
     __slots__ = ("authors", "positions", "signed", "texts")
 
     def __init__(self) -> None:
-        self.authors: Sketch = {}
-        self.texts: Sketch = {}
-        self.positions: Sketch = {}
+        self.authors = self.texts = self.positions = _NONE
         self.signed = 0
         """The posts that name an author."""
 
@@ -64,6 +64,8 @@ def _digest(value: str) -> bytes:
 
 def _with(sketch: Sketch, value: str) -> Sketch:
     key = int.from_bytes(_digest(value))
+    if not sketch:
+        return {key: 1}
     if key in sketch:
         sketch[key] += 1
     elif len(sketch) < EXACT_UP_TO:

@@ -43,10 +43,12 @@ def systematic_resample(weights: Floats, rng: np.random.Generator) -> Integers:
     return parents
 
 
-def stratified_uniforms(particles: int, rng: np.random.Generator) -> Floats:
+def stratified_uniforms(particles: int, rng: np.random.Generator) -> list[float]:
     """A uniform number in (0, 1] for each particle, one in each P-th of the range.
 
     Each particle draws from its proposal exactly, but together they cover it more evenly than
     independent draws would.
     """
-    return (rng.permutation(particles) + (1 - rng.random())) / particles
+    rng.shuffle(strata := list(range(particles)))
+    offset = 1 - rng.random()
+    return [(stratum + offset) / particles for stratum in strata]

@@ -80,7 +80,7 @@ class Spots:
         return (posts - _DISCOUNT) / (self._posts + _START_POSTS) if posts > _DISCOUNT else 0.0
 
 
-@lru_cache(maxsize=1)
+@lru_cache(maxsize=512)
 def _cell(point: Point) -> int:
     """A cube in space. Each of its coordinates fits 20 bits."""
     x, y, z = point

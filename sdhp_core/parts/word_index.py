@@ -13,7 +13,8 @@ from sdhp_core.statistics import Floats, Integers
 
 _entry = Struct("qd").pack
 """A slot, and how often it has used the word."""
-_SIZE = len(_entry(0, 0))
+_ENTRY = np.dtype([("slot", np.int64), ("uses", np.float64)])
+_SIZE = _ENTRY.itemsize
 _NO_POSTINGS, _NO_USES = repeat(b""), repeat(0)
 
 
@@ -48,8 +49,8 @@ class WordIndex:
 
     def look_up(self, words: Sequence[str]) -> Postings:
         found = [*map(self._postings.get, words, _NO_POSTINGS)]
-        entries, sizes = b"".join(found), [len(postings) // _SIZE for postings in found]
-        return Postings(sizes, np.frombuffer(entries, np.int64)[::2], np.frombuffer(entries)[1::2])
+        entries = np.frombuffer(b"".join(found), _ENTRY)
+        return Postings([len(each) // _SIZE for each in found], entries["slot"], entries["uses"])
 
     def counts(self, slot: int) -> Mapping[str, int]:
         """One pattern's words."""
