@@ -14,8 +14,6 @@ import math
 from operator import add
 from typing import NamedTuple
 
-import numpy as np
-
 from sdhp_core import statistics
 from sdhp_core.case import Case
 from sdhp_core.engine.ledger import Ledger, Record
@@ -93,12 +91,14 @@ def union(model: Adaptive, larger: Record, smaller: Record, gain: Gain, now_s: f
     both = sorted(apart[0] + apart[1])
     log_excitations = time.log_excitations_of(both, prior.time_constants_s)
     for times in apart:
-        log_excitations -= time.log_excitations_of(times, prior.time_constants_s)
+        if len(times) > 1:
+            log_excitations -= time.log_excitations_of(times, prior.time_constants_s)
     stats = statistics.joined(
         larger.stats, smaller.stats, log_excitations, model.settings.time_constants_s
     )
-    block = np.array((stats, larger.stats, smaller.stats)).T
-    joint, first, second = time.log_marginal(block, now_s, prior).tolist()
+    joint, first, second = (
+        time.log_marginal_of(each, now_s, prior) for each in (stats, larger.stats, smaller.stats)
+    )
     log_odds = gain.log_odds + joint - first - second - math.log(smaller.cases[0].base_rate_per_s)
     if smaller.stats[COUNT] > 1:
         # A post that stayed alone was no offshoot. One that others joined may well have been.

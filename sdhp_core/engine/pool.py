@@ -15,7 +15,7 @@ from sdhp_core.statistics import LAST_S, Block, Floats, Integers
 
 Flags = NDArray[np.bool_]
 
-_FEW_ROWS = 12
+_FEW_ROWS, _SPARE_ROWS = 12, 64
 _COLUMNS = ("founder", "slot", "unsettled", "disputed", "log_ceiling", "ceiling_from_s", "holders")
 
 
@@ -163,8 +163,9 @@ class Pool:
         return int(rows[self.holders[rows, particle].argmax()])
 
     def compact(self) -> None:
-        """Close the gaps, keeping the rows' order."""
-        self._reallocate(self.live_rows())
+        """Close the gaps, keeping the rows' order, if the spare rows are running out."""
+        if len(self.founder) - self.size < self.size // 8 + _SPARE_ROWS // 4:
+            self._reallocate(self.live_rows())
 
     def state(self) -> dict[str, Any]:
         rows = self.live_rows()
@@ -185,7 +186,7 @@ class Pool:
     def _reallocate(self, rows: Integers) -> None:
         self.size, empty = len(rows), [0.0] * len(self.stats)
         self._all_from_s = float(self.ceiling_from_s[rows].max(initial=-np.inf))
-        spare = np.arange(self.size, self.size + self.size // 8 + 16)
+        spare = np.arange(self.size, self.size + self.size // 8 + _SPARE_ROWS)
 
         def taken(old: NDArray[Any]) -> NDArray[Any]:
             new = np.zeros((self.size + len(spare), *old.shape[1:]), old.dtype)

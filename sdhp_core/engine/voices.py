@@ -18,7 +18,7 @@ _NONE: Sketch = {}
 
 
 class Voices:
-    """The distinct authors, texts and positions of a pattern's posts."""
+    """A pattern's distinct authors, or for posts with none their texts, or else their positions."""
 
     __slots__ = ("authors", "positions", "signed", "texts")
 
@@ -34,7 +34,7 @@ class Voices:
             return
         if post.words:
             self.texts = _with(self.texts, " ".join(post.words))
-        if post.lat is not None:
+        elif post.lat is not None:
             self.positions = _with(self.positions, f"{post.lat:.5f} {post.lon:.5f}")
 
     def absorb(self, other: "Voices") -> None:

@@ -73,7 +73,8 @@ def log_bounds(
         beyond = np.zeros(slot_count)
         beyond[settled.slot[said:]] = gains[said:]
         for at, its_slots in waiting:
+            gain = math.log1p(1.0 / masses[at])
             for slot in its_slots:
-                beyond[slot] += math.log1p(1 / masses[at])
+                beyond[slot] += gain
         bounds += beyond[slots]
     return bounds

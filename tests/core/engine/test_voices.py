@@ -23,6 +23,7 @@ def test_authors_are_counted_in_bounded_space(authors):
 def test_absorbing_equals_counting_all_the_posts(first, second):
     posts = [{"author": number % 170} for number in range(first + second)]
     posts += [{"text": f"t{number % 7}", "lat": number / 1e3, "lon": 1} for number in range(20)]
+    posts += [{"lat": number / 1e3, "lon": 1} for number in range(20)]
     part, other, whole = map(voices_of, (posts[:first], posts[first:], posts))
     part.absorb(other)
     for name in ("authors", "texts", "positions", "signed"):
