@@ -58,16 +58,20 @@ _LISTS = (
     晚安 最近 然后 现在 真是 真的 终于 而且 自己 虽然 觉得 还有 非常""",
 )
 
-SHORT_WORDS = frozenset(
-    word for words in _LISTS for word in words.split() if len(word) <= 3 and word < "\u0e00"
-)
-"""Of scripts with spaces. A quarter of a text, in nearly every pattern, and no evidence."""
-
 PARTICLES = "的了着吗呢吧啊呀啦のはがをにでともへや"
 """Characters that hang on a word, and are cut from the ends of a phrase."""
 _HIRAGANA = "".join(map(chr, range(0x3041, 0x3097)))
-_GRAMMAR = PARTICLES + _HIRAGANA + "我你他她它们这那是在有不没就都也还又很个么些和把被给哈"
+_HAN_GRAMMAR = "的了着吗呢吧啊呀啦我你他她它们这那是在有不没就都也还又很个么些和把被给哈"
+_GRAMMAR = PARTICLES + _HIRAGANA + _HAN_GRAMMAR
 """One of these, or a pair of them, is no word of content."""
+
+SHORT_WORDS = frozenset(
+    (
+        *(word for words in _LISTS for word in words.split() if len(word) <= 3 and word < "\u0e00"),
+        *(first + second for first in _HAN_GRAMMAR for second in ("", *_HAN_GRAMMAR)),
+    )
+)
+"""Up to a quarter of a text, in nearly every pattern, and no evidence."""
 
 _SILENT = frozenset(
     (

@@ -78,7 +78,7 @@ class ModelSettings:
         32, "A post settles after at most this many later posts.", 0, MAX_SETTLE_LAG
     )
     prune_tolerance: float = _setting(
-        1e-3, "Skip patterns with less than these odds (adaptive: their root). 0 is exact.", 0, 1
+        1e-3, "Skip patterns with lower odds than this; adaptive skips more. 0 is exact.", 0, 1
     )
     retire_below: float = _setting(
         1e-5, "A pattern ends when its intensity is below this share of λ0. 0 is never.", 0, 1

@@ -6,7 +6,6 @@ few rows that can still matter are finished one at a time. The candidates are th
 """
 
 import math
-from functools import partial
 
 import numpy as np
 
@@ -16,70 +15,107 @@ from sdhp_core.engine.evidence import Evidence, gather_evidence
 from sdhp_core.engine.particles import Particles
 from sdhp_core.models.adaptive import Adaptive
 from sdhp_core.parts import landmarks, place, place_outline, term_outline, time
-from sdhp_core.statistics import CENTRE, Floats, Integers
+from sdhp_core.statistics import CENTRE, COUNT, Floats, Integers
 
 _MOST_ROWS = 24
 """Beyond this many, scoring them all at once is quicker."""
 _LOG_OFFSHOOTS = math.log(landmarks.OFFSHOOTS)
+_YOUNG_POSTS = 16
 
 
-def shortlist(
-    model: Adaptive, particles: Particles, case: Case
-) -> tuple[list[Candidate], dict[int, float]]:
-    """The rows whose odds or offshoots reach the model's least, which must be above 0.
+def shortlist(model: Adaptive, particles: Particles, case: Case) -> "Shortlist":
+    """The model's least odds must be above 0.
 
-    With them come the log intensities that were worked out on the way, by row.
+    Among many patterns, weak odds are mostly chance, and are passed over. But they are how a young
+    pattern hears of the lone posts that began it, so they count if the post may join one.
     """
-    pool, ledger, language = particles.pool, particles.ledger, model.language(case)
-    point, time_s, log_base_rate = case.weighed_point, case.time_s, math.log(case.base_rate_per_s)
-    log_needed = math.log(model.least_odds) + log_base_rate
-    postings, waiting = ledger.words.look_up(case.terms), particles.unsettled.postings(case.terms)
+    found, counts = Shortlist(model, particles, case), particles.pool.stats[COUNT]
+    found.extend(least_odds := model.least_odds_among(len(particles.ledger.records)))
+    if least_odds > model.least_odds:
+        for candidate in found.candidates:
+            if candidate.log_odds > 0 and 1 < counts.item(candidate.row) < _YOUNG_POSTS:
+                found.extend(model.least_odds)
+                break
+    return found
 
-    outlines = pool.outlines[place_outline.LINES :]
-    bounds = term_outline.log_bounds(
-        language, outlines, pool.slot, ledger.slot_count, postings, waiting
-    )
-    log_ceilings = log_rates = pool.log_ceilings(time_s)
-    if point:
-        log_rates = model.place_outlines.log_bounds(pool.outlines, point, case.places)
-        log_rates += log_ceilings
-    bounds += log_rates
-    [rows] = (bounds >= log_needed).nonzero()
-    if len(rows) > _MOST_ROWS:
-        # The two paths differ in the last bit, and a restored model's bounds are not quite the
-        # same. So it is the exact values that say which path is taken, and for which rows.
-        gather = partial(gather_evidence, model, particles, case, postings, previous_s=time_s)
-        rows = _in_reach(evidence := gather(rows), log_ceilings[rows] - log_needed)
+
+class Shortlist:
+    """A bound on every row's odds for one post, and the rows that have been scored."""
+
+    def __init__(self, model: Adaptive, particles: Particles, case: Case) -> None:
+        self.candidates: list[Candidate] = []
+        self.log_intensities: dict[int, float] = {}
+        """By row, wherever it was worked out."""
+        self._model, self._particles, self._language = model, particles, model.language(case)
+        pool, ledger = particles.pool, particles.ledger
+        self._postings = ledger.words.look_up(case.terms)
+        self._bounds = term_outline.log_bounds(
+            self._language,
+            pool.outlines[place_outline.LINES :],
+            pool.slot,
+            ledger.slot_count,
+            self._postings,
+            particles.unsettled.postings(case.terms),
+        )
+        self._log_ceilings = self._log_rates = pool.log_ceilings(case.time_s)
+        if point := case.weighed_point:
+            self._log_rates = model.place_outlines.log_bounds(pool.outlines, point, case.places)
+            self._log_rates += self._log_ceilings
+        self._bounds += self._log_rates
+
+    def extend(self, least_odds: float) -> None:
+        """Add the rows whose odds or offshoots reach `least_odds`."""
+        case = self._language.case
+        log_needed = math.log(least_odds) + math.log(case.base_rate_per_s)
+        for candidate in self.candidates:
+            self._bounds[candidate.row] = -math.inf
+        [rows] = (self._bounds >= log_needed).nonzero()
         if len(rows) > _MOST_ROWS:
-            evidence = evidence if len(rows) == len(evidence.rows) else gather(rows)
-            return evidence.candidates(model.least_odds), evidence.log_intensities()
+            # The two paths differ in the last bit, and a restored model's bounds are not quite the
+            # same. So it is the exact values that say which path is taken, and for which rows.
+            evidence = self._score_all(rows)
+            rows = _in_reach(evidence, self._log_ceilings[rows] - log_needed)
+            if len(rows) > _MOST_ROWS:
+                evidence = evidence if len(rows) == len(evidence.rows) else self._score_all(rows)
+                self.candidates += evidence.candidates(least_odds)
+                self.log_intensities |= evidence.log_intensities()
+                return
+        for row in rows.tolist():
+            self._score_one(row, log_needed)
 
-    candidates, log_intensities, limit_m = [], {}, model.settings.max_spread_m
-    for row in rows.tolist():
-        stats = pool.stats[:, row].tolist()
-        is_landmark = landmarks.is_landmark(stats)
+    def _score_all(self, rows: Integers) -> Evidence:
+        case = self._language.case
+        return gather_evidence(
+            self._model, self._particles, case, self._postings, rows, case.time_s
+        )
+
+    def _score_one(self, row: int, log_needed: float) -> None:
+        """Each bound gives way to its value, for as long as the row can still be a candidate."""
+        model, particles, language = self._model, self._particles, self._language
+        case, stats = language.case, particles.pool.stats[:, row].tolist()
+        point, is_landmark = case.weighed_point, landmarks.is_landmark(stats)
         log_words, log_terms = language.evidence_in(stats, particles.uses(row, case), is_landmark)
         has_offshoots = point and is_landmark
-        # What the intensity and the place must give together. Each bound gives way to its value.
+        # What the intensity and the place must give together.
         log_wanted = log_needed - (max(log_terms, _LOG_OFFSHOOTS) if has_offshoots else log_terms)
-        if log_rates.item(row) < log_wanted:
-            continue
+        if self._log_rates.item(row) < log_wanted:
+            return
         log_place = 0.0
         if point:
+            limit_m = model.settings.max_spread_m
             if limit_m and place.would_exceed(stats, math.dist(stats[CENTRE], point) ** 2, limit_m):
-                continue
+                return
             log_place = place.log_ratio_of(stats, point, model.scale_prior, case.places)
-        if log_ceilings.item(row) + log_place < log_wanted:
-            continue
-        log_intensity = time.log_intensity_of(stats, time_s, model.kernel_prior)
-        log_intensities[row] = log_intensity
+        if self._log_ceilings.item(row) + log_place < log_wanted:
+            return
+        log_intensity = time.log_intensity_of(stats, case.time_s, model.kernel_prior)
+        self.log_intensities[row] = log_intensity
         if log_intensity + log_place >= log_wanted:
-            log_rate = log_intensity + log_place - log_base_rate
+            log_rate = log_intensity + log_place - math.log(case.base_rate_per_s)
             offshoots = math.exp(log_rate + _LOG_OFFSHOOTS) if has_offshoots else 0.0
-            candidates.append(
+            self.candidates.append(
                 Candidate(row, log_rate + log_terms, log_words, log_terms, log_place, offshoots)
             )
-    return candidates, log_intensities
 
 
 def _in_reach(evidence: Evidence, log_margins: Floats) -> Integers:

@@ -32,7 +32,8 @@ def weigh(model: Model, particles: Particles, case: Case) -> Weighed:
     """Changes nothing."""
     pool = particles.pool
     if model.least_odds and isinstance(model, Adaptive):
-        candidates, log_intensities = shortlist(model, particles, case)
+        found = shortlist(model, particles, case)
+        candidates, log_intensities = found.candidates, found.log_intensities
         if choice := consensus(candidates, pool, model.least_share):
             return Weighed(candidates, log_intensities, choice, None)
         short = ShortProposal(candidates, pool, model, particles.weights)

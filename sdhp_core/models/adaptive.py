@@ -50,6 +50,7 @@ _NEWS_WEIGHT = 0.3
 """Of the words of a pattern that is a surprise, however broad, or a flood would be routine."""
 _LEAST_SHARE = 0.15
 """Any more, and an event whose first pairs are weak may never get started."""
+_FEW_PATTERNS, _MOST_PRUNED_ODDS = 100, 0.1
 _FRESH_POSTS = 100
 _TELLING_POSTS = 3
 """The posts that a pattern needs to say anything about sizes and time constants."""
@@ -91,6 +92,11 @@ class Adaptive(Model):
     @property
     def base_rate_per_s(self) -> float:
         return self.base_rate.per_s
+
+    def least_odds_among(self, patterns: int) -> float:
+        """The more patterns are live, the more of them reach weak odds by chance."""
+        raised = min(self.least_odds * patterns / _FEW_PATTERNS, _MOST_PRUNED_ODDS)
+        return max(self.least_odds, raised)
 
     def timing(self, block: Block, previous_s: float, time_s: float) -> time.Timing:
         return time.integrated(block, previous_s, time_s, self.kernel_prior)

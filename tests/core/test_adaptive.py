@@ -113,7 +113,7 @@ def test_passers_by_at_a_cafe_are_not_collective_but_a_crowd_is_whatever_it_says
 
 def test_the_shortest_function_words_change_nothing():
     posts = city(200)
-    padded = [post._replace(words=("the", *post.words, "de", "и")) for post in posts]
+    padded = [post._replace(words=("the", *post.words, "de", "и", "我们")) for post in posts]
     assert Run(padded).steps == Run(posts).steps
     assert Run(padded, model="paper").steps != Run(posts, model="paper").steps
 

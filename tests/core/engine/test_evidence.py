@@ -6,7 +6,7 @@ import pytest
 from sdhp_core import SDHP
 from sdhp_core.engine.evidence import gather_evidence
 from sdhp_core.engine.screen import screen
-from sdhp_core.engine.shortlist import shortlist
+from sdhp_core.engine.shortlist import Shortlist
 from sdhp_core.engine.weighing import weigh
 from tests.core.streams import DAY, city, crowd, merged
 
@@ -67,10 +67,15 @@ def test_the_short_path_finds_the_candidates_that_scoring_every_row_does(posts, 
     engine, found, skipped, disputed, offshoots = model._filter, 0, 0, 0, 0
     for post in untidy(posts(), model):
         case, _, whole = every_row(engine, post)
-        candidates, log_intensities = shortlist(engine.model, engine.particles, case)
-        expected = whole.candidates(engine.model.least_odds)
-        assert np.array(candidates) == pytest.approx(np.array(expected), abs=1e-9)
-        found, skipped = found + len(expected), skipped + len(whole.rows) - len(log_intensities)
+        short, least_odds = Shortlist(engine.model, engine.particles, case), engine.model.least_odds
+        for odds in (3 * least_odds, least_odds):
+            short.extend(odds)
+            expected = whole.candidates(odds)
+            assert np.array(sorted(short.candidates)) == pytest.approx(np.array(expected), abs=1e-9)
+        found, skipped = (
+            found + len(expected),
+            skipped + len(whole.rows) - len(short.log_intensities),
+        )
         disputed += sum(bool(engine.pool.unsettled[each.row]) for each in expected)
         offshoots += sum(each.offshoots > 0 for each in expected)
         engine.step(post)
@@ -78,6 +83,14 @@ def test_the_short_path_finds_the_candidates_that_scoring_every_row_does(posts, 
     assert skipped > 10_000
     assert disputed > 5
     assert offshoots > 100 or posts is not a_landmark_and_its_visitors
+
+
+def test_more_is_pruned_among_many_patterns_but_nothing_that_particles_follow_up():
+    default, exact, coarse = (SDHP(prune_tolerance=t)._filter.model for t in (1e-3, 0, 0.25))
+    least = [default.least_odds_among(patterns) for patterns in (0, 100, 200, 20_000)]
+    assert least == pytest.approx([0.0316, 0.0316, 0.0632, 0.1], abs=1e-4)
+    assert max(least) < default.least_share
+    assert (exact.least_odds_among(20_000), coarse.least_odds_among(20_000)) == (0, 0.5)
 
 
 def test_survival_that_is_counted_late_equals_survival_counted_at_every_post():
