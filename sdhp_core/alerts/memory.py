@@ -21,7 +21,6 @@ from sdhp_core.alerts.postings import Postings, Rows
 from sdhp_core.alerts.sighting import Sighting
 from sdhp_core.function_words import telling
 from sdhp_core.settings import DAY_S, HOUR_S
-from sdhp_core.sphere import Point
 
 WINDOW_S = 6 * HOUR_S
 WINDOW_POSTS = 3_000
@@ -155,7 +154,7 @@ class Memory:
         post.counted = tuple(telling(words))
         if row == len(self._arrived):
             self._make_room(row + row // 8 + 64)
-        self._place(post.point, row, arrived)
+        self._place(post, row, arrived)
         self._count_tie(post.time_s)
         append_in_order(self.times_s, post.time_s)
         self.exposure.append(voice + self.exposure[-1] if row else voice)
@@ -199,15 +198,11 @@ class Memory:
                 point = None
         return tuple(filterfalse(said.__contains__, post.words)), point is not None
 
-    def _place(self, point: Point | None, row: int, arrived: bool) -> None:
-        position, cells = places.NOWHERE, []
-        if point:
-            is_snapped = (spot := places.spot_of(point)) in self.snapped
-            position = point[0], point[1], point[2], _BLUR_M2 if is_snapped else 0.0
-            if arrived:
-                cells = self._grid.enter(row, spot, is_snapped)
-        self._positions[row] = self.latest_position = position
-        self._arrived[row], self.latest_cells = arrived, cells
+    def _place(self, post: Sighting, row: int, arrived: bool) -> None:
+        self._positions[row] = self.latest_position = position = self.position_of(post)
+        self._arrived[row], self.latest_cells = arrived, []
+        if post.point and arrived:
+            self.latest_cells = self._grid.enter(row, places.spot_of(post.point), position[3] > 0)
 
     def _make_room(self, rows: int) -> None:
         """Positions are kept column by column, in which order distances are quickest to take."""

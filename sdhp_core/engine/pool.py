@@ -81,8 +81,7 @@ class Pool:
     def write(self, row: int, stats: list[float]) -> None:
         """Give a row new statistics, in every particle that holds it."""
         self.stats[:, row], self.outlines[:, row] = stats, self._outline_of(stats)
-        self.log_ceiling[row], self.ceiling_from_s[row] = self._peak_of(stats), stats[LAST_S]
-        self._all_from_s = max(self._all_from_s, stats[LAST_S])
+        self._renew_ceiling(row, stats)
 
     def block(self, rows: Integers) -> Block:
         return self.stats.T.take(rows, axis=0).T.copy()
@@ -142,7 +141,7 @@ class Pool:
     def renew_ceilings(self, rows: Integers) -> None:
         """Put the rows' ceilings back at their peaks, under the present priors."""
         for row in rows.tolist():
-            self.write(row, self.stats[:, row].tolist())
+            self._renew_ceiling(row, self.stats[:, row].tolist())
 
     def renew_outlines(self) -> None:
         """Make every row's outline under the present priors."""
@@ -178,6 +177,10 @@ class Pool:
         self.renew_outlines()
         self._reallocate(np.arange(len(self.founder)))
 
+    def _renew_ceiling(self, row: int, stats: list[float]) -> None:
+        self.log_ceiling[row], self.ceiling_from_s[row] = self._peak_of(stats), stats[LAST_S]
+        self._all_from_s = max(self._all_from_s, stats[LAST_S])
+
     def _versions(self, slot: int) -> Integers:
         rows = (self.slot[: self.size] == slot).nonzero()[0]
         held: Integers = rows[self.holders[rows].any(axis=1)]
@@ -186,16 +189,16 @@ class Pool:
     def _reallocate(self, rows: Integers) -> None:
         self.size, empty = len(rows), [0.0] * len(self.stats)
         self._all_from_s = float(self.ceiling_from_s[rows].max(initial=-np.inf))
-        spare = np.arange(self.size, self.size + self.size // 8 + _SPARE_ROWS)
+        spare = self.size // 8 + _SPARE_ROWS
 
         def taken(old: NDArray[Any]) -> NDArray[Any]:
-            new = np.zeros((self.size + len(spare), *old.shape[1:]), old.dtype)
+            new = np.zeros((self.size + spare, *old.shape[1:]), old.dtype)
             old.take(rows, axis=0, out=new[: self.size], mode="clip")
             return new
 
         for name in _COLUMNS:
             setattr(self, name, taken(getattr(self, name)))
-        blank = np.array([self._outline_of(empty)]).T.repeat(len(spare), axis=1)
+        blank = np.array([self._outline_of(empty)]).T.repeat(spare, axis=1)
         self.stats = taken(self.stats.T).T
         self.outlines = np.concatenate((self.outlines.take(rows, axis=1), blank), axis=1)
         self.log_ceiling[self.size :] = self.ceiling_from_s[self.size :] = -np.inf

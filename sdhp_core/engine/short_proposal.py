@@ -12,7 +12,7 @@ import numpy as np
 from sdhp_core.engine.candidates import NEW, Candidate, Choice
 from sdhp_core.engine.pool import Pool
 from sdhp_core.engine.weights import Weights, stratified_uniforms
-from sdhp_core.models.base import Model
+from sdhp_core.models.adaptive import Adaptive
 
 _MOST_FOUNDING = 1e30
 """Sharpened, any more could overflow."""
@@ -24,7 +24,7 @@ class ShortProposal:
     allows_for_silence = False
 
     def __init__(
-        self, candidates: list[Candidate], pool: Pool, model: Model, weights: Weights
+        self, candidates: list[Candidate], pool: Pool, model: Adaptive, weights: Weights
     ) -> None:
         self._candidates = sorted(candidates, key=lambda each: pool.founder.item(each.row))
         self._rows = [each.row for each in self._candidates]

@@ -48,8 +48,6 @@ _TOPIC_WEIGHT = 0.5
 """A post counts in its topic if it is more chatter than not."""
 _NEWS_WEIGHT = 0.3
 """Of the words of a pattern that is a surprise, however broad, or a flood would be routine."""
-_LEAST_SHARE = 0.15
-"""Any more, and an event whose first pairs are weak may never get started."""
 _FEW_PATTERNS, _MOST_PRUNED_ODDS = 100, 0.1
 _FRESH_POSTS = 100
 _TELLING_POSTS = 3
@@ -60,12 +58,14 @@ class Adaptive(Model):
     """Kernels and sizes integrated out, against a background that is learned from the stream."""
 
     swept_a_post = 8
+    least_share = 0.15
+    """With pruning, particles pass over a choice that has less than this share of their best one's
+    odds. Any more, and an event whose first pairs are weak may never get started."""
 
     def __init__(self, settings: ModelSettings) -> None:
         super().__init__(settings)
         self.sharpness = settings.sharpness
         self.least_odds = math.sqrt(settings.prune_tolerance)
-        self.least_share = _LEAST_SHARE if settings.prune_tolerance else 0.0
         self.least_surprise = surprise.MORE_THAN_CHANCE
         self.base_rate = BaseRate(settings.base_rate_memory)
         self.places = PlaceDensity(settings.max_cells)

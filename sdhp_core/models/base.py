@@ -39,11 +39,8 @@ class Model(ABC):
     scale_prior: ScalePrior
     sharpness = 1.0
     """The particles follow the posterior raised to this power."""
-    least_share = 0.0
-    """Particles pass over a choice that has less than this share of their best one's odds."""
     least_surprise = 0.0
     """Of a collective pattern."""
-
     swept_a_post = 16
     """Sweeps are so spaced that they read about this many rows for each post."""
 

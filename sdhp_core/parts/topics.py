@@ -54,7 +54,7 @@ class Topics:
         self._words = np.zeros(_TOPICS)
         """N_z."""
         self._dilution = _TIE_BREAK.copy()
-        """log(1 + N_z/c), what a topic loses for each word of a post."""
+        """log(1 + N_z/c), what a topic loses for each word of a post, and the tie-break."""
         self._terms = [""] * _TOPICS
         self._slots: dict[str, int] = {}
         self._added = 0
