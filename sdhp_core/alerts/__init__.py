@@ -1,7 +1,7 @@
 """Alerts: telling people when something is far above what is usual."""
 
-from sdhp_core.alerts.alert import Alert, History
+from sdhp_core.alerts.alert import Alert, Example, History
 from sdhp_core.alerts.detector import Detector
 from sdhp_core.alerts.settings import AlertSettings
 
-__all__ = ["Alert", "AlertSettings", "Detector", "History"]
+__all__ = ["Alert", "AlertSettings", "Detector", "Example", "History"]

@@ -4,6 +4,17 @@ from dataclasses import dataclass
 from typing import Literal
 
 Kind = Literal["word", "place", "word_in_place", "pattern", "stream"]
+Scope = Literal["local", "wide"]
+Priority = Literal["low", "normal", "high"]
+
+
+@dataclass(frozen=True, slots=True)
+class Example:
+    """One of an alert's posts, without its handles, links, e-mail addresses and phone numbers."""
+
+    post_id: str
+    time_s: float
+    text: str
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,3 +54,12 @@ class Alert:
     pattern_ids: tuple[str, ...]
     post_ids: tuple[str, ...]
     history: History
+    title: str = "Unusual activity"
+    """A short headline, never empty."""
+    subjects: tuple[str, ...] = ()
+    """The names of the subjects that it is about."""
+    scope: Scope = "local"
+    """`wide` if its people are spread much as the stream's own are."""
+    priority: Priority = "normal"
+    """It may rise in a later revision, and never falls."""
+    examples: tuple[Example, ...] = ()

@@ -43,10 +43,16 @@ class Detector:
         self.settings = AlertSettings(**asdict(settings or AlertSettings()) | overrides)
         self._least = self.settings.least_surprise * math.log(10)
         self._posts = 0
+        self.claimed: dict[str, str] = {}
+        """The posts that the last `learn_one` gave to an alert: each one's id, and its alert's."""
         self._clock, self._watch = Clock(), Watch()
 
     def learn_one(
-        self, post: Observation | Mapping[str, Any], step: Step | None = None
+        self,
+        post: Observation | Mapping[str, Any],
+        step: Step | None = None,
+        *,
+        text: str | None = None,
     ) -> tuple[Alert, ...]:
         """The alerts that a post raises, makes markedly larger, or shows to be over.
 
@@ -61,8 +67,11 @@ class Detector:
         if not admitted and self._clock.is_outvoted(sighting.time_s, watch.memory):
             news += watch.go_back_to(sighting.time_s)
             self._clock = Clock()
+        self.claimed = {}
         for each in admitted:
             news += watch.learn(each, self._least)
+            if each.alert is not None:
+                self.claimed[each.id] = each.alert
         if step and (step.settled or step.ended):
             watch.follow(step, self._clock.held)
         return tuple(news)

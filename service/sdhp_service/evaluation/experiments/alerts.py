@@ -44,7 +44,7 @@ def false_alerts(study: Study, settings: AlertSettings) -> Section:
     method = (
         "A retimed stream keeps its times, and has whole posts dealt out again, so no word or "
         "place is news. A rush of the whole stream is in the times, and remains. The setting "
-        f"allows {settings.false_alerts_per_100k_posts * _PER_POSTS / 1e5:g} false alerts for "
+        f"allows {(settings.false_alerts_per_100k_posts or 2) * _PER_POSTS / 1e5:g} false alerts for "
         f"{_PER_POSTS:,} posts. The scan's threshold is the lowest at which it raises no more on "
         f"these streams than that, or than sdhp did. Seeds: {study.trials.labels}."
     )
@@ -110,7 +110,9 @@ def _retimed(
         for seed, data in samples.items()
     ]
     rows = study.runner.rows(f"Retiming {trials[0].tags['data']}", trials)
-    by_setting = settings.false_alerts_per_100k_posts * sum(row["posts"] for row in rows) / 1e5
+    by_setting = (
+        (settings.false_alerts_per_100k_posts or 2) * sum(row["posts"] for row in rows) / 1e5
+    )
     allowed = max(int(by_setting), sum(row["alerts"] - row["of_stream"] for row in rows))
     scores = sorted((score for row in rows for score in row["scan_peaks"]), reverse=True)
     return rows, scores[min(allowed, len(scores) - 1)] if scores else math.inf
@@ -119,7 +121,7 @@ def _retimed(
 def _retimed_trial(data: Dataset, model: ModelSettings, settings: AlertSettings) -> list[Row]:
     posts = planting.retimed(data.posts, model.seed)
     kinds = [alert.kind for _, alert in _revisions(posts, model, settings) if not alert.revision]
-    most = 10 + len(kinds) + int(3 * settings.false_alerts_per_100k_posts * len(posts) / 1e5)
+    most = 10 + len(kinds) + int(3 * (settings.false_alerts_per_100k_posts or 2) * len(posts) / 1e5)
     scan_peaks = [peak.score for peak in peaks(best_cylinders(posts), 0, most)]
     counts = {"posts": len(posts), "alerts": len(kinds), "of_stream": kinds.count("stream")}
     return [counts | {"scan_peaks": scan_peaks}]
