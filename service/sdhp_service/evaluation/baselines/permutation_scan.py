@@ -17,10 +17,11 @@ import numpy as np
 from scipy.special import xlogy
 
 from sdhp_core import Observation
-from sdhp_core.alerts.places import RADII_M, SQUARED_RADII
 from sdhp_core.settings import DAY_S, HOUR_S
 from sdhp_core.sphere import EARTH_RADIUS_M, Point
 
+_RADII_M = (60.0, 150.0, 400.0, 1e3, 2.5e3, 6e3, 15e3, 40e3, 100e3, 250e3)
+_SQUARED_RADII = np.square(_RADII_M)
 _SPANS_S = np.array((1 / 12, 1 / 4, 1 / 2, 1, 2, 4)) * HOUR_S
 _STUDY_S, _STUDY_POSTS = 7 * DAY_S, 20_000
 _SAME_ALERT_S = 4 * HOUR_S
@@ -48,11 +49,11 @@ def best_cylinders(posts: Sequence[Observation]) -> Iterator[Cylinder]:
     """For each post that has a position, the cylinder of the highest score."""
     located = [(post.time_s, post.point) for post in posts if post.point]
     times_s, points = np.array([t for t, _ in located]), np.array([p for _, p in located])
-    radii = len(RADII_M)
+    radii = len(_RADII_M)
     for at, (time_s, point) in enumerate(located):
         first = max(int(times_s.searchsorted(time_s - _STUDY_S)), at - _STUDY_POSTS)
         squared_m2 = 2 * (EARTH_RADIUS_M**2 - points[first : at + 1] @ point)
-        within = squared_m2 <= SQUARED_RADII[:, None]
+        within = squared_m2 <= _SQUARED_RADII[:, None]
         total = len(squared_m2)
         in_spans = np.minimum(at + 1 - times_s.searchsorted(time_s - _SPANS_S), total)
         seen = within[:, : -in_spans[-1] - 1 : -1].cumsum(axis=1)[:, in_spans - 1].T
@@ -61,7 +62,7 @@ def best_cylinders(posts: Sequence[Observation]) -> Iterator[Cylinder]:
         scores = np.where(seen > expected, xlogy(seen, seen / expected) + rest, 0.0)
         span, radius = divmod(int(scores.argmax()), radii)
         score, count = float(scores[span, radius]), int(seen[span, radius])
-        yield Cylinder(score, time_s, float(_SPANS_S[span]), point, RADII_M[radius], count)
+        yield Cylinder(score, time_s, float(_SPANS_S[span]), point, _RADII_M[radius], count)
 
 
 def peaks(cylinders: Iterable[Cylinder], least: float, most: int | None = None) -> list[Cylinder]:
