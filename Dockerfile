@@ -11,6 +11,7 @@ RUN python -m venv --without-pip /opt/sdhp \
         --only-binary :all: --no-binary faust-streaming --requirement requirements/runtime.txt
 COPY pyproject.toml README.md ./
 COPY sdhp_core sdhp_core
+COPY sdhp_reader sdhp_reader
 COPY service service
 RUN pip --python /opt/sdhp/bin/python install --no-cache-dir --no-deps .
 

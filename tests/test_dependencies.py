@@ -40,7 +40,7 @@ def imported_by(*folders):
                 modules |= {alias.name.partition(".")[0] for alias in node.names}
             elif isinstance(node, ast.ImportFrom) and not node.level:
                 modules.add(node.module.partition(".")[0])
-    modules -= {*sys.stdlib_module_names, "sdhp_core", "sdhp_service"}
+    modules -= {*sys.stdlib_module_names, "sdhp_core", "sdhp_reader", "sdhp_service"}
     owners = packages_distributions()
     return {canonicalize_name(owners.get(module, [module])[0]) for module in modules}
 
@@ -53,7 +53,7 @@ def pins(file):
 
 
 def test_the_dependencies_are_what_the_source_uses():
-    used = imported_by("sdhp_core", "service") - PINNED_BY_THEIR_PARENT
+    used = imported_by("sdhp_core", "sdhp_reader", "service") - PINNED_BY_THEIR_PARENT
 
     assert names(RUNTIME + EXTRAS) == used | USED_WITHOUT_IMPORT
 

@@ -9,8 +9,8 @@ from contextlib import suppress
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
+from sdhp_reader.one_row import RowReader
 from sdhp_service.errors import UserError
-from sdhp_service.posts.one_row import RowReader
 from sdhp_service.posts.post import BAD_POST_KINDS, BadPost, Post
 from sdhp_service.posts.records import decode_posts, encode_post
 from sdhp_service.posts.settings import InputSettings

@@ -6,7 +6,7 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
-from sdhp_service.posts.one_row import RowReader
+from sdhp_reader.one_row import RowReader
 from sdhp_service.posts.settings import InputSettings
 from tests.posts.reading import WHEN, dead_letter, decode, iso, lines, read, refusal
 

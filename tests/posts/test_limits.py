@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from sdhp_service.posts import limits
+from sdhp_reader import limits
 from sdhp_service.posts.records import decode_posts
 from sdhp_service.posts.settings import InputSettings
 from tests.posts.reading import WHEN, dead_letter, lines

@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from sdhp_service.posts import limits
+from sdhp_reader import limits
 from sdhp_service.posts.post import BadPost, Notice
 from sdhp_service.posts.records import decode_posts, encode_post
 from sdhp_service.posts.settings import InputSettings

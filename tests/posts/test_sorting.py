@@ -4,7 +4,7 @@ from contextlib import closing
 
 import pytest
 
-from sdhp_service.posts import sorting
+from sdhp_reader import sorting
 from tests.posts.reading import lines, read
 
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from sdhp_service.posts import limits
+from sdhp_reader import limits
 from sdhp_service.posts.files import open_posts
 from sdhp_service.posts.settings import InputSettings
 from tests.posts.reading import WHEN, lines, read, refusal

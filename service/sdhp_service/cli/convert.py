@@ -3,6 +3,7 @@
 import argparse
 from collections import Counter, defaultdict
 
+from sdhp_reader.rejects import is_same_file
 from sdhp_service.cli.help import Help
 from sdhp_service.cli.settings import Settings
 from sdhp_service.errors import UserError
@@ -12,7 +13,6 @@ from sdhp_service.pipeline.seen import SeenIds
 from sdhp_service.pipeline.settings import RegionSettings
 from sdhp_service.posts.files import open_posts
 from sdhp_service.posts.post import BadPost
-from sdhp_service.posts.rejects import is_same_file
 from sdhp_service.posts.settings import InputSettings
 from sdhp_service.progress import counted, say
 

@@ -4,14 +4,14 @@ import shlex
 from collections.abc import Iterator
 from datetime import UTC, datetime
 
+from sdhp_reader.columns import names
+from sdhp_reader.columns.layout import named_fields
+from sdhp_reader.one_row import RowReader
+from sdhp_reader.shapes.platforms import PLATFORM_FIELDS
+from sdhp_reader.values.positions import SMALL_BOX_M
+from sdhp_reader.whole_file import STRAY_SHARE, WholeFile, leader
 from sdhp_service.errors import UserError
-from sdhp_service.posts.columns import names
-from sdhp_service.posts.columns.layout import named_fields
 from sdhp_service.posts.formats.source import Source
-from sdhp_service.posts.one_row import RowReader
-from sdhp_service.posts.shapes.platforms import PLATFORM_FIELDS
-from sdhp_service.posts.values.positions import SMALL_BOX_M
-from sdhp_service.posts.whole_file import STRAY_SHARE, WholeFile, leader
 from sdhp_service.progress import counted
 
 _REMEDIES = {

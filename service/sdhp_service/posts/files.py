@@ -4,16 +4,16 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
+from sdhp_reader.one_row import make_post
+from sdhp_reader.rejects import is_same_file
+from sdhp_reader.whole_file import WholeFile
 from sdhp_service.errors import UserError
 from sdhp_service.posts.account import account, check, why_none
 from sdhp_service.posts.formats.detect import open_rows
 from sdhp_service.posts.formats.source import Source, open_source
-from sdhp_service.posts.one_row import make_post
 from sdhp_service.posts.post import BadPost, Post
 from sdhp_service.posts.records import encode_post
-from sdhp_service.posts.rejects import is_same_file
 from sdhp_service.posts.settings import InputSettings
-from sdhp_service.posts.whole_file import WholeFile
 from sdhp_service.progress import say
 
 Extras = dict[str, str | None]

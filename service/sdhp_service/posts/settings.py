@@ -7,9 +7,9 @@ from urllib.parse import urlsplit
 
 from pydantic import BaseModel, ConfigDict, Field, SecretStr, field_validator
 
-from sdhp_service.posts.values.crs import is_known
-from sdhp_service.posts.values.times import NUMBER_FORMATS
-from sdhp_service.posts.values.zones import find_zone
+from sdhp_reader.values.crs import is_known
+from sdhp_reader.values.times import NUMBER_FORMATS
+from sdhp_reader.values.zones import find_zone
 
 
 class InputSettings(BaseModel):

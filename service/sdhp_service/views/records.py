@@ -3,8 +3,8 @@
 import math
 from datetime import UTC, datetime
 
+from sdhp_reader.limits import MAX_NAME_CHARACTERS
 from sdhp_service.events import AlertEvent, AssignmentEvent, PatternEvent
-from sdhp_service.posts.limits import MAX_NAME_CHARACTERS
 
 MAX_EVENT_BYTES = 32_768
 MAX_ALERT_BYTES = 8 * MAX_EVENT_BYTES

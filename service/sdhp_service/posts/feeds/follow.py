@@ -6,6 +6,7 @@ from collections.abc import AsyncGenerator, Callable
 from contextlib import closing
 from pathlib import Path
 
+from sdhp_reader.whole_file import Lessons, WholeFile
 from sdhp_service.errors import UserError
 from sdhp_service.posts.account import account, check, why_none
 from sdhp_service.posts.feeds.download import Download, FeedFailure, Reply
@@ -13,7 +14,6 @@ from sdhp_service.posts.feeds.new_rows import NewRows
 from sdhp_service.posts.files import read_whole
 from sdhp_service.posts.post import Post
 from sdhp_service.posts.settings import InputSettings
-from sdhp_service.posts.whole_file import Lessons, WholeFile
 from sdhp_service.progress import counted
 
 _LONGEST_BACKOFF_S = 900.0

@@ -4,8 +4,8 @@ from collections import OrderedDict
 from collections.abc import Sequence
 from typing import Any
 
-from sdhp_service.posts.ids import checksum, suffixed
-from sdhp_service.posts.one_row import make_post
+from sdhp_reader.ids import checksum, suffixed
+from sdhp_reader.one_row import make_post
 from sdhp_service.posts.post import Post
 
 _REMEMBERED = 100_000

@@ -8,14 +8,14 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 from typing import IO
 
+from sdhp_reader import limits
+from sdhp_reader.rows import Lines, Rows
+from sdhp_reader.values.times import time_kind
 from sdhp_service.errors import UserError
-from sdhp_service.posts import limits
 from sdhp_service.posts.formats.header import HEAD_ROWS, find_header, named_rows, no_header
-from sdhp_service.posts.formats.rows import Lines, Rows
 from sdhp_service.posts.formats.source import Source
 from sdhp_service.posts.post import BadPost
 from sdhp_service.posts.settings import InputSettings
-from sdhp_service.posts.values.times import time_kind
 
 _FORMATS = {",": "CSV", "\t": "TSV", ";": "CSV with semicolons", "|": "CSV with bars"}
 _EXCEL_HINT = re.compile(r'"?sep=([^"\\\n])"?\n')

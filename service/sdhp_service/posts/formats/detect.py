@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from sdhp_reader.rows import Rows
 from sdhp_service.errors import UserError
 from sdhp_service.posts.formats.delimited import delimited_rows
 from sdhp_service.posts.formats.encodings import declared_encoding, legacy_encoding
 from sdhp_service.posts.formats.gpx_kml import xml_format, xml_rows
 from sdhp_service.posts.formats.json_rows import JsonRows, looks_like_json
 from sdhp_service.posts.formats.parquet import parquet_rows
-from sdhp_service.posts.formats.rows import Rows
 from sdhp_service.posts.formats.source import Source
 from sdhp_service.posts.settings import InputSettings
 

@@ -9,13 +9,13 @@ import pyogrio
 import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
+from sdhp_reader.columns import names
+from sdhp_reader.rows import Lines, Rows
+from sdhp_reader.values.crs import is_known
 from sdhp_service.errors import UserError
-from sdhp_service.posts.columns import names
 from sdhp_service.posts.formats.header import parts_named
-from sdhp_service.posts.formats.rows import Lines, Rows
 from sdhp_service.posts.post import BadPost
 from sdhp_service.posts.settings import InputSettings
-from sdhp_service.posts.values.crs import is_known
 
 _BATCH_ROWS = 10_000
 _DAMAGE = (DataSourceError, DataLayerError, ValueError)

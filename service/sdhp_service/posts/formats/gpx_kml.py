@@ -11,7 +11,7 @@ from xml.etree.ElementTree import Element, ParseError
 
 from defusedxml.ElementTree import iterparse
 
-from sdhp_service.posts.formats.rows import Lines, Rows
+from sdhp_reader.rows import Lines, Rows
 from sdhp_service.posts.post import BadPost
 
 Row = dict[str, Any]

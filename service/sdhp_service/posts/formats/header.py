@@ -6,15 +6,15 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from sdhp_reader.columns import names
+from sdhp_reader.columns.layout import choose_layout, named_fields
+from sdhp_reader.columns.profile import Column, Profile
+from sdhp_reader.rows import Line, Lines
+from sdhp_reader.values.positions import PEOPLED_LATITUDES, is_coordinate
+from sdhp_reader.values.times import time_kind
 from sdhp_service.errors import UserError
-from sdhp_service.posts.columns import names
-from sdhp_service.posts.columns.layout import choose_layout, named_fields
-from sdhp_service.posts.columns.profile import Column, Profile
-from sdhp_service.posts.formats.rows import Line, Lines
 from sdhp_service.posts.post import BadPost
 from sdhp_service.posts.settings import InputSettings
-from sdhp_service.posts.values.positions import PEOPLED_LATITUDES, is_coordinate
-from sdhp_service.posts.values.times import time_kind
 
 HEAD_ROWS = 100
 """The header must be among this many rows."""

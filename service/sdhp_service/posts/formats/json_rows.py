@@ -5,11 +5,11 @@ from typing import IO, Any
 
 from pydantic_core import from_json
 
-from sdhp_service.posts import limits
+from sdhp_reader import limits
+from sdhp_reader.rows import Lines
+from sdhp_reader.shapes.pages import Page, Path, by_row, is_by_column, rows_path
 from sdhp_service.posts.formats.json_text import JsonText, Unparsed
-from sdhp_service.posts.formats.rows import Lines
 from sdhp_service.posts.post import BadPost
-from sdhp_service.posts.shapes.pages import Page, Path, by_row, is_by_column, rows_path
 
 _SCRIPT = re.compile(r"(?:(?:var|let|const) )?[\w.$]{1,80}(?: ?= ?|\()(?=\s*[\[{])")
 _REMARK = re.compile(r"//|```|#|\)|;")

@@ -4,7 +4,7 @@ import json
 import re
 from typing import IO, Any
 
-from sdhp_service.posts import limits
+from sdhp_reader import limits
 from sdhp_service.posts.post import BadPost
 
 _CHUNK = 1 << 18

@@ -5,8 +5,8 @@ import math
 from contextlib import suppress
 from typing import IO, Any
 
+from sdhp_reader.rows import Lines, Rows
 from sdhp_service.errors import UserError
-from sdhp_service.posts.formats.rows import Lines, Rows
 from sdhp_service.posts.post import BadPost
 
 _BATCH_ROWS = 1_024

@@ -17,8 +17,8 @@ from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
+from sdhp_reader.columns import names
 from sdhp_service.errors import UserError
-from sdhp_service.posts.columns import names
 
 _ZIP = b"PK\x03\x04"
 _NO_DATA = re.compile(

@@ -9,10 +9,10 @@ from typing import IO, Any
 
 from openpyxl import load_workbook
 
+from sdhp_reader.columns import names
+from sdhp_reader.rows import Lines, Rows
 from sdhp_service.errors import UserError
-from sdhp_service.posts.columns import names
 from sdhp_service.posts.formats.header import HEAD_ROWS, find_header, named_rows, no_header
-from sdhp_service.posts.formats.rows import Lines, Rows
 from sdhp_service.posts.post import BadPost
 from sdhp_service.posts.settings import InputSettings
 

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from typing import Any
 
-from sdhp_service.posts.columns import names
-from sdhp_service.posts.columns.time_worth import time_score
-from sdhp_service.posts.shapes.events import is_change
-from sdhp_service.posts.shapes.nesting import flatten, has_content, has_time, open_envelope
-from sdhp_service.posts.shapes.platforms import Row, dig, twitter_places, with_place
-from sdhp_service.posts.values.crs import stated_crs
+from sdhp_reader.columns import names
+from sdhp_reader.columns.time_worth import time_score
+from sdhp_reader.shapes.events import is_change
+from sdhp_reader.shapes.nesting import flatten, has_content, has_time, open_envelope
+from sdhp_reader.shapes.platforms import Row, dig, twitter_places, with_place
+from sdhp_reader.values.crs import stated_crs
 
 Path = tuple[str, ...]
 

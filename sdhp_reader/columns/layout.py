@@ -7,17 +7,17 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
 
-from sdhp_service.posts.columns import names
-from sdhp_service.posts.columns.identity import choose_author, choose_id
-from sdhp_service.posts.columns.position import Place, choose_place
-from sdhp_service.posts.columns.profile import Profile
-from sdhp_service.posts.columns.text import choose_texts
-from sdhp_service.posts.columns.time import choose_time
-from sdhp_service.posts.columns.time_parts import time_fields
+from sdhp_reader.columns import names
+from sdhp_reader.columns.identity import choose_author, choose_id
+from sdhp_reader.columns.position import Place, choose_place
+from sdhp_reader.columns.profile import Profile
+from sdhp_reader.columns.text import choose_texts
+from sdhp_reader.columns.time import choose_time
+from sdhp_reader.columns.time_parts import time_fields
+from sdhp_reader.values.positions import Position, PositionReader
+from sdhp_reader.values.times import TimeFields
 from sdhp_service.posts.post import BadPost
 from sdhp_service.posts.settings import InputSettings
-from sdhp_service.posts.values.positions import Position, PositionReader
-from sdhp_service.posts.values.times import TimeFields
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,9 +5,9 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence, Set
 from statistics import pvariance
 
-from sdhp_service.posts.columns import names
-from sdhp_service.posts.columns.profile import Column, Profile
-from sdhp_service.posts.values.positions import Position
+from sdhp_reader.columns import names
+from sdhp_reader.columns.profile import Column, Profile
+from sdhp_reader.values.positions import Position
 
 _MOST = 4
 _SENTENCE_WORDS = 5

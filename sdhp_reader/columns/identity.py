@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from sdhp_service.posts.columns import names
-from sdhp_service.posts.columns.profile import Column, Profile
+from sdhp_reader.columns import names
+from sdhp_reader.columns.profile import Column, Profile
 
 _NAME_WORDS = frozenset({"id", "name", "names", "login", "no", "number", "code", "identifier"})
 _ROW_NUMBERS = frozenset({"objectid", "fid"})

@@ -4,7 +4,7 @@ import html
 import re
 from typing import Any, NamedTuple
 
-from sdhp_service.posts.columns import names
+from sdhp_reader.columns import names
 
 Row = dict[str, Any]
 

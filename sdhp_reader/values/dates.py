@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from dateutil import parser
 
-from sdhp_service.posts.values.zones import find_zone
+from sdhp_reader.values.zones import find_zone
 
 LONGEST = 80
 """No time is written with more characters."""

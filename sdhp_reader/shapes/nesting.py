@@ -5,9 +5,9 @@ from typing import Any
 
 from pydantic_core import from_json
 
-from sdhp_service.posts.columns import names
-from sdhp_service.posts.columns.time_worth import time_score
-from sdhp_service.posts.shapes.platforms import Row, twitter_places, with_place
+from sdhp_reader.columns import names
+from sdhp_reader.columns.time_worth import time_score
+from sdhp_reader.shapes.platforms import Row, twitter_places, with_place
 
 _ENVELOPES = (
     *("doc", "_source", "properties", "attributes", "fields", "data", "node", "tweet", "status"),

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from sdhp_service.posts.columns import names
-from sdhp_service.posts.columns.profile import Column, Kind
-from sdhp_service.posts.columns.time_worth import (
+from sdhp_reader.columns import names
+from sdhp_reader.columns.profile import Column, Kind
+from sdhp_reader.columns.time_worth import (
     HOUR,
     MINUTE,
     MONTH,
@@ -13,8 +13,8 @@ from sdhp_service.posts.columns.time_worth import (
     TIME_WORDS,
     YEAR,
 )
-from sdhp_service.posts.values.dates import parse_clock
-from sdhp_service.posts.values.times import TimeFields
+from sdhp_reader.values.dates import parse_clock
+from sdhp_reader.values.times import TimeFields
 
 NUMBERS: tuple[Kind, ...] = ("number", "year", "days")
 _CALENDAR_WORDS = (names.DATE_WORDS - {"dt", "data"}) | {"datetime", "created", "posted", "taken"}

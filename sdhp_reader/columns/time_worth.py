@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from contextlib import suppress
 from functools import lru_cache
 
-from sdhp_service.posts.columns import names
-from sdhp_service.posts.columns.profile import Column
+from sdhp_reader.columns import names
+from sdhp_reader.columns.profile import Column
+from sdhp_reader.values.times import TimeFields, TimeReader
 from sdhp_service.posts.post import BadPost
-from sdhp_service.posts.values.times import TimeFields, TimeReader
 
 # What a name is worth, before its values are seen.
 _OWN, _HAPPENED, USUAL, TIMELY, REPORTED, UNKNOWN, LATER = 200, 110, 100, 50, 45, 30, 10

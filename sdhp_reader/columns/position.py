@@ -3,10 +3,9 @@
 from collections.abc import Mapping, Sequence, Set
 from typing import Any, NamedTuple
 
-from sdhp_service.posts.columns import names
-from sdhp_service.posts.columns.profile import Column
-from sdhp_service.posts.settings import InputSettings
-from sdhp_service.posts.values.positions import (
+from sdhp_reader.columns import names
+from sdhp_reader.columns.profile import Column
+from sdhp_reader.values.positions import (
     Position,
     PositionReader,
     is_coordinate,
@@ -14,6 +13,7 @@ from sdhp_service.posts.values.positions import (
     is_position,
     negative,
 )
+from sdhp_service.posts.settings import InputSettings
 
 _LAT_FIRST = ("latlon", "latlng", "latitudelongitude", "geopoint2d")
 _LON_FIRST = ("lonlat", "lnglat", "longlat", "longitudelatitude", "coordinatescoordinates")

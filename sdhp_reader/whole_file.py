@@ -9,19 +9,19 @@ from functools import partial
 from itertools import islice
 from typing import Any, NamedTuple
 
+from sdhp_reader.columns import names
+from sdhp_reader.columns.layout import Layout, named_fields
+from sdhp_reader.columns.profile import Profile
+from sdhp_reader.ids import ContentIds, Reuse, find_reuse, made_id
+from sdhp_reader.one_row import Habits, RowReader, Values
+from sdhp_reader.rejects import Rejects
+from sdhp_reader.rows import Line, Lines, Rows
+from sdhp_reader.shapes.events import open_event
+from sdhp_reader.shapes.nesting import look_up, open_envelope
+from sdhp_reader.sorting import Sorter
 from sdhp_service.errors import UserError
-from sdhp_service.posts.columns import names
-from sdhp_service.posts.columns.layout import Layout, named_fields
-from sdhp_service.posts.columns.profile import Profile
-from sdhp_service.posts.formats.rows import Line, Lines, Rows
-from sdhp_service.posts.ids import ContentIds, Reuse, find_reuse, made_id
-from sdhp_service.posts.one_row import Habits, RowReader, Values
 from sdhp_service.posts.post import BadPost
-from sdhp_service.posts.rejects import Rejects
 from sdhp_service.posts.settings import InputSettings
-from sdhp_service.posts.shapes.events import open_event
-from sdhp_service.posts.shapes.nesting import look_up, open_envelope
-from sdhp_service.posts.sorting import Sorter
 from sdhp_service.progress import Progress
 
 STRAY_SHARE = 0.05

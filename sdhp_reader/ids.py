@@ -9,8 +9,8 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from sdhp_service.posts.limits import MAX_NAME_CHARACTERS
-from sdhp_service.posts.one_row import Values
+from sdhp_reader.limits import MAX_NAME_CHARACTERS
+from sdhp_reader.one_row import Values
 
 _LEAST_REUSES = 3
 

@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any, Literal
 
-from sdhp_service.posts.columns import names
-from sdhp_service.posts.values.strings import is_missing
-from sdhp_service.posts.values.times import TimeKind, time_kind
+from sdhp_reader.columns import names
+from sdhp_reader.values.strings import is_missing
+from sdhp_reader.values.times import TimeKind, time_kind
 
 Kind = TimeKind | Literal["flag", "link", "code", "words", "other"]
 

@@ -8,25 +8,25 @@ from typing import Any, NamedTuple
 
 from pydantic import BaseModel
 
-from sdhp_service.posts.columns import names
-from sdhp_service.posts.columns.layout import Layout, choose_layout, named_fields
-from sdhp_service.posts.columns.position import Point
-from sdhp_service.posts.columns.profile import Profile, kind_of
-from sdhp_service.posts.columns.time_worth import time_score
-from sdhp_service.posts.limits import (
+from sdhp_reader.columns import names
+from sdhp_reader.columns.layout import Layout, choose_layout, named_fields
+from sdhp_reader.columns.position import Point
+from sdhp_reader.columns.profile import Profile, kind_of
+from sdhp_reader.columns.time_worth import time_score
+from sdhp_reader.limits import (
     EARLIEST_S,
     LATEST_S,
     MAX_NAME_CHARACTERS,
     MAX_TEXT_CHARACTERS,
 )
+from sdhp_reader.shapes.events import open_event
+from sdhp_reader.shapes.nesting import flatten, look_up, open_envelope
+from sdhp_reader.shapes.platforms import PLATFORM_POINTS, Row, is_notice, known_shape
+from sdhp_reader.values.positions import PEOPLED_LATITUDES, PositionReader
+from sdhp_reader.values.strings import is_missing, is_rounded, read_name, read_text
+from sdhp_reader.values.times import TimeReader
 from sdhp_service.posts.post import BadPost, Notice, Post
 from sdhp_service.posts.settings import InputSettings
-from sdhp_service.posts.shapes.events import open_event
-from sdhp_service.posts.shapes.nesting import flatten, look_up, open_envelope
-from sdhp_service.posts.shapes.platforms import PLATFORM_POINTS, Row, is_notice, known_shape
-from sdhp_service.posts.values.positions import PEOPLED_LATITUDES, PositionReader
-from sdhp_service.posts.values.strings import is_missing, is_rounded, read_name, read_text
-from sdhp_service.posts.values.times import TimeReader
 
 Values = tuple[float, str | None, float | None, float | None, str, str | None, str | None]
 """A checked post, cheap to sort and store: seconds, id, lat, lon, text, author and region."""

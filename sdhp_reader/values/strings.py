@@ -6,7 +6,7 @@ from datetime import date, time, timedelta
 from decimal import Decimal
 from uuid import UUID
 
-from sdhp_service.posts.limits import MAX_NAME_CHARACTERS, MAX_TEXT_CHARACTERS
+from sdhp_reader.limits import MAX_NAME_CHARACTERS, MAX_TEXT_CHARACTERS
 from sdhp_service.posts.post import BadPost, BadPostKind
 
 _MISSING = frozenset(

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 from statistics import median
 from typing import NamedTuple
 
-from sdhp_service.posts.columns import names
-from sdhp_service.posts.columns.profile import Column, Profile, spread
-from sdhp_service.posts.columns.time_parts import (
+from sdhp_reader.columns import names
+from sdhp_reader.columns.profile import Column, Profile, spread
+from sdhp_reader.columns.time_parts import (
     NUMBERS,
     clock_beside,
     is_clock,
@@ -14,7 +14,7 @@ from sdhp_service.posts.columns.time_parts import (
     part_groups,
     stem_of,
 )
-from sdhp_service.posts.columns.time_worth import (
+from sdhp_reader.columns.time_worth import (
     DAY_S,
     LATER,
     PART_WORDS,
@@ -27,7 +27,7 @@ from sdhp_service.posts.columns.time_worth import (
     time_score,
     worth,
 )
-from sdhp_service.posts.values.times import TimeFields
+from sdhp_reader.values.times import TimeFields
 
 _CLOSE = 15
 _MOST_COLUMNS = 40
