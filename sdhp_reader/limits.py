@@ -2,7 +2,7 @@
 
 from datetime import UTC, datetime
 
-from sdhp_service.posts.post import BadPost
+from sdhp_reader.faults import BadPost
 
 MAX_RECORD_BYTES = 1_000_000
 MAX_RECORD_ROWS = 10_000

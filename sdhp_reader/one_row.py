@@ -3,30 +3,28 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import Any, NamedTuple
-
-from pydantic import BaseModel
 
 from sdhp_reader.columns import names
 from sdhp_reader.columns.layout import Layout, choose_layout, named_fields
 from sdhp_reader.columns.position import Point
 from sdhp_reader.columns.profile import Profile, kind_of
 from sdhp_reader.columns.time_worth import time_score
+from sdhp_reader.faults import BadPost, Notice
 from sdhp_reader.limits import (
     EARLIEST_S,
     LATEST_S,
     MAX_NAME_CHARACTERS,
     MAX_TEXT_CHARACTERS,
 )
+from sdhp_reader.settings import RowSettings
 from sdhp_reader.shapes.events import open_event
 from sdhp_reader.shapes.nesting import flatten, look_up, open_envelope
 from sdhp_reader.shapes.platforms import PLATFORM_POINTS, Row, is_notice, known_shape
 from sdhp_reader.values.positions import PEOPLED_LATITUDES, PositionReader
 from sdhp_reader.values.strings import is_missing, is_rounded, read_name, read_text
 from sdhp_reader.values.times import TimeReader
-from sdhp_service.posts.post import BadPost, Notice, Post
-from sdhp_service.posts.settings import InputSettings
 
 Values = tuple[float, str | None, float | None, float | None, str, str | None, str | None]
 """A checked post, cheap to sort and store: seconds, id, lat, lon, text, author and region."""
@@ -34,20 +32,11 @@ Values = tuple[float, str | None, float | None, float | None, str, str | None, s
 MARK = "sdhp"
 """A record with `"sdhp": 1` has been read once already, so no setting applies to it again."""
 
-_OWN_FIELDS = set(Post.model_fields)
+_OWN_FIELDS = {"id", "time", "lat", "lon", "text", "author", "region"}
 _SOUTH, _NORTH = PEOPLED_LATITUDES
 _MOST_LAYOUTS = 1_024
 _MOST_PLAIN_KEYS_CHARACTERS = 1_000
-_from_iso, _from_seconds, _new = datetime.fromisoformat, datetime.fromtimestamp, object.__new__
-_set_fields, _set_given, _set_extra, _set_private = (
-    vars(BaseModel)[slot].__set__
-    for slot in (
-        "__dict__",
-        "__pydantic_fields_set__",
-        "__pydantic_extra__",
-        "__pydantic_private__",
-    )
-)
+_from_iso = datetime.fromisoformat
 
 
 class Habits(NamedTuple):
@@ -59,32 +48,12 @@ class Habits(NamedTuple):
     longitudes: str = "signed"
 
 
-def make_post(values: Sequence[Any], fallback_id: str = "") -> Post:
-    """The values have been checked, and checking them again would be a third of all reading."""
-    fields = {
-        "id": values[1] or fallback_id,
-        "time": _from_seconds(values[0], UTC),
-        "lat": values[2],
-        "lon": values[3],
-        "text": values[4],
-        "author": values[5],
-        "region": values[6],
-    }
-    # What `Post.model_construct` does, without its search for aliases and defaults.
-    post = _new(Post)
-    _set_fields(post, fields)
-    _set_given(post, _OWN_FIELDS)
-    _set_extra(post, None)
-    _set_private(post, None)
-    return post
-
-
 class RowReader:
     """Reads rows, and remembers what it chose and saw so that a file can be reported on."""
 
     def __init__(
         self,
-        settings: InputSettings,
+        settings: RowSettings,
         habits: Habits | None = None,
         hidden: Sequence[str] = (),
         profile: Profile | None = None,
@@ -119,7 +88,7 @@ class RowReader:
         is_steered = settings.crs is not None or any(
             value is not None for key, value in settings if key.endswith(("_field", "_format"))
         )
-        self._unsteered = RowReader(InputSettings()) if is_steered else None
+        self._unsteered = RowReader(RowSettings()) if is_steered else None
         self._other_layouts: dict[tuple[object, ...], Layout] = {}
         self._own: dict[tuple[str, ...], bool] = {}
         self._plain: set[tuple[str, ...]] = set()

@@ -2,26 +2,24 @@
 
 import json
 import shutil
-import tempfile
 from collections import Counter
-from pathlib import Path
 from typing import IO, Any
 
-from sdhp_service.posts.post import BadPost, Notice
-from sdhp_service.progress import counted
+from sdhp_reader.faults import BadPost, Notice
+from sdhp_reader.wording import counted
 
 _SHOWN = 5
 
 
 class Rejects:
-    """Rows are kept in a temporary file until `save`, as a file may be read a second time."""
+    """Rows wait in `kept` until `save`, as a file may be read a second time."""
 
-    def __init__(self, unit: str, *, keep: bool) -> None:
+    def __init__(self, unit: str, kept: IO[bytes] | None = None) -> None:
         self.notices = 0
         self.causes: Counter[str] = Counter()
         self._unit = unit
         self._first_lines: dict[str, list[int]] = {}
-        self._kept: IO[bytes] | None = tempfile.TemporaryFile() if keep else None  # noqa: SIM115
+        self._kept = kept
 
     def add(self, line: int | None, error: BadPost, row: Any) -> None:
         if isinstance(error, Notice):
@@ -60,11 +58,3 @@ class Rejects:
     def close(self) -> None:
         if self._kept is not None:
             self._kept.close()
-
-
-def is_same_file(one: str, other: str) -> bool:
-    """Whether writing one path would destroy the other."""
-    first, second = Path(one), Path(other)
-    if first.exists() and second.exists():
-        return first.is_file() and first.samefile(second)
-    return first.resolve() == second.resolve()

@@ -1,10 +1,10 @@
 """A stable sort by time that holds a bounded number of rows in memory."""
 
 import heapq
+import io
 import marshal
 import math
-import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, pairwise
 from operator import itemgetter
 from typing import IO, Any, NamedTuple
@@ -36,7 +36,9 @@ class Sorter:
     Items with the same time keep their order, which is turned round if they came newest first.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, scratch: Callable[[], IO[bytes]] = io.BytesIO) -> None:
+        """`scratch` opens the place for what memory is not to hold."""
+        self._scratch = scratch
         self._items: list[Item] = []
         self._bytes = self._spilled = 0
         self._runs: list[_Run] = []
@@ -110,7 +112,7 @@ class Sorter:
 
     def _append(self, block: list[Item]) -> None:
         if self._file is None:
-            self._file = tempfile.TemporaryFile()  # noqa: SIM115 (`close` closes it)
+            self._file = self._scratch()
         data = marshal.dumps(block)
         self._file.seek(self._end)
         self._end += self._file.write(len(data).to_bytes(8) + data)

@@ -1,31 +1,33 @@
 """Reading all of a file's rows, under the layout and the habits that the whole file shows."""
 
+import io
 import random
 from array import array
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import closing, suppress
+from contextlib import AbstractContextManager, closing, nullcontext, suppress
 from functools import partial
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import IO, Any, NamedTuple
 
 from sdhp_reader.columns import names
 from sdhp_reader.columns.layout import Layout, named_fields
 from sdhp_reader.columns.profile import Profile
+from sdhp_reader.faults import BadPost, Unreadable
 from sdhp_reader.ids import ContentIds, Reuse, find_reuse, made_id
 from sdhp_reader.one_row import Habits, RowReader, Values
 from sdhp_reader.rejects import Rejects
 from sdhp_reader.rows import Line, Lines, Rows
+from sdhp_reader.settings import RowSettings
 from sdhp_reader.shapes.events import open_event
 from sdhp_reader.shapes.nesting import look_up, open_envelope
 from sdhp_reader.sorting import Sorter
-from sdhp_service.errors import UserError
-from sdhp_service.posts.post import BadPost
-from sdhp_service.posts.settings import InputSettings
-from sdhp_service.progress import Progress
 
 STRAY_SHARE = 0.05
 """Up to this share of the evidence may point the other way, as slips of the hand do."""
+
+Advance = Callable[[int], object]
+"""Is told how many more rows have been read."""
 
 _HEAD_ROWS = 200
 _SAMPLE_ROWS = 800
@@ -40,6 +42,15 @@ class Lessons(NamedTuple):
     reuse: Reuse | None = None
 
 
+class Means(NamedTuple):
+    """What the caller lends for a long file. By default all stays in memory, and nothing shows."""
+
+    scratch: Callable[[], IO[bytes]] = io.BytesIO
+    progress: Callable[[], AbstractContextManager[Advance]] = lambda: nullcontext(int)
+    rejects: str | None = None
+    """Where the caller will save the bad rows, if they are to be kept."""
+
+
 class WholeFile:
     """The first rows suggest how to read it. If the rest differ, it is read once more."""
 
@@ -47,19 +58,20 @@ class WholeFile:
         self,
         name: str,
         rows: Rows,
-        settings: InputSettings,
+        settings: RowSettings,
         extra: Sequence[str] = (),
         is_feed: bool = False,
+        means: Means | None = None,
     ) -> None:
         """A feed's rows move from one reply to the next, so no id is made from a row's number."""
         self.name, self.rows, self.settings, self.extra = name, rows, settings, extra
         self.lessons = Lessons(Profile(), Habits())
         self.reader = RowReader(settings, hidden=extra)
         self.posts = Sorter()
-        self.rejects = Rejects(rows.unit, keep=False)
+        self.rejects = Rejects(rows.unit)
         self.placed = 0
         """The posts that have a position."""
-        self._is_feed = is_feed
+        self._is_feed, self.means = is_feed, means or Means()
         self._sample: list[Line] = []
         self._id_hashes = array("q")
 
@@ -149,15 +161,16 @@ class WholeFile:
         for field, flag in named_fields(self.settings).items():
             if not is_there(field):
                 others = f": it has {names.listing(fields)}" if fields else ""
-                raise UserError(f"{self.name} has no field {field!r} ({flag}){others}")
+                raise Unreadable(f"{self.name} has no field {field!r} ({flag}){others}")
 
     def _pass(self, lines: Lines) -> None:
         self.close()
         self.reader = RowReader(
             self.settings, self.lessons.habits, self.extra, self.lessons.profile
         )
-        self.posts = Sorter()
-        self.rejects = Rejects(self.rows.unit, keep=self.settings.rejects is not None)
+        scratch, progress, rejects_path = self.means
+        self.posts = Sorter(scratch)
+        self.rejects = Rejects(self.rows.unit, scratch() if rejects_path else None)
         self._id_hashes, sampler = array("q"), _Sampler()
         read: Callable[[Any], Values] = self.reader.read_record
         if (columns := self.rows.columns) is not None:
@@ -167,13 +180,13 @@ class WholeFile:
         make_id = ContentIds() if self._is_feed else made_id
         add, note_id, extra = self.posts.add, self._id_hashes.append, self.extra
         reader, placed, due = self.reader, 0, _HEAD_ROWS + 1
-        with closing(lines), Progress("Reading", unit="rows") as progress:
+        with closing(lines), progress() as advance:
             for number, (line, row, source) in enumerate(lines, 1):
                 if number == due:
                     # Rows in our own schema need no profile.
                     step = sampler.add((line, row, source)) if reader.is_by_profile else _HEAD_ROWS
                     due += step
-                    progress.advance(step)
+                    advance(step)
                 try:
                     if type(row) is not dict and isinstance(row, BadPost):
                         raise row

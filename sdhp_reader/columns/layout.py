@@ -14,10 +14,10 @@ from sdhp_reader.columns.profile import Profile
 from sdhp_reader.columns.text import choose_texts
 from sdhp_reader.columns.time import choose_time
 from sdhp_reader.columns.time_parts import time_fields
+from sdhp_reader.faults import BadPost
+from sdhp_reader.settings import RowSettings
 from sdhp_reader.values.positions import Position, PositionReader
 from sdhp_reader.values.times import TimeFields
-from sdhp_service.posts.post import BadPost
-from sdhp_service.posts.settings import InputSettings
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,7 +51,7 @@ class Layout:
         return {role: tuple(filter(None, fields)) for role, fields in chosen.items() if any(fields)}
 
 
-def named_fields(settings: InputSettings) -> dict[str, str]:
+def named_fields(settings: RowSettings) -> dict[str, str]:
     """Each field that the settings name, with the flag that names it."""
     named = {}
     for key, value in settings:
@@ -61,7 +61,7 @@ def named_fields(settings: InputSettings) -> dict[str, str]:
     return named
 
 
-def choose_layout(fields: tuple[str, ...], settings: InputSettings, profile: Profile) -> Layout:
+def choose_layout(fields: tuple[str, ...], settings: RowSettings, profile: Profile) -> Layout:
     """The layout of rows with these fields. With an empty profile it depends on names alone."""
     doubts = []
 

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from sdhp_reader.columns import names
 from sdhp_reader.columns.profile import Column
+from sdhp_reader.settings import RowSettings
 from sdhp_reader.values.positions import (
     Position,
     PositionReader,
@@ -13,7 +14,6 @@ from sdhp_reader.values.positions import (
     is_position,
     negative,
 )
-from sdhp_service.posts.settings import InputSettings
 
 _LAT_FIRST = ("latlon", "latlng", "latitudelongitude", "geopoint2d")
 _LON_FIRST = ("lonlat", "lnglat", "longlat", "longitudelatitude", "coordinatescoordinates")
@@ -70,7 +70,7 @@ class Place(NamedTuple):
 
 
 def choose_place(
-    columns: Sequence[Column], fields: tuple[str, ...], settings: InputSettings, is_table: bool
+    columns: Sequence[Column], fields: tuple[str, ...], settings: RowSettings, is_table: bool
 ) -> tuple[Place, tuple[str, str] | None]:
     """The position, and a rival pair of coordinates if one is as good."""
     columns = [c for c in columns if not ("." in c.name and names.OTHERS & c.words)]

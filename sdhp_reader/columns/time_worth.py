@@ -6,8 +6,8 @@ from functools import lru_cache
 
 from sdhp_reader.columns import names
 from sdhp_reader.columns.profile import Column
+from sdhp_reader.faults import BadPost
 from sdhp_reader.values.times import TimeFields, TimeReader
-from sdhp_service.posts.post import BadPost
 
 # What a name is worth, before its values are seen.
 _OWN, _HAPPENED, USUAL, TIMELY, REPORTED, UNKNOWN, LATER = 200, 110, 100, 50, 45, 30, 10

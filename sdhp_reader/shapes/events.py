@@ -9,9 +9,9 @@ from typing import Any
 from pydantic_core import from_json
 
 from sdhp_reader.columns import names
+from sdhp_reader.faults import BadPost, Notice
 from sdhp_reader.shapes.nesting import flatten, has_time, open_envelope
 from sdhp_reader.shapes.platforms import Row, dig, known_shape
-from sdhp_service.posts.post import BadPost, Notice
 
 _MARKS = frozenset(
     {"specversion", "schema", "op", "ts_ms", "__deleted", "data_collections", "ddl", "payload"}

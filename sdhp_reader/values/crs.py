@@ -5,7 +5,7 @@ import re
 from functools import lru_cache
 from typing import Any
 
-from sdhp_service.posts.post import BadPost
+from sdhp_reader.faults import BadPost
 
 _WGS_84 = re.compile(r"EPSG:+(?:4326|4979|0)$|CRS:?84$")
 _SRID = re.compile(r"SRID=(\d{1,9});")

@@ -8,9 +8,9 @@ from collections import Counter
 from decimal import Decimal
 from typing import Any
 
+from sdhp_reader.faults import BadPost
 from sdhp_reader.values.crs import stated_crs, to_degrees
 from sdhp_reader.values.strings import is_missing
-from sdhp_service.posts.post import BadPost
 
 Position = tuple[float, float]
 """Latitude, then longitude."""

@@ -6,8 +6,8 @@ from datetime import date, time, timedelta
 from decimal import Decimal
 from uuid import UUID
 
+from sdhp_reader.faults import BadPost, BadPostKind
 from sdhp_reader.limits import MAX_NAME_CHARACTERS, MAX_TEXT_CHARACTERS
-from sdhp_service.posts.post import BadPost, BadPostKind
 
 _MISSING = frozenset(
     {"", "-", "--", "?", "na", "n/a", "#n/a", "nan", "nat", "<na>", "null", "(null)", "none", r"\n"}

@@ -9,11 +9,11 @@ from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from decimal import Decimal
 from typing import Literal, NamedTuple
 
+from sdhp_reader.faults import BadPost
 from sdhp_reader.limits import EARLIEST_S, FIRST_YEAR, LAST_YEAR, LATEST_S
 from sdhp_reader.values import dates
 from sdhp_reader.values.strings import is_missing
 from sdhp_reader.values.zones import abbreviations, find_zone
-from sdhp_service.posts.post import BadPost
 
 NUMBER_FORMATS = ("epoch-seconds", "epoch-milliseconds", "spreadsheet")
 _ISO_MOMENT = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d|T\d\d(?:Z|$))").match

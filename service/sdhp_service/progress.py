@@ -6,6 +6,8 @@ from collections.abc import Iterable, Iterator, Sized
 from types import TracebackType
 from typing import Any, Self, TypeVar
 
+from sdhp_reader.wording import counted as counted
+
 _Item = TypeVar("_Item")
 
 _BAR_DELAY_S = 0.5
@@ -20,11 +22,6 @@ def say(message: str) -> None:
     else:
         print(line, file=sys.stderr)
     sys.stderr.flush()
-
-
-def counted(count: int, noun: str) -> str:
-    """`1 post`, `9,110 posts`."""
-    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def _roughly(seconds: float) -> str:

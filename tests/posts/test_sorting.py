@@ -1,4 +1,5 @@
 import random
+import tempfile
 import tracemalloc
 from contextlib import closing
 
@@ -26,7 +27,7 @@ def test_the_sort_is_stable_however_much_spills(little_memory, order, count):
     if order == "shuffled":
         random.Random(0).shuffle(times)
     items = [item(t, n) for n, t in enumerate(times[:: -1 if order == "newest first" else 1])]
-    with closing(sorting.Sorter()) as sorter:
+    with closing(sorting.Sorter(tempfile.TemporaryFile)) as sorter:
         for each in items:
             sorter.add(each)
         sorter.finish()
@@ -44,7 +45,7 @@ def test_posts_of_one_instant_keep_their_order(little_memory, count):
 
 
 def test_what_has_spilled_is_not_held(little_memory):
-    with closing(sorting.Sorter()) as sorter:
+    with closing(sorting.Sorter(tempfile.TemporaryFile)) as sorter:
         tracemalloc.start()
         for number in range(2_000):
             sorter.add((float(-number), "", None, None, f"{number:1000}", None, None))

@@ -3,7 +3,6 @@
 import argparse
 from collections import Counter, defaultdict
 
-from sdhp_reader.rejects import is_same_file
 from sdhp_service.cli.help import Help
 from sdhp_service.cli.settings import Settings
 from sdhp_service.errors import UserError
@@ -11,7 +10,7 @@ from sdhp_service.outputs.destination import open_destination
 from sdhp_service.pipeline.routing import Router
 from sdhp_service.pipeline.seen import SeenIds
 from sdhp_service.pipeline.settings import RegionSettings
-from sdhp_service.posts.files import open_posts
+from sdhp_service.posts.files import is_same_file, open_posts
 from sdhp_service.posts.post import BadPost
 from sdhp_service.posts.settings import InputSettings
 from sdhp_service.progress import counted, say

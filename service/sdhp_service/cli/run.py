@@ -7,7 +7,6 @@ from contextlib import ExitStack, closing
 from itertools import combinations
 
 from sdhp_core import AlertSettings, ModelSettings
-from sdhp_reader.rejects import is_same_file
 from sdhp_service.cli.help import Help
 from sdhp_service.cli.jobs import add_jobs_flag
 from sdhp_service.cli.settings import Settings
@@ -18,7 +17,7 @@ from sdhp_service.outputs.summary import Summary
 from sdhp_service.outputs.writers import FORMATS, Writer, format_of, make_writer
 from sdhp_service.pipeline.pipeline import Pipeline
 from sdhp_service.pipeline.settings import RegionSettings
-from sdhp_service.posts.files import open_posts
+from sdhp_service.posts.files import is_same_file, open_posts
 from sdhp_service.posts.post import BadPost, Post
 from sdhp_service.posts.settings import InputSettings
 from sdhp_service.progress import Progress, counted, say

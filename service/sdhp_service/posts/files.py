@@ -1,20 +1,20 @@
 """A file's posts, in time order, and what the user is told about them."""
 
+import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
-from sdhp_reader.one_row import make_post
-from sdhp_reader.rejects import is_same_file
-from sdhp_reader.whole_file import WholeFile
+from sdhp_reader.faults import Unreadable
+from sdhp_reader.whole_file import Means, WholeFile
 from sdhp_service.errors import UserError
 from sdhp_service.posts.account import account, check, why_none
 from sdhp_service.posts.formats.detect import open_rows
 from sdhp_service.posts.formats.source import Source, open_source
-from sdhp_service.posts.post import BadPost, Post
+from sdhp_service.posts.post import BadPost, Post, make_post
 from sdhp_service.posts.records import encode_post
 from sdhp_service.posts.settings import InputSettings
-from sdhp_service.progress import say
+from sdhp_service.progress import Progress, say
 
 Extras = dict[str, str | None]
 
@@ -99,15 +99,32 @@ def read_whole(
     is_feed: bool = False,
 ) -> WholeFile:
     """The file once `read` has been through it, in whichever encoding it has. Close it."""
+    means = Means(tempfile.TemporaryFile, _progress, settings.rejects)
     for is_utf8 in (True, False):
         try:
             with open_rows(source, settings, is_utf8=is_utf8) as rows, ExitStack() as on_failure:
-                file = WholeFile(source.name, rows, settings, extra, is_feed)
+                file = WholeFile(source.name, rows, settings, extra, is_feed, means)
                 on_failure.callback(file.close)
                 read(file)
                 on_failure.pop_all()
                 return file
+        except Unreadable as error:
+            raise UserError(str(error)) from None
         except UnicodeError:
             if settings.encoding:
                 break
     raise UserError(f"{source.name} is not in {settings.encoding or 'UTF-8'}: check --encoding")
+
+
+@contextmanager
+def _progress() -> Iterator[Callable[[int], None]]:
+    with Progress("Reading", unit="rows") as progress:
+        yield progress.advance
+
+
+def is_same_file(one: str, other: str) -> bool:
+    """Whether writing one path would destroy the other."""
+    first, second = Path(one), Path(other)
+    if first.exists() and second.exists():
+        return first.is_file() and first.samefile(second)
+    return first.resolve() == second.resolve()

@@ -1,27 +1,14 @@
 """A validated post, and the causes for which a record is not one."""
 
-from typing import Literal, get_args
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from typing import Any
 
 from pydantic import AwareDatetime, BaseModel, ConfigDict, Field
 
-BadPostKind = Literal[
-    "empty",
-    "too_large",
-    "not_utf8",
-    "not_json",
-    "too_deep",
-    "not_object",
-    "bad_row",
-    "no_time",
-    "bad_time",
-    "bad_position",
-    "bad_id",
-    "bad_text",
-    "bad_field",
-    "no_region",
-    "notice",
-]
-BAD_POST_KINDS: tuple[BadPostKind, ...] = get_args(BadPostKind)
+from sdhp_reader.faults import BAD_POST_KINDS, BadPost, BadPostKind, Notice
+
+__all__ = ["BAD_POST_KINDS", "BadPost", "BadPostKind", "Notice", "Post", "make_post"]
 
 
 class Post(BaseModel):
@@ -38,22 +25,34 @@ class Post(BaseModel):
     region: str | None = None
 
 
-class BadPost(ValueError):
-    """A record or row that is not a usable post.
+_OWN_FIELDS = set(Post.model_fields)
+_from_seconds, _new = datetime.fromtimestamp, object.__new__
+_set_fields, _set_given, _set_extra, _set_private = (
+    vars(BaseModel)[slot].__set__
+    for slot in (
+        "__dict__",
+        "__pydantic_fields_set__",
+        "__pydantic_extra__",
+        "__pydantic_private__",
+    )
+)
 
-    The message is the cause in plain words. It may reach a log, so it never quotes the record.
-    `kind` is one of a fixed few, fit to be a metric's label.
-    """
 
-    def __init__(self, message: str, kind: BadPostKind = "bad_field") -> None:
-        super().__init__(message)
-        self.kind: BadPostKind = kind
-
-
-class Notice(BadPost):
-    """A message that a stream sends among its posts, such as a deletion or a rate limit."""
-
-    def __init__(
-        self, message: str = "a stream notice, not a post", kind: BadPostKind = "notice"
-    ) -> None:
-        super().__init__(message, kind)
+def make_post(values: Sequence[Any], fallback_id: str = "") -> Post:
+    """The values have been checked, and checking them again would be a third of all reading."""
+    fields = {
+        "id": values[1] or fallback_id,
+        "time": _from_seconds(values[0], UTC),
+        "lat": values[2],
+        "lon": values[3],
+        "text": values[4],
+        "author": values[5],
+        "region": values[6],
+    }
+    # What `Post.model_construct` does, without its search for aliases and defaults.
+    post = _new(Post)
+    _set_fields(post, fields)
+    _set_given(post, _OWN_FIELDS)
+    _set_extra(post, None)
+    _set_private(post, None)
+    return post

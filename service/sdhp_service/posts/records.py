@@ -8,10 +8,10 @@ from typing import Any
 from pydantic_core import from_json
 
 from sdhp_reader import limits
-from sdhp_reader.one_row import MARK, RowReader, make_post
+from sdhp_reader.one_row import MARK, RowReader
 from sdhp_reader.shapes.pages import Page, by_row, is_by_column, rows_path
 from sdhp_reader.shapes.platforms import dig
-from sdhp_service.posts.post import BadPost, Notice, Post
+from sdhp_service.posts.post import BadPost, Notice, Post, make_post
 from sdhp_service.posts.registry import SchemaRegistry, framed_json, is_framed
 from sdhp_service.posts.settings import InputSettings
 

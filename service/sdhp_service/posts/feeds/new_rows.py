@@ -5,8 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from sdhp_reader.ids import checksum, suffixed
-from sdhp_reader.one_row import make_post
-from sdhp_service.posts.post import Post
+from sdhp_service.posts.post import Post, make_post
 
 _REMEMBERED = 100_000
 """Besides those of the latest reply."""

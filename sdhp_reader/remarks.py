@@ -1,0 +1,150 @@
+"""What the user is told of how rows were read, and when reading them would mislead."""
+
+import shlex
+from collections.abc import Iterator
+
+from sdhp_reader.columns import names
+from sdhp_reader.faults import Unreadable
+from sdhp_reader.one_row import RowReader
+from sdhp_reader.values.positions import SMALL_BOX_M
+from sdhp_reader.whole_file import STRAY_SHARE, WholeFile, leader
+from sdhp_reader.wording import counted
+
+_REMEDIES = {
+    "suffix": "so their ids got a suffix",
+    "number": "so it is no id, and the rows were numbered",
+    "author": "so it was taken for the author, and the rows were numbered",
+}
+
+
+def check(file: WholeFile) -> None:
+    """Stop if going on would misread the file."""
+    name, reader, settings = file.name, file.reader, file.settings
+    times, places = reader.times.seen, reader.positions.seen
+    if settings.date_order == "auto" and _may_be_year_first(reader.times.short_dates):
+        raise Unreadable(
+            f"the dates of {name} are ambiguous, as the year may come first: "
+            "give --date-order year-first, day-first or month-first"
+        )
+    if settings.date_order == "auto" and times["either order"]:
+        fewer, more = sorted((times["day-first"], times["month-first"]))
+        if not more or fewer > STRAY_SHARE * more:
+            why = "has both day-first and month-first dates" if more else "has no day above 12"
+            raise Unreadable(
+                f"the dates of {name} are ambiguous, as it {why}: "
+                "give --date-order day-first or --date-order month-first"
+            )
+    if places["list in either order"] and leader(places, "lat-lon", "lon-lat") == "auto":
+        raise Unreadable(
+            f"the pairs of coordinates in {name} are ambiguous: "
+            "give --position-order lat-lon or --position-order lon-lat"
+        )
+    sound = places["peopled"] + reader.plain_positions
+    if places["projected"] > sound + places["polar"]:
+        raise Unreadable(
+            f"the coordinates of {name} are projected or scaled, not degrees: give their "
+            "system, as in --crs EPSG:27700, or name other columns with --lat-field and --lon-field"
+        )
+    if places["swapped"] and places["swapped"] + places["polar"] > sound:
+        raise Unreadable(
+            f"latitude and longitude are swapped in {name}, as it has latitudes beyond 90 degrees: "
+            f"give {_unswap(reader)}"
+        )
+
+
+def choices(file: WholeFile) -> list[str]:
+    """Such as "time = Date + Time", for each part of a post. A part that is lacking is named."""
+    chosen: dict[str, dict[str, None]] = {"time": {}}
+    reuse = file.lessons.reuse
+    for layout in file.reader.layouts.values():
+        for role, fields in layout.roles().items():
+            if role == "id" and reuse and reuse.remedy != "suffix":
+                if reuse.remedy == "number" or layout.author:
+                    continue
+                role = "author"
+            joint = " or " if role == "position" else " + "
+            chosen.setdefault(role, {})[joint.join(fields)] = None
+    found = [f"{role} = {' or '.join(list(ways)[:3])}" for role, ways in chosen.items() if ways]
+    if chosen.keys().isdisjoint(("latitude", "position")) or ("latitude" in chosen) != (
+        "longitude" in chosen
+    ):
+        found.append("no position (see --lat-field and --lon-field)")
+    if "text" not in chosen:
+        found.append("no text (see --text-field)")
+    return found
+
+
+def remarks(file: WholeFile) -> Iterator[str]:
+    """Each judgement that the user may want to overrule."""
+    reader, settings, (_, habits, reuse) = file.reader, file.settings, file.lessons
+    yield from [*dict.fromkeys(d for layout in reader.layouts.values() for d in layout.doubts)][:4]
+    if reuse:
+        yield (
+            f"The id repeats on {counted(reuse.rows, 'row')} with other contents, "
+            f"{_REMEDIES[reuse.remedy]}. --id-field keeps only the first row of each id."
+        )
+    for stand_in, count in reader.stand_ins.items():
+        yield f"Where that time is empty, {' + '.join(stand_in)} stood in: {counted(count, 'row')}."
+    if len(set(file.posts.span())) == 1 and len(file.posts) > 3:
+        yield "Warning: every post has the same time. --time-field names another column."
+    times, places = reader.times.seen, reader.positions.seen
+    if settings.date_order == "auto" and habits.date_order != "auto":
+        yield f"Dates are {habits.date_order}."
+    if times["no clock"]:
+        yield f"{counted(times['no clock'], 'row')} with a date but no time of day got midnight."
+    if times["read as days"]:
+        yield "Times such as 45416.79 were read as spreadsheet dates. --time-format overrides that."
+    if times["read as small"]:
+        small = counted(times["read as small"], "small number")
+        yield f"Read {small} as seconds since 1970. --time-format overrides that."
+    if times["rounded"]:
+        rounded = counted(times["rounded"], "time")
+        yield f"Warning: {rounded} had lost digits, as in 1.71485E+12, and may be hours out."
+    are_texts_late = times["day-first"] + times["month-first"] and not times["either order"]
+    if are_texts_late and times["cell to the 12th"] > 1 and not times["cell past the 12th"]:
+        yield (
+            "Warning: dates past the 12th are text and the others are not, so the spreadsheet "
+            "has probably swapped their day and month. Read the file that it was made from."
+        )
+    if times["no zone"] and settings.timezone is None:
+        fields = (field for fields in reader.layouts for field in fields)
+        zone = next((f for f in fields if names.squash(f).endswith("timezone")), None)
+        other = f", or --timezone-field {shlex.quote(zone)}" if zone else ""
+        yield f"Times with no time zone were read as UTC. If they are not, give --timezone{other}."
+    if habits.pair_order != "auto":
+        first = "latitude" if habits.pair_order == "lat-lon" else "longitude"
+        yield f"Pairs of coordinates have the {first} first. --position-order overrides that."
+    sound = places["peopled"] + reader.plain_positions
+    if places["polar"] > sound:
+        yield (
+            "Warning: most positions are near a pole. "
+            f"If latitude and longitude are swapped, give {_unswap(reader)}."
+        )
+    if habits.longitudes == "0-360" and settings.longitudes == "auto":
+        yield "Longitudes run from 0 to 360. --longitudes overrides that."
+    if places["half"]:
+        yield f"{counted(places['half'], 'row')} with only one coordinate got no position."
+    if places["large box"]:
+        boxes = counted(places["large box"], "row")
+        yield f"{boxes} with only a place over {SMALL_BOX_M / 1000:g} km wide got no position."
+    if reader.rounded_ids:
+        rounded = counted(reader.rounded_ids, "id")
+        yield f"{rounded} had lost digits, as in 1.79E+18, so the row's number stands in."
+
+
+def _may_be_year_first(short_dates: set[tuple[int, int]]) -> bool:
+    """Whether 24-05-04 and 24-05-13 are rather nine days apart than nine years."""
+    if not short_dates:
+        return False
+    firsts, lasts = [first for first, _ in short_dates], [last for _, last in short_dates]
+    are_days = min(lasts) >= 1 and max(lasts) <= 31
+    return are_days and max(firsts) - min(firsts) < max(lasts) - min(lasts) - 1
+
+
+def _unswap(reader: RowReader) -> str:
+    for layout in reader.layouts.values():
+        north, east, _ = layout.place
+        if north and east:
+            lat, lon = shlex.quote(east.field), shlex.quote(north.field)
+            return f"--lat-field {lat} --lon-field {lon}"
+    return "--position-order lat-lon or lon-lat, whichever the file has"
