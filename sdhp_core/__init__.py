@@ -1,6 +1,6 @@
 """The Spatial Dirichlet Hawkes Process: the mathematics, with no I/O and no clock."""
 
-from sdhp_core.alerts import Alert, AlertSettings, Detector
+from sdhp_core.alerts import Alert, AlertSettings, Detector, Example
 from sdhp_core.observation import Observation, observe
 from sdhp_core.results import (
     RADIUS_COVERAGE,
@@ -25,6 +25,7 @@ __all__ = [
     "Detector",
     "Diagnostics",
     "EstimatedLocation",
+    "Example",
     "ModelSettings",
     "NewerStateError",
     "Observation",

@@ -58,8 +58,8 @@ def test_the_dependencies_are_what_the_source_uses():
     assert names(RUNTIME + EXTRAS) == used | USED_WITHOUT_IMPORT
 
 
-def test_the_core_needs_only_numpy_and_scipy():
-    assert imported_by("sdhp_core") <= {"numpy", "scipy"}
+def test_the_core_needs_only_numpy_scipy_and_a_stemmer():
+    assert imported_by("sdhp_core") <= {"numpy", "scipy", "pystemmer"}
 
 
 @pytest.mark.parametrize(
