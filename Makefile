@@ -18,9 +18,10 @@ INSTALL = $(VENV)/bin/python -m pip install --quiet --disable-pip-version-check 
 UV ?= uv
 LOCK = $(UV) pip compile --quiet --universal --python-version 3.11 --custom-compile-command "make lock"
 
-QUICK = tests/core/engine tests/core/parts tests/core/alerts/test_chance.py \
-	$(patsubst %,tests/core/test_%.py,adaptive against_plain awkward_streams merges old_posts) \
-	$(patsubst %,tests/core/test_%.py,phrases routine sdhp snapshot stored_formats text) \
+QUICK = $(addprefix tests/core/,background counting filter likelihood merging particles search summaries) \
+	tests/core/text tests/core/alerts/test_chance.py \
+	$(patsubst %,tests/core/test_%.py,adaptive against_plain awkward_streams old_posts) \
+	$(patsubst %,tests/core/test_%.py,routine sdhp snapshot stored_formats) \
 	$(patsubst %,tests/posts/test_%.py,columns events json_files positions records shapes tables times) \
 	$(patsubst %,tests/views/test_%.py,event_records routes sentence) \
 	tests/cli/test_help.py tests/cli/test_settings.py tests/demo tests/notify/test_ledger.py \

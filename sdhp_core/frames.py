@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sdhp_core.alerts import Alert, Detector
-from sdhp_core.merges import final_ids
+from sdhp_core.merging.final_ids import final_ids
 from sdhp_core.observation import Observation, observe
 from sdhp_core.results import Pattern
 

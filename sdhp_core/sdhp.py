@@ -8,15 +8,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sdhp_core import frames, snapshot
-from sdhp_core.engine.filter import ParticleFilter
-from sdhp_core.engine.scoring import score
-from sdhp_core.engine.timelines import Timelines
-from sdhp_core.engine.unsettled import restored_answer, restored_post
-from sdhp_core.engine.voices import pseudonym
+from sdhp_core.counting.voices import pseudonym
+from sdhp_core.filter.algorithm import ParticleFilter
+from sdhp_core.filter.predictive import score
+from sdhp_core.filter.timelines import Timelines
 from sdhp_core.observation import Observation, as_observation
 from sdhp_core.results import Assignment, Diagnostics, Pattern, Score, Step
 from sdhp_core.settings import ModelSettings
-from sdhp_core.upgrade import upgraded
+from sdhp_core.snapshot.posts import restored_answer, restored_post
+from sdhp_core.snapshot.upgrade import upgraded
 
 Post = Observation | Mapping[str, Any]
 

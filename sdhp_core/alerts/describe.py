@@ -12,9 +12,9 @@ from sdhp_core.alerts.memory import Memory
 from sdhp_core.alerts.places import Disc, disc_round
 from sdhp_core.alerts.scan import LEAST_PEOPLE
 from sdhp_core.alerts.sighting import Sighting
-from sdhp_core.function_words import telling
-from sdhp_core.phrases import phrase_in_texts, readable
 from sdhp_core.sphere import arc_m, to_degrees
+from sdhp_core.text.function_words import telling
+from sdhp_core.text.phrases import phrase_in_texts, readable
 
 _COVERAGE = 0.9
 _LEAST_RADIUS_M, _SNAPPED_RADIUS_M = 100.0, 5_000.0

@@ -11,7 +11,7 @@ from sdhp_core.alerts.clock import Clock
 from sdhp_core.alerts.settings import AlertSettings
 from sdhp_core.alerts.sighting import Sighting
 from sdhp_core.alerts.watch import Watch
-from sdhp_core.engine.voices import pseudonym
+from sdhp_core.counting.voices import pseudonym
 from sdhp_core.observation import Observation, as_observation
 from sdhp_core.results import Step
 

@@ -19,8 +19,8 @@ from sdhp_core.alerts.grid import Grid
 from sdhp_core.alerts.places import Floats
 from sdhp_core.alerts.postings import Postings, Rows
 from sdhp_core.alerts.sighting import Sighting
-from sdhp_core.function_words import telling
 from sdhp_core.settings import DAY_S, HOUR_S
+from sdhp_core.text.function_words import telling
 
 WINDOW_S = 6 * HOUR_S
 WINDOW_POSTS = 3_000

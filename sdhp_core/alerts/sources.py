@@ -12,7 +12,7 @@ from typing import Any
 
 from sdhp_core.alerts.memory import Memory
 from sdhp_core.alerts.sighting import Sighting
-from sdhp_core.parts.capping import keep_largest
+from sdhp_core.counting.capping import keep_largest
 from sdhp_core.settings import HOUR_S
 
 _LOOK_BACK, _LOOK_BACK_S = 24, 2 * HOUR_S

@@ -7,24 +7,25 @@ from typing import Any
 import numpy as np
 
 from sdhp_core import statistics
+from sdhp_core.background.base_rate import BaseRate
+from sdhp_core.background.delay import Delay
+from sdhp_core.background.learned_prior import LearnedMixture
+from sdhp_core.background.place_density import PlaceDensity, level_for
+from sdhp_core.background.spots import Spots
+from sdhp_core.background.time_resolution import Resolution
+from sdhp_core.background.topics import Topics
+from sdhp_core.background.vocabulary import Vocabulary
+from sdhp_core.bounds import adaptive_terms
+from sdhp_core.bounds.adaptive_place import PlaceOutlines
 from sdhp_core.case import Case
-from sdhp_core.function_words import SHORT_WORDS
+from sdhp_core.likelihood import landmarks, place, surprise, time
+from sdhp_core.likelihood.words import Discounted
 from sdhp_core.models.base import Model, Verdict
 from sdhp_core.observation import Observation
-from sdhp_core.parts import landmarks, place, surprise, term_outline, time
-from sdhp_core.parts.base_rate import BaseRate
-from sdhp_core.parts.delay import Delay
-from sdhp_core.parts.mixture import LearnedMixture
-from sdhp_core.parts.place_density import PlaceDensity, level_for
-from sdhp_core.parts.place_outline import PlaceOutlines
-from sdhp_core.parts.resolution import Resolution
-from sdhp_core.parts.spots import Spots
-from sdhp_core.parts.topics import Topics
-from sdhp_core.parts.vocabulary import Vocabulary
-from sdhp_core.parts.words import Discounted
 from sdhp_core.settings import ModelSettings
 from sdhp_core.sphere import Point
 from sdhp_core.statistics import COUNT, LAST_S, LOCATED, Block, Floats
+from sdhp_core.text.function_words import SHORT_WORDS
 
 _LEARNED = ("base_rate", "places", "authors", "scales", "time_constants")
 _ROUTINE = ("spots", "topics", "resolution", "fresh_words")
@@ -108,7 +109,9 @@ class Adaptive(Model):
 
     def outline(self, stats: list[float]) -> tuple[float, ...]:
         settings = self.settings
-        terms = term_outline.outline_of(stats, settings.word_concentration, settings.word_discount)
+        terms = adaptive_terms.outline_of(
+            stats, settings.word_concentration, settings.word_discount
+        )
         return self.place_outlines.of(stats) + terms
 
     def log_survival(self, block: Block, previous_s: float, time_s: float) -> Floats:

@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from sdhp_core.background.vocabulary import Vocabulary
 from sdhp_core.case import Case
+from sdhp_core.likelihood.place import ScalePrior
+from sdhp_core.likelihood.time import Kernels, Timing
+from sdhp_core.likelihood.words import Language
 from sdhp_core.observation import Observation
-from sdhp_core.parts.place import ScalePrior
-from sdhp_core.parts.time import Kernels, Timing
-from sdhp_core.parts.vocabulary import Vocabulary
-from sdhp_core.parts.words import Language
 from sdhp_core.settings import ModelSettings
 from sdhp_core.sphere import Point
 from sdhp_core.statistics import Block, Floats

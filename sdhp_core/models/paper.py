@@ -3,12 +3,12 @@
 import numpy as np
 
 from sdhp_core import statistics
+from sdhp_core.bounds.paper_place import PlaceCeiling, line_of
 from sdhp_core.case import Case
+from sdhp_core.likelihood import time
+from sdhp_core.likelihood.place import ScalePrior
+from sdhp_core.likelihood.words import Dirichlet
 from sdhp_core.models.base import Model
-from sdhp_core.parts import time
-from sdhp_core.parts.place import ScalePrior
-from sdhp_core.parts.place_ceiling import PlaceCeiling, line_of
-from sdhp_core.parts.words import Dirichlet
 from sdhp_core.settings import ModelSettings
 from sdhp_core.sphere import Point
 from sdhp_core.statistics import CENTRE, WORDS, Block

@@ -11,7 +11,7 @@ import numpy as np
 
 from sdhp_core.settings import HOUR_S, ModelSettings
 from sdhp_core.simulate.post import SimulatedPost, degrees, timestamp
-from sdhp_core.text import MAX_WORDS
+from sdhp_core.text.tokens import MAX_WORDS
 
 SIDE_M = 10_000.0
 """The side of the paper's unit square."""

@@ -3,7 +3,7 @@
 import pytest
 
 from sdhp_core import SDHP
-from sdhp_core.engine import timelines
+from sdhp_core.filter import timelines
 from tests.core.streams import DAY, HOUR, START, YEAR, Run, city, crowd, merged
 
 LIVE = city(500)

@@ -59,7 +59,7 @@ def test_spoilt_bytes_are_refused(spoil, cause):
 
 def test_a_newer_format_says_to_upgrade(monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(snapshot, "FORMAT", snapshot.FORMAT + 1)
+        patch.setattr(snapshot.encoding, "FORMAT", snapshot.FORMAT + 1)
         data = SDHP().to_bytes()
     with pytest.raises(NewerStateError, match="upgrade sdhp"):
         SDHP.from_bytes(data)
@@ -74,10 +74,10 @@ def test_text_is_stored_unescaped_and_comes_back_even_if_it_is_broken():
 
 def test_how_loose_the_bounds_are_has_no_say(monkeypatch):
     """A loaded model makes its outlines afresh, so its bounds differ a little."""
-    monkeypatch.setattr("sdhp_core.engine.shortlist._MOST_ROWS", 4)
+    monkeypatch.setattr("sdhp_core.search.adaptive._MOST_ROWS", 4)
     posts = [*awkward_posts(), *city(700)[400:]]
     tight = Run(posts)
-    monkeypatch.setattr("sdhp_core.parts.term_outline._SLACK", 3.0)
+    monkeypatch.setattr("sdhp_core.bounds.adaptive_terms._SLACK", 3.0)
     loose = Run(posts)
     assert loose.steps == tight.steps
     assert loose.model.to_bytes() == tight.model.to_bytes()

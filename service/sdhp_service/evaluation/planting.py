@@ -9,10 +9,10 @@ from random import Random
 from typing import NamedTuple
 
 from sdhp_core import Observation
-from sdhp_core.function_words import telling
 from sdhp_core.settings import HOUR_S
 from sdhp_core.sphere import EARTH_RADIUS_M, to_point
 from sdhp_core.text import halves
+from sdhp_core.text.function_words import telling
 
 SIZES = (8, 16, 32)
 SPREADS_M = (50, 500, 5_000)

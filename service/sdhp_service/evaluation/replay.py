@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from sdhp_core import SDHP, Assignment, ModelSettings, Observation, Pattern, Score
-from sdhp_core.merges import final_ids
+from sdhp_core.merging.final_ids import final_ids
 
 
 @dataclass

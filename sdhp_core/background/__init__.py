@@ -1,0 +1,1 @@
+"""What `adaptive` learns of the stream's routine, which a pattern has to beat."""

@@ -1,0 +1,1 @@
+"""Tables that count words and people in bounded space."""

@@ -1,1 +1,0 @@
-"""The particle filter, over one pool of patterns that the particles share."""

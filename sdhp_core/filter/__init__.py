@@ -1,0 +1,1 @@
+"""The particle filter. `algorithm.py` is the paper's Algorithm 1."""

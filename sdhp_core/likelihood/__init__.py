@@ -1,0 +1,1 @@
+"""How likely a post's time, position and words are in a pattern: the paper's equations."""

@@ -1,0 +1,1 @@
+"""What the filter keeps: its histories, their weights, and the patterns that they share."""

@@ -1,0 +1,1 @@
+"""The search for the few patterns that a post may join, among all that are live."""
