@@ -8,8 +8,8 @@ import pytest
 
 from sdhp_service.errors import UserError
 from sdhp_service.events import AssignmentEvent, PatternEvent
-from sdhp_service.outputs.summary import Summary
 from sdhp_service.outputs.writers import format_of, make_writer
+from sdhp_service.views.run_summary import Summary
 
 WHEN = "2023-07-14T21:30:05Z"
 

@@ -13,7 +13,6 @@ from sdhp_service.cli.settings import Settings
 from sdhp_service.errors import UserError
 from sdhp_service.events import AlertEvent, AssignmentEvent, Event, PatternEvent
 from sdhp_service.outputs.destination import open_destination
-from sdhp_service.outputs.summary import Summary
 from sdhp_service.outputs.writers import FORMATS, Writer, format_of, make_writer
 from sdhp_service.pipeline.pipeline import Pipeline
 from sdhp_service.pipeline.settings import RegionSettings
@@ -21,6 +20,7 @@ from sdhp_service.posts.files import is_same_file, open_posts
 from sdhp_service.posts.post import BadPost, Post
 from sdhp_service.posts.settings import InputSettings
 from sdhp_service.progress import Progress, counted, say
+from sdhp_service.views.run_summary import Summary
 
 SETTINGS = (InputSettings, ModelSettings, AlertSettings, RegionSettings)
 HELP = Help(
