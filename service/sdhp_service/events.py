@@ -1,13 +1,21 @@
 """The events that sdhp publishes. Their JSON is a public contract: fields are only ever added."""
 
 from datetime import UTC, datetime, timedelta
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, computed_field
 
 from sdhp_core import Alert, Assignment, Pattern
+from sdhp_core.alerts.alert import Priority, Scope
+
+PRIORITIES: tuple[Priority, ...] = ("low", "normal", "high")
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_LANDMARK_LIFE_S = 3 * 86_400
+_LANDMARK_TIME_CONSTANTS = 3
+_LANDMARK_POSTS = 8
+_LANDMARK_SPREAD_M = 1_000
+_TITLE_WORDS = 3
 
 
 def _moment(time_s: float) -> datetime:
@@ -64,9 +72,11 @@ class AssignmentEvent(Event):
     """Whether the post arrived out of order."""
     estimated_location: Location | None
     """For a post without a position, the centre of its pattern, if that has one."""
+    alert_id: str | None = None
+    """The alert that the post belongs to: on the topic, as known at its first answer."""
 
     @classmethod
-    def of(cls, answer: Assignment, region: str) -> Self:
+    def of(cls, answer: Assignment, region: str, alert_id: str | None = None) -> Self:
         estimate = answer.estimated_location
         return cls.model_validate(
             {
@@ -81,6 +91,7 @@ class AssignmentEvent(Event):
                 "revision": answer.revision,
                 "late": answer.late,
                 "estimated_location": estimate and estimate._asdict(),
+                "alert_id": alert_id,
             }
         )
 
@@ -119,6 +130,16 @@ class PatternEvent(Event):
     provisional: bool = False
     """True while none of its posts has settled: `count` is then of first answers."""
 
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def landmark(self) -> bool:
+        """Whether this is a standing hot spot, which draws posts day after day, not an event."""
+        # After so many times τ it has renewed itself, not faded. A few posts show no habit.
+        life_s = (self.last_time - self.first_time).total_seconds()
+        long_enough_s = max(_LANDMARK_LIFE_S, _LANDMARK_TIME_CONSTANTS * self.tau_s)
+        is_a_place = self.sigma_m is not None and self.sigma_m < _LANDMARK_SPREAD_M
+        return is_a_place and self.count >= _LANDMARK_POSTS and life_s >= long_enough_s
+
     @classmethod
     def of(cls, pattern: Pattern, region: str) -> Self:
         return cls(
@@ -140,6 +161,21 @@ class PatternEvent(Event):
             merged_into=pattern.merged_into,
             surprise=round(pattern.surprise, 2),
         )
+
+
+class ExamplePost(BaseModel):
+    """One of an alert's posts, without its handles, links, e-mail addresses and phone numbers."""
+
+    model_config = ConfigDict(frozen=True)
+
+    post_id: str
+    time: datetime
+    text: str
+
+
+def _title_from_words(fields: dict[str, Any]) -> str:
+    """For an alert of a release that gave no titles."""
+    return ", ".join(fields.get("words", ())[:_TITLE_WORDS]).strip() or "Unusual activity"
 
 
 class AlertEvent(Event):
@@ -182,6 +218,16 @@ class AlertEvent(Event):
     """The people seen in each step."""
     history_usual: tuple[float, ...] = ()
     """How many would be usual in each step."""
+    title: str = Field(default_factory=_title_from_words, min_length=1)
+    """A short headline."""
+    subjects: tuple[str, ...] = ()
+    """The names of the subjects that it is about, such as flood."""
+    scope: Scope = "local"
+    """`wide` if its people are spread much as the stream's own are."""
+    priority: Priority = "normal"
+    """`high` is for an emergency team, `normal` for a local editor, `low` is talk. It may rise."""
+    examples: tuple[ExamplePost, ...] = ()
+    """Up to `alert_examples` of its posts. A worker gives none unless it is asked to."""
 
     @classmethod
     def of(cls, alert: Alert, region: str) -> Self:
@@ -208,4 +254,12 @@ class AlertEvent(Event):
             history_step_s=alert.history.step_s,
             history_seen=alert.history.seen,
             history_usual=tuple(round(people, 3) for people in alert.history.usual),
+            title=alert.title,
+            subjects=alert.subjects,
+            scope=alert.scope,
+            priority=alert.priority,
+            examples=tuple(
+                ExamplePost(post_id=each.post_id, time=_moment(each.time_s), text=each.text)
+                for each in alert.examples
+            ),
         )

@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from sdhp_service.events import AlertEvent, AssignmentEvent, PatternEvent
+from sdhp_service.events import AlertEvent, AssignmentEvent, Event, PatternEvent
 from sdhp_service.posts.post import Post
 
 _DIALECT = "https://json-schema.org/draft/2020-12/schema"
@@ -15,9 +15,11 @@ def schema_files() -> dict[str, str]:
     """The text of each schema, by the name of its file."""
     schemas = {
         "post": _post_schema(),
-        "assignment": AssignmentEvent.model_json_schema(mode="serialization"),
-        "pattern": _pattern_schema(),
-        "alert": AlertEvent.model_json_schema(mode="serialization"),
+        "assignment": _event_schema(AssignmentEvent, "alert_id"),
+        "pattern": _event_schema(
+            PatternEvent, "merged_into", "surprise", "provisional", "landmark"
+        ),
+        "alert": _event_schema(AlertEvent, "title", "subjects", "scope", "priority", "examples"),
     }
     return {
         f"{name}.schema.json": json.dumps({"$schema": _DIALECT, **schema}, indent=2) + "\n"
@@ -25,10 +27,9 @@ def schema_files() -> dict[str, str]:
     }
 
 
-def _pattern_schema() -> dict[str, Any]:
-    # The topic is compacted, so it may still hold summaries from before these fields.
-    schema = PatternEvent.model_json_schema(mode="serialization")
-    later = ("merged_into", "surprise", "provisional")
+def _event_schema(kind: type[Event], *later: str) -> dict[str, Any]:
+    """A topic may still hold records from before the `later` fields, so none is required."""
+    schema = kind.model_json_schema(mode="serialization")
     return schema | {"required": [name for name in schema["required"] if name not in later]}
 
 

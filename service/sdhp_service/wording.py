@@ -1,6 +1,9 @@
 """Events as lines for a person at a terminal."""
 
+from datetime import UTC, datetime
+
 from sdhp_service.events import AssignmentEvent, PatternEvent
+from sdhp_service.posts.values.zones import find_zone
 
 PATTERN_HEADING = f"{'':5}  {'last post (UTC)':16} {'posts':>6} {'people':>6} {'spread':>7}  words"
 
@@ -21,6 +24,18 @@ def pattern_line(news: str, event: PatternEvent) -> str:
     sizes = f"{event.count:>6,} {event.authors or '-':>6} {distance(event.sigma_m):>7}"
     words = " ".join(event.words[:_WORDS_SHOWN])
     return harmless(f"{news:5}  {event.last_time:%Y-%m-%d %H:%M} {sizes}  {words}")
+
+
+def local_time(moment: datetime, zone: str | None, form: str = "%Y-%m-%d %H:%M %Z") -> str:
+    """In the zone that the `timezone` setting names, or without one in UTC.
+
+    >>> local_time(datetime(2024, 6, 3, 19, 20, tzinfo=UTC), "Europe/Paris")
+    '2024-06-03 21:20 CEST'
+    """
+    try:
+        return moment.astimezone((zone and find_zone(zone)) or UTC).strftime(form)
+    except OverflowError:  # At either end of the calendar.
+        return moment.strftime(form)
 
 
 def distance(metres: float | None) -> str:

@@ -6,8 +6,9 @@ from jsonschema import Draft202012Validator
 
 from sdhp_core import SDHP
 from sdhp_core.simulate import City
-from sdhp_service.events import AssignmentEvent, PatternEvent
+from sdhp_service.events import AlertEvent, AssignmentEvent, PatternEvent
 from sdhp_service.schemas import schema_files
+from tests.views.made_up import alert
 
 FOLDER = Path(__file__).parents[2] / "config" / "schemas"
 
@@ -50,3 +51,13 @@ def test_real_records_fit_their_schemas():
 )
 def test_a_post_needs_only_a_time(record, fits):
     assert validator("post").is_valid(record) == fits
+
+
+@pytest.mark.parametrize(("words", "title"), [(["a", "b"], "a, b"), ([], "Unusual activity")])
+def test_a_released_alert_still_fits_and_gets_a_title(words, title):
+    new = {"title", "subjects", "scope", "priority", "examples"}
+    released = alert(words=words).model_dump_json(exclude=new)
+    validator("alert").validate(json.loads(released))
+    event = AlertEvent.model_validate_json(released)
+    assert (event.title, event.priority, event.examples) == (title, "normal", ())
+    validator("alert").validate(json.loads(event.to_json()))

@@ -10,6 +10,7 @@ from sdhp_service.errors import UserError
 from sdhp_service.events import AssignmentEvent, PatternEvent
 from sdhp_service.outputs.writers import format_of, make_writer
 from sdhp_service.views.run_summary import Summary
+from tests.views.made_up import alert
 
 WHEN = "2023-07-14T21:30:05Z"
 
@@ -108,4 +109,23 @@ def test_the_summary_lists_the_largest_collective_patterns():
     assert [int(row.split()[0]) for row in rows] == list(range(19, 9, -1))
     assert rows[0].split(maxsplit=3)[3].split() == [
         *("3", "h", "-22.9500,", "-43.2100", "1.5", "km", "samba", "praça")
+    ]
+
+
+def test_an_alerts_title_subjects_and_examples_stay_text_in_a_table():
+    examples = [{"post_id": "p", "time": WHEN, "text": '=1+1 "água"\n;=2'}]
+    (row,) = table(alert(title="=cmd", subjects=("@gas leak", "fire"), examples=examples))
+    assert (row["title"], row["subjects"]) == ("'=cmd", "'@gas leak, fire")
+    assert json.loads(row["examples"]) == [examples[0] | {"text": '=1+1 "água"\n;\'=2'}]
+
+
+def test_new_columns_follow_the_released_ones():
+    assert list(table(assignment(alert_id="x"))[0].items())[-2:] == [
+        ("estimated_radius_m", ""),
+        ("alert_id", "x"),
+    ]
+    lasting = pattern(sigma_m=50.0, last_time="2023-08-15T00:00:00Z")
+    assert [[*row.items()][-1] for row in table(pattern(), lasting)] == [
+        ("landmark", "false"),
+        ("landmark", "true"),
     ]

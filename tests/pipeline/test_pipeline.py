@@ -141,7 +141,7 @@ def test_a_saved_region_goes_on_alike_and_summaries_change_nothing():
 def test_bytes_that_are_not_a_region_of_this_release():
     saved = Region.new("world", ModelSettings(), 100).to_bytes()
     with pytest.raises(NewerStateError, match="upgrade sdhp"):
-        Region.from_bytes("world", saved[:4] + b"\x03" + saved[5:], 100)
+        Region.from_bytes("world", saved[:4] + b"\x04" + saved[5:], 100)
     for data in b"", b"something else entirely", saved[:-1]:
         with pytest.raises(StateError):
             Region.from_bytes("world", data, 100)

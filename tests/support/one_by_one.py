@@ -10,13 +10,13 @@ from sdhp_service.pipeline.settings import RegionSettings
 
 def learn(region, post):
     """The model's step, or None for a duplicate."""
-    return _learn(region, post)[0]
+    return learn_and_detect(region, post)[0]
 
 
-def _learn(region, post):
+def learn_and_detect(region, post):
     seen = observation_of(post)
     step = region.assign(post, seen)
-    return step, region.detector.learn_one(seen, step) if step else ()
+    return step, region.detect(post, seen, step) if step else None
 
 
 class OneByOne:
@@ -29,7 +29,7 @@ class OneByOne:
         """As the topics have them: answers, corrections, ended patterns and news of alerts."""
         for post in posts:
             region = self.regions[self._router.region_of(post)]
-            step, alerts = _learn(region, post)
+            step, detection = learn_and_detect(region, post)
             if step:
-                yield from (*region.answers(step), *region.endings(step))
-                yield from (AlertEvent.of(alert, region.name) for alert in alerts)
+                yield from (*region.answers(step, detection), *region.endings(step))
+                yield from (AlertEvent.of(alert, region.name) for alert in detection.alerts)

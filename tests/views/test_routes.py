@@ -5,6 +5,8 @@ from types import SimpleNamespace
 import pytest
 from aiohttp.test_utils import TestClient, TestServer
 
+from sdhp_service.stream.settings import KafkaSettings
+from sdhp_service.views.feed import Feed
 from sdhp_service.views.guard import is_allowed_host
 from sdhp_service.views.routes import build_app
 from sdhp_service.views.settings import MapSettings
@@ -21,10 +23,18 @@ PATTERNS = [
     absorbed("piece", "gig"),
 ]
 ALERTS = [
-    alert("fire", pattern_ids=("piece",)),
+    alert("fire", pattern_ids=("piece",), subjects=("fire", "gas leak")),
     alert("cold", surprise=9, radius_m=30_000, words=("气温骤降",), status="ended"),
-    alert("rush", surprise=5, lat=None, lon=None, radius_m=None, last_time=at(DAY)),
-    alert("wave", surprise=4, lat=-17, lon=179.999, words=("wave",)),
+    alert("rush", surprise=5, lat=None, lon=None, radius_m=None, last_time=at(DAY), priority="low"),
+    alert(
+        "wave",
+        surprise=4,
+        lat=-17,
+        lon=179.999,
+        words=("wave",),
+        priority="high",
+        subjects=("flood",),
+    ),
 ]
 
 
@@ -34,8 +44,8 @@ def ask(path, method="GET", headers=None, **feed_state):
         store.add_summary(pattern)
     for each in ALERTS:
         store.add_alert(each)
-    feed_state = {"has_alerts_topic": True} | feed_state
-    feed = SimpleNamespace(**{"store": store, "connected": True, "caught_up": True} | feed_state)
+    feed = Feed(KafkaSettings(), MapSettings())
+    vars(feed).update({"store": store, "caught_up": True} | feed_state)
 
     async def request():
         async with TestClient(TestServer(build_app(feed, MapSettings()))) as client:
@@ -79,9 +89,14 @@ def test_geojson_filters(query, expected):
 @pytest.mark.parametrize(
     ("query", "expected"),
     [
-        ("", "cold fire rush wave"),
+        ("", "wave cold fire rush"),
+        ("priority=normal", "wave cold fire"),
+        ("priority=high", "wave"),
+        ("subject=Gas+Leak", "fire"),
+        ("subject=fire&subject=flood", "wave fire"),
+        ("subject=fire&priority=high", ""),
         ("min_surprise=6.5", "cold fire"),
-        ("status=active&limit=2", "fire rush"),
+        ("status=active&limit=2", "wave fire"),
         ("since=2024-06-02", "rush"),
         ("word=FIRE", "fire rush"),
         ("word=气温", "cold"),

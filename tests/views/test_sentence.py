@@ -3,7 +3,7 @@ import pytest
 from sdhp_service.views.sentence import alert_sentence
 from tests.views.made_up import alert, at
 
-AT_SEA = {"lat": 0.0, "lon": -30.0}
+NOWHERE = {"lat": None, "lon": None, "radius_m": None}
 
 
 @pytest.mark.parametrize(
@@ -17,19 +17,32 @@ AT_SEA = {"lat": 0.0, "lon": -30.0}
             {"lat": 52.48, "lon": -1.955},
             "14 people in 20 minutes, 4 km west of central Birmingham, where 0.3",
         ),
-        ({"radius_m": 400_000}, "14 people in 20 minutes in a wide area around Lyon, where 0.3"),
         (
-            {"authors": 0, "posts": 90, **AT_SEA},
+            {"radius_m": 400_000},
+            "14 people in 20 minutes in a wide area around Lyon (Auvergne-Rhône-Alpes, France), "
+            "where 0.3",
+        ),
+        (
+            {"radius_m": 20_000, "scope": "wide"},
+            "14 people in 20 minutes across the area, where 0.3",
+        ),
+        (
+            {"lat": 51.0, "lon": -179.0},
+            "14 people in 20 minutes, 902 km west of Dutch Harbor (Alaska, United States), "
+            "where 0.3",
+        ),
+        (
+            {"authors": 0, "posts": 90, **NOWHERE},
             "90 posts from about 14 sources in 20 minutes, where 0.3",
         ),
         ({"radius_m": 20_000}, "14 people in 20 minutes around Lyon, where 0.3"),
-        ({"authors": 0, "expected": 1.02, **AT_SEA}, "16 posts in 20 minutes, where 1"),
+        ({"authors": 0, "expected": 1.02, **NOWHERE}, "16 posts in 20 minutes, where 1"),
         (
-            {"last_time": at(0), "expected": 0, **AT_SEA},
+            {"last_time": at(0), "expected": 0, **NOWHERE},
             "14 people in a minute, where almost none",
         ),
         (
-            {"last_time": at(5400), "expected": 2.54, **AT_SEA},
+            {"last_time": at(5400), "expected": 2.54, **NOWHERE},
             "14 people in 90 minutes, where 2.5",
         ),
         (
@@ -38,9 +51,9 @@ AT_SEA = {"lat": 0.0, "lon": -30.0}
                 "authors": 9000,
                 "expected": 1234.4,
                 "kind": "stream",
-                **AT_SEA,
+                **NOWHERE,
             },
-            "9,000 people in 3 days across the whole stream, where 1,234",
+            "9,000 people in 3 days across the area, where 1,234",
         ),
     ],
 )

@@ -17,7 +17,7 @@ from sdhp_service.stream.worker.setup import Group, Setup
 from sdhp_service.stream.worker.state.checkpoint import Checkpointer
 from sdhp_service.stream.worker.state.restore import newest_manifest
 from sdhp_service.stream.worker_settings import WorkerSettings
-from tests.support.one_by_one import learn
+from tests.support.one_by_one import learn_and_detect
 
 TENURE = Tenure(generation=3, since_ms=1000)
 
@@ -90,8 +90,9 @@ class Partition:
         answers = []
         for name, post in posts:
             region = self.shard.admit(name, TENURE)
-            if step := learn(region, post):
-                answers += [answer.to_json() for answer in region.answers(step)]
+            step, detection = learn_and_detect(region, post)
+            if step:
+                answers += [answer.to_json() for answer in region.answers(step, detection)]
         return answers
 
     def checkpoint(self):

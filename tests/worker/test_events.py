@@ -7,7 +7,7 @@ from sdhp_core import ModelSettings
 from sdhp_core.simulate import City
 from sdhp_service.pipeline.provisional import ProvisionalPatterns
 from sdhp_service.pipeline.region import Region
-from tests.support.one_by_one import learn
+from tests.support.one_by_one import learn_and_detect
 from tests.worker.parts import city_posts
 
 ASSIGNED = "sdhp_posts_assigned_total"
@@ -19,8 +19,8 @@ def test_at_every_moment_each_answer_names_a_pattern_with_a_summary():
     for number, (_, post) in enumerate(city_posts(600)):
         if number % 50 == 0:
             provisional = ProvisionalPatterns(region)  # As after a restart.
-        step = learn(region, post)
-        named |= {answer.pattern_id for answer in region.answers(step)}
+        step, detection = learn_and_detect(region, post)
+        named |= {answer.pattern_id for answer in region.answers(step, detection)}
         for event in *provisional.follow(step), *provisional.changed(), *region.endings(step):
             assert topic.get(event.pattern_id) != "ended", "an ended pattern never comes back"
             topic[event.pattern_id] = event.status

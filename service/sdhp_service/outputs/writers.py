@@ -70,16 +70,21 @@ class _Csv:
 
     def __init__(self, file: IO[bytes], kind: type[Event]) -> None:
         self._file = file
-        self._columns = [name for name in kind.model_fields if name != "schema_version"]
-        if "estimated_location" in self._columns:
-            self._columns.remove("estimated_location")
-            self._columns += [f"estimated_{part}" for part in Location.model_fields]
+        self._columns: list[str] = []
+        for name in *kind.model_fields, *kind.model_computed_fields:
+            if name == "estimated_location":
+                self._columns += [f"estimated_{part}" for part in Location.model_fields]
+            elif name != "schema_version":
+                self._columns.append(name)
         self._header = ",".join(self._columns).encode() + b"\r\n"
 
     def write(self, event: Event) -> None:
         row = event.model_dump(mode="json")
         for part, value in (row.get("estimated_location") or {}).items():
             row[f"estimated_{part}"] = value
+        if isinstance(event, AlertEvent):  # A space does not part these, as it does words and ids.
+            row["subjects"] = ", ".join(event.subjects)
+            row["examples"] = json.dumps(row["examples"], ensure_ascii=False)
         cells = ",".join(_cell(row.get(name)) for name in self._columns)
         self._file.write(self._header + cells.encode() + b"\r\n")
         self._header = b""

@@ -38,6 +38,7 @@ class Pipeline:
         """Each pattern's final summary, and each post's final answer, in the posts' order.
 
         Unlike the topics, answers and alerts follow merges, and absorbed patterns are left out.
+        An answer names the last alert that claimed its post, however long afterwards.
         Patterns come as they end; then, once the input has, the answers and the live patterns.
         Last, `on_alert` gets each alert's last revision, in the order in which they were raised.
 
@@ -60,16 +61,17 @@ class Pipeline:
                 rounds = in_rounds(routed)
                 if jobs > 1 and not self.regions and is_worthwhile(len(posts)):
                     regions = stack.enter_context(closing(SideBySide(self.regions, jobs)))
-            for (name, post, _), (step, news, is_reused) in regions.outcomes(rounds):
+            for (name, post, _), (step, detection, is_reused) in regions.outcomes(rounds):
                 on_progress()
-                if step is None:
+                if step is None or detection is None:
                     self._count_duplicate(is_reused)
                     if on_duplicate:
                         on_duplicate(post)
                     continue
-                for alert in news if on_alert else ():
+                for alert in detection.alerts if on_alert else ():
                     alerts[name, alert.id] = alert, queue.posts
                 queue.add(step, name)
+                queue.claim(detection.claimed, name)
                 yield from (PatternEvent.of(p, name) for p in step.ended if p.merged_into is None)
             yield from queue.release()
             yield from regions.live_patterns()

@@ -3,16 +3,20 @@
 Its stored form, with little-endian numbers:
 
     "SDRG" | format (uint32) | length of the ids (uint64) | the ids
-           | length of the detector (uint64) | the detector | the model
+           | length of the detector (uint64) | the detector
+           | length of the alert ids (uint64) | the alert ids, as JSON | the model
 
-Format 1 has no detector, nor its length, and its ids have no digests.
+Formats 1 and 2 have no alert ids, nor their length. Format 1 has no detector either, and its ids
+have no digests.
 """
 
+import json
 import struct
-from typing import Self
+from typing import NamedTuple, Self
 
 from sdhp_core import (
     SDHP,
+    Alert,
     AlertSettings,
     Detector,
     ModelSettings,
@@ -26,10 +30,10 @@ from sdhp_service.events import AssignmentEvent, PatternEvent
 from sdhp_service.pipeline.seen import SeenIds
 from sdhp_service.posts.post import Post
 
-FORMAT = 2
+FORMAT = 3
 
 _MAGIC = b"SDRG"
-_PREFIX = struct.Struct("<4sIQ")
+_PREFIX = struct.Struct("<4sI")
 _LENGTH = struct.Struct("<Q")
 
 
@@ -37,11 +41,21 @@ def observation_of(post: Post) -> Observation:
     return observe(post.time, post.lat, post.lon, post.text, author=post.author, id=post.id)
 
 
+class Detection(NamedTuple):
+    """What the detector made of a post."""
+
+    alerts: tuple[Alert, ...]
+    claimed: dict[str, str]
+    """The posts that it thereupon gave to an alert: each one's id, and its alert's."""
+
+
 class Region:
     """What it gives is a function of its settings and its posts alone."""
 
     def __init__(self, name: str, model: SDHP, seen: SeenIds, detector: Detector) -> None:
         self.name, self.model, self._seen, self.detector = name, model, seen, detector
+        self._alert_ids: dict[str, str] = {}
+        """What the first answers of the unsettled posts said, for their corrections to repeat."""
 
     @classmethod
     def new(
@@ -64,18 +78,32 @@ class Region:
         """Whether a duplicate differs from the post that first had its id."""
         return self._seen.is_reused(post)
 
-    def answers(self, step: Step) -> list[AssignmentEvent]:
-        """The first answer and the corrections of a step."""
-        return [AssignmentEvent.of(a, self.name) for a in (step.assignment, *step.corrections)]
+    def detect(self, post: Post, seen: Observation, step: Step) -> Detection:
+        alerts = self.detector.learn_one(seen, step, text=post.text)
+        return Detection(alerts, dict(self.detector.claimed))
+
+    def answers(self, step: Step, detection: Detection) -> list[AssignmentEvent]:
+        """The first answer and the corrections of a step. It must be given every step, in order."""
+        if (post_id := step.assignment.post_id) in detection.claimed:
+            self._alert_ids[post_id] = detection.claimed[post_id]
+        events = [
+            AssignmentEvent.of(answer, self.name, self._alert_ids.get(answer.post_id))
+            for answer in (step.assignment, *step.corrections)
+        ]
+        for answer in step.settled:
+            self._alert_ids.pop(answer.post_id, None)
+        return events
 
     def endings(self, step: Step) -> list[PatternEvent]:
         """The last summaries of the patterns that a step ended."""
         return [PatternEvent.of(pattern, self.name) for pattern in step.ended]
 
     def to_bytes(self) -> bytes:
-        ids, detector = self._seen.to_bytes(), self.detector.to_bytes()
-        prefix, length = _PREFIX.pack(_MAGIC, FORMAT, len(ids)), _LENGTH.pack(len(detector))
-        return b"".join((prefix, ids, length, detector, self.model.to_bytes()))
+        pieces = [_PREFIX.pack(_MAGIC, FORMAT)]
+        alert_ids = json.dumps(self._alert_ids).encode()
+        for part in self._seen.to_bytes(), self.detector.to_bytes(), alert_ids:
+            pieces += _LENGTH.pack(len(part)), part
+        return b"".join((*pieces, self.model.to_bytes()))
 
     @classmethod
     def from_bytes(
@@ -87,15 +115,20 @@ class Region:
         """
         if len(data) < _PREFIX.size or not data.startswith(_MAGIC):
             raise StateError("these bytes are not a saved region")
-        _, version, id_bytes = _PREFIX.unpack_from(data)
+        _, version = _PREFIX.unpack_from(data)
         refuse_newer("a region", version, FORMAT)
-        end = ids_end = _PREFIX.size + id_bytes
-        if version == 1:
-            detector = Detector(alerts)
-        else:
-            start = ids_end + _LENGTH.size
-            end = start + int.from_bytes(data[ids_end:start], "little")
-            detector = Detector.from_bytes(data[start:end], alerts)
+        end = _PREFIX.size
+
+        def next_part() -> bytes:
+            nonlocal end
+            start = end + _LENGTH.size
+            end = start + int.from_bytes(data[end:start], "little")
+            return data[start:end]
+
+        ids = next_part()
+        detector = Detector.from_bytes(next_part(), alerts) if version > 1 else Detector(alerts)
+        alert_ids = next_part() if version > 2 else b"{}"
         model = SDHP.from_bytes(data[end:])
-        seen = SeenIds(duplicate_window, data[_PREFIX.size : ids_end], has_digests=version > 1)
-        return cls(name, model, seen, detector)
+        region = cls(name, model, SeenIds(duplicate_window, ids, has_digests=version > 1), detector)
+        region._alert_ids = json.loads(alert_ids)
+        return region

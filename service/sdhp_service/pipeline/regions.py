@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from sdhp_core import Alert, AlertSettings, ModelSettings, Observation, Step
+from sdhp_core import AlertSettings, ModelSettings, Observation, Step
 from sdhp_service.events import PatternEvent
 from sdhp_service.pipeline.provisional import ProvisionalPatterns
-from sdhp_service.pipeline.region import Region
+from sdhp_service.pipeline.region import Detection, Region
 from sdhp_service.posts.post import Post
 
 _ROUND_POSTS = 200
@@ -26,7 +26,7 @@ class Outcome(NamedTuple):
 
     step: Step | None
     """None for a duplicate."""
-    alerts: tuple[Alert, ...] = ()
+    detection: Detection | None = None
     is_reused: bool = False
     """Whether a duplicate differs from the post that first had its id."""
 
@@ -52,10 +52,10 @@ class Regions(dict[str, Region]):
     ) -> list[Outcome]:
         """Run the detectors of the regions that are wanted on what their models made of posts."""
         return [
-            Outcome(outcome.step, self[name].detector.learn_one(seen, outcome.step))
+            Outcome(outcome.step, self[name].detect(post, seen, outcome.step))
             if outcome.step and is_wanted(name)
             else outcome
-            for (name, _, seen), outcome in zip(posts, outcomes, strict=True)
+            for (name, post, seen), outcome in zip(posts, outcomes, strict=True)
         ]
 
     def outcomes(self, rounds: Iterable[list[Routed]]) -> Iterator[tuple[Routed, Outcome]]:

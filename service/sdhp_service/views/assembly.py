@@ -50,7 +50,9 @@ class Page(NamedTuple):
     """The Content-Security-Policy, which is also in the page itself."""
 
 
-def build_page(title: str, settings: PageSettings, report: Mapping[str, object] | None) -> Page:
+def build_page(
+    title: str, settings: PageSettings, report: Mapping[str, object] | None, zone: str | None = None
+) -> Page:
     """A report's page if `report` is its data, else the live page, which asks its server."""
     style = _leaflet("leaflet.css") + "".join(_own(f"{name}.css") for name in _STYLES)
     leaflet = re.sub(r"//# sourceMappingURL=\S+", "", _leaflet("leaflet.js"))
@@ -71,7 +73,9 @@ def build_page(title: str, settings: PageSettings, report: Mapping[str, object] 
         title=html.escape(title),
         policy=policy,
         style=style,
-        data=to_json({"tiles": tiles if settings.map_tiles else None, "report": report}),
+        data=to_json(
+            {"tiles": tiles if settings.map_tiles else None, "zone": zone, "report": report}
+        ),
         leaflet=leaflet,
         script=script,
     )

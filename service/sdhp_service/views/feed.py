@@ -42,6 +42,17 @@ class Feed:
         self.has_alerts_topic = False
         self._may_read_alerts = True
 
+    @property
+    def why_unready(self) -> str | None:
+        if not self.connected:
+            return "the broker does not answer"
+        return None if self.caught_up else "reading the topics"
+
+    @property
+    def status(self) -> dict[str, object]:
+        link = "no-broker" if not self.connected else "live" if self.caught_up else "catching-up"
+        return {"link": link, "hasAlertsTopic": self.has_alerts_topic}
+
     async def follow(self) -> NoReturn:
         """Read until cancelled."""
         while True:

@@ -1,19 +1,19 @@
-"""Choose patterns and alerts by place, time and word, as the GeoJSON routes are asked to."""
+"""Choose patterns and alerts by place, time, word, priority and subject."""
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from datetime import UTC, date, datetime, time
 from typing import TypeVar
 
-from sdhp_service.events import AlertEvent, PatternEvent
+from sdhp_service.events import PRIORITIES, AlertEvent, PatternEvent
 from sdhp_service.views.box import Box
-from sdhp_service.views.landmarks import is_landmark
 
 _Value = TypeVar("_Value")
 _Event = PatternEvent | AlertEvent
 _Query = Iterable[tuple[str, str]]
 
+_REPEATABLE = ("word", "subject")
 _SHARED = ("bbox", "since", "until", "word", "status", "min_surprise", "limit")
 
 
@@ -30,7 +30,7 @@ def select_patterns(patterns: Iterable[PatternEvent], query: _Query) -> list[Pat
         pattern
         for pattern in patterns
         if collective in ("any", str(pattern.collective).lower())
-        and landmark in ("any", str(is_landmark(pattern)).lower())
+        and landmark in ("any", str(pattern.landmark).lower())
         and given.are_met_by(pattern)
     ]
     chosen.sort(key=lambda pattern: (-pattern.count, pattern.pattern_id, pattern.region))
@@ -38,11 +38,32 @@ def select_patterns(patterns: Iterable[PatternEvent], query: _Query) -> list[Pat
 
 
 def select_alerts(alerts: Iterable[AlertEvent], query: _Query) -> list[AlertEvent]:
-    """The alerts that meet every parameter, the most surprising first."""
-    given = _Parameters(query)
-    chosen = list(filter(given.are_met_by, alerts))
-    chosen.sort(key=lambda alert: (-alert.surprise, alert.alert_id, alert.region))
-    return chosen[: given.limit]
+    """The alerts that meet every parameter, the most important first."""
+    given = _Parameters(query, "priority", "subject")
+    priority = given.choice("priority", *PRIORITIES).replace("any", "low")
+    subjects = given.all_of("subject")
+    chosen = [
+        alert
+        for alert in alerts
+        if is_wanted(alert, priority, subjects) and given.are_met_by(alert)
+    ]
+    return by_importance(chosen)[: given.limit]
+
+
+def is_wanted(alert: AlertEvent, priority: str = "low", subjects: Collection[str] = ()) -> bool:
+    """Whether it has at least this priority, and is about one of the subjects, if any are named."""
+    is_about_one = not {*map(folded, subjects)}.isdisjoint(map(folded, alert.subjects))
+    return rank(alert.priority) >= rank(priority) and (is_about_one or not subjects)
+
+
+def rank(priority: str) -> int:
+    """Higher for a higher priority."""
+    return PRIORITIES.index(priority)
+
+
+def by_importance(alerts: Iterable[AlertEvent]) -> list[AlertEvent]:
+    """The highest priority first, and within a priority the most surprising."""
+    return sorted(alerts, key=lambda a: (-rank(a.priority), -a.surprise, a.alert_id, a.region))
 
 
 def has_word(event: _Event, word: str) -> bool:
@@ -71,17 +92,14 @@ class _Parameters:
     def __init__(self, query: _Query, *others: str) -> None:
         names = (*_SHARED, *others)
         self._given: dict[str, str] = {}
-        self._words: list[str] = []
-        for name, value in query:
+        self._query = list(query)
+        for name, value in self._query:
             if name not in names:
                 raise BadQuery(f"unknown parameter {name[:40]!r}; there are {', '.join(names)}")
-            if name == "word":
-                self._words.append(value)
-            elif name in self._given:
+            if name in self._given and name not in _REPEATABLE:
                 raise BadQuery(f"{name}: given twice")
             self._given[name] = value
-        if not all(map(folded, self._words)):
-            raise BadQuery("word: empty")
+        self._words = self.all_of("word")
         self._since = self._parsed("since", lambda text: _moment(text, time.min))
         self._until = self._parsed("until", lambda text: _moment(text, time.max))
         if self._since and self._until and self._since > self._until:
@@ -100,6 +118,12 @@ class _Parameters:
             and (self._box is None or is_in_box(event, self._box))
             and all(has_word(event, word) for word in self._words)
         )
+
+    def all_of(self, name: str) -> list[str]:
+        values = [value for given, value in self._query if given == name]
+        if not all(map(folded, values)):
+            raise BadQuery(f"{name}: empty")
+        return values
 
     def choice(self, name: str, *choices: str, default: str = "any") -> str:
         if (text := self._given.get(name, default)) not in (*choices, "any"):

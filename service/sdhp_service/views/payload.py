@@ -10,8 +10,7 @@ from numpy.typing import ArrayLike
 
 from sdhp_service.events import AlertEvent, AssignmentEvent, PatternEvent
 from sdhp_service.views.keys import key_of
-from sdhp_service.views.landmarks import is_landmark
-from sdhp_service.views.sentence import alert_sentence, town_of
+from sdhp_service.views.sentence import alert_place, alert_sentence
 from sdhp_service.views.towns import town_near
 
 _STEPS_PER_DEGREE = 100_000
@@ -59,7 +58,7 @@ def page_pattern(
         "intensity": pattern.intensity_per_s,
         "words": pattern.words,
         "collective": pattern.collective,
-        "landmark": is_landmark(pattern),
+        "landmark": pattern.landmark,
         "surprise": pattern.surprise,
         "status": pattern.status,
         "gaps": np.diff(np.floor(times).astype(int), prepend=0).tolist(),
@@ -71,7 +70,7 @@ def page_pattern(
 
 def page_alert(alert: AlertEvent, examples: Sequence[tuple[float, str]] = ()) -> dict[str, Any]:
     """The alert with its sentence. It names its patterns by key, and none of its posts."""
-    town, history = town_of(alert), None
+    history = None
     if alert.history_start and alert.history_step_s and alert.history_seen:
         history = {
             "start": alert.history_start.timestamp(),
@@ -92,7 +91,7 @@ def page_alert(alert: AlertEvent, examples: Sequence[tuple[float, str]] = ()) ->
         "lat": alert.lat,
         "lon": alert.lon,
         "reach": alert.radius_m,
-        "near": town and town.name,
+        "place": alert_place(alert),
         "words": alert.words,
         "posts": alert.posts,
         "authors": alert.authors,

@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Iterable
+from typing import Protocol
 
 from aiohttp import web
 from aiohttp.typedefs import Handler
@@ -10,15 +11,30 @@ from sdhp_service.outputs.geojson import alert_feature, pattern_feature
 from sdhp_service.views.assembly import build_page
 from sdhp_service.views.basemap import sheet
 from sdhp_service.views.box import Box
-from sdhp_service.views.feed import Feed
 from sdhp_service.views.filters import BadQuery, select_alerts, select_patterns
 from sdhp_service.views.guard import is_allowed_host
 from sdhp_service.views.payload import to_json
 from sdhp_service.views.settings import MapSettings
+from sdhp_service.views.store import Store
 
 
-def build_app(feed: Feed, settings: MapSettings) -> web.Application:
-    page = build_page("Live map", settings, report=None)
+class Source(Protocol):
+    """What keeps a store filled."""
+
+    @property
+    def store(self) -> Store: ...
+
+    @property
+    def why_unready(self) -> str | None: ...
+
+    @property
+    def status(self) -> dict[str, object]:
+        """What the page is told of it (see `page/source.js`)."""
+
+
+def build_app(feed: Source, settings: MapSettings, zone: str | None = None) -> web.Application:
+    """The page shows its times in `zone`."""
+    page = build_page("Live map", settings, report=None, zone=zone)
     routes = web.RouteTableDef()
 
     @routes.get("/")
@@ -41,19 +57,15 @@ def build_app(feed: Feed, settings: MapSettings) -> web.Application:
 
     @routes.get("/readyz")
     async def readiness(request: web.Request) -> web.Response:
-        if not feed.connected:
-            return web.Response(status=503, text="the broker does not answer\n")
-        if not feed.caught_up:
-            return web.Response(status=503, text="reading the topics\n")
+        if cause := feed.why_unready:
+            return web.Response(status=503, text=f"{cause}\n")
         return web.Response(text="ok\n")
 
     @routes.get("/page/changes")
     async def changes(request: web.Request) -> web.Response:
         everything = request.query.get("collective") == "any"
         news = feed.store.changes(request.query.get("cursor", ""), everything=everything)
-        link = "no-broker" if not feed.connected else "live" if feed.caught_up else "catching-up"
-        news |= {"link": link, "hasAlertsTopic": feed.has_alerts_topic}
-        return web.json_response(news, dumps=to_json)
+        return web.json_response(news | feed.status, dumps=to_json)
 
     @routes.get("/page/basemap")
     async def basemap(request: web.Request) -> web.Response:

@@ -2,10 +2,9 @@
 
 from sdhp_service.events import AlertEvent
 from sdhp_service.progress import counted
-from sdhp_service.views.towns import Town, town_near
+from sdhp_service.views.towns import Town, nearest_town, town_near
 from sdhp_service.wording import harmless
 
-_WORDS_SHOWN = 5
 _NEAR_M = 1_500
 _WIDE_M = 3_000
 _REGION_M = 100_000
@@ -15,10 +14,42 @@ _CITY_PEOPLE = 100_000
 _UNITS = (("day", 86_400), ("hour", 3_600), ("minute", 60))
 
 
+def alert_summary(alert: AlertEvent) -> str:
+    """`Flood: basements — 14 people in 20 minutes…`, safe for a terminal."""
+    return harmless(f"{alert.title} — {alert_sentence(alert)}")
+
+
 def alert_sentence(alert: AlertEvent) -> str:
     """`14 people in 20 minutes near Aston, where 0.3 is usual`. It holds no word of any post."""
-    span = _duration((alert.last_time - alert.first_time).total_seconds())
-    return f"{_seen(alert)} in {span}{_place(alert)}, where {_usual(alert.expected)} is usual"
+    span, place = (
+        _duration((alert.last_time - alert.first_time).total_seconds()),
+        alert_place(alert),
+    )
+    joint = ", " if place[:1].isdigit() else " " if place else ""
+    return f"{_seen(alert)} in {span}{joint}{place}, where {_usual(alert.expected)} is usual"
+
+
+def alert_place(alert: AlertEvent) -> str:
+    """`near Aston`, `4 km west of Aston` or `across the area`. Empty if it has no position."""
+    if alert.scope == "wide":
+        return "across the area"
+    if alert.lat is None or alert.lon is None:
+        return "across the area" if alert.kind == "stream" else ""
+    if (radius_m := alert.radius_m or 0) > _WIDEST_NAMED_M:
+        return "across a very wide area"
+    # Nine in ten lie within about 2σ.
+    town = town_near(alert.lat, alert.lon, min(radius_m / 2, _REGION_M))
+    if town is None:
+        town = nearest_town(alert.lat, alert.lon)
+        return f"{_way_from(town)} {town.name} ({town.region})"
+    if radius_m > _REGION_M:
+        return f"in a wide area around {town.name} ({town.region})"
+    if radius_m > max(_WIDE_M, town.distance_m):
+        return f"around {town.name}"
+    # A city reaches well beyond the point that stands for it.
+    centre = f"central {town.name}" if town.population >= _CITY_PEOPLE else town.name
+    is_near = town.distance_m < max(_NEAR_M, radius_m)
+    return f"{'near' if is_near else _way_from(town)} {centre}"
 
 
 def alert_news(alert: AlertEvent) -> str:
@@ -26,18 +57,8 @@ def alert_news(alert: AlertEvent) -> str:
     return "over" if alert.status == "ended" else "grown" if alert.revision else "raised"
 
 
-def alert_summary(alert: AlertEvent) -> str:
-    """`flood river: 14 people in 20 minutes…`, safe for a terminal."""
-    words = " ".join(alert.words[:_WORDS_SHOWN])
-    return harmless(f"{words}: {alert_sentence(alert)}" if words else alert_sentence(alert))
-
-
-def town_of(alert: AlertEvent) -> Town | None:
-    radius_m = alert.radius_m or 0
-    if alert.lat is None or alert.lon is None or radius_m > _WIDEST_NAMED_M:
-        return None
-    # Nine in ten lie within about 2σ.
-    return town_near(alert.lat, alert.lon, min(radius_m / 2, _REGION_M))
+def _way_from(town: Town) -> str:
+    return f"{town.distance_m / 1000:,.0f} km {town.direction} of"
 
 
 def _seen(alert: AlertEvent) -> str:
@@ -51,21 +72,6 @@ def _seen(alert: AlertEvent) -> str:
     sources = sum(seen for n, seen in enumerate(alert.history_seen, 1) if n * step_s > calm_s)
     are_few = 0 < sources < _FEW_SOURCES * alert.posts
     return f"{posts} from about {counted(sources, 'source')}" if are_few else posts
-
-
-def _place(alert: AlertEvent) -> str:
-    town, radius_m = town_of(alert), alert.radius_m or 0
-    if town is None:
-        return " across the whole stream" if alert.kind == "stream" else ""
-    if radius_m > _REGION_M:
-        return f" in a wide area around {town.name}"
-    if radius_m > max(_WIDE_M, town.distance_m):
-        return f" around {town.name}"
-    # A city reaches well beyond the point that stands for it.
-    centre = f"central {town.name}" if town.population >= _CITY_PEOPLE else town.name
-    if town.distance_m < max(_NEAR_M, radius_m):
-        return f" near {centre}"
-    return f", {town.distance_m / 1000:.0f} km {town.direction} of {centre}"
 
 
 def _duration(seconds: float) -> str:

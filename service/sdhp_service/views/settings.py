@@ -8,6 +8,15 @@ from pydantic import BaseModel, ConfigDict, Field, field_validator, model_valida
 _TILE_ORIGIN = re.compile(r"https?://(\{s\}\.)?[A-Za-z0-9.-]+(:[0-9]{1,5})?(?=/)")
 
 
+class ZoneSettings(BaseModel):
+    """Gives the flag of `InputSettings.timezone` to a command that only shows times."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", use_attribute_docstrings=True)
+
+    timezone: str | None = None
+    """The zone in which times are shown, such as Europe/Paris or +02:00."""
+
+
 class PageSettings(BaseModel):
     """What the page holds, live or in a report."""
 

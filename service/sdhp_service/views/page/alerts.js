@@ -13,7 +13,7 @@ const CAUSES = {
 };
 
 function unpackAlert(packed) {
-  const { lat, lon, reach, words, near } = packed;
+  const { lat, lon, reach, words, place } = packed;
   return {
     ...packed,
     isAlert: true,
@@ -21,7 +21,7 @@ function unpackAlert(packed) {
     x: xOf(lon),
     y: yOf(lat),
     radius: mapLength(reach, lat),
-    searchable: folded([...words, near ?? ""].join("\n")),
+    searchable: folded([...words, place].join("\n")),
   };
 }
 

@@ -33,7 +33,8 @@ async function followServer() {
       const collective = state.everything ? "any" : "true";
       const news = await fetchJson("page/changes", { cursor, collective });
       takeNews(news);
-      update({ unreadable: news.unreadable, link: news.link, hasAlertsTopic: news.hasAlertsTopic });
+      const { unreadable, link, hasAlertsTopic = true, warnings = [] } = news;
+      update({ unreadable, link, hasAlertsTopic, warnings });
       cursor = news.cursor;
     } catch {
       update({ link: "no-server" });

@@ -11,6 +11,8 @@ const state = {
   now: null,
   /** "loading", "catching-up", "live", "no-broker", "no-server" or "report". */
   link: "loading",
+  /** Sentences from the server about what is going wrong. */
+  warnings: [],
   posts: 0,
   hidden: 0,
   unreadable: 0,

@@ -1,10 +1,14 @@
 """The metrics. Their names are a public contract, and every label has a fixed few values."""
 
+from itertools import product
+
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector
 
+from sdhp_service.events import PRIORITIES, AlertEvent
 from sdhp_service.posts.post import BAD_POST_KINDS
 
 _CAPS = ("patterns", "pattern_words", "vocabulary", "cells")
+_CHANGES = ("raised", "grown", "ended")
 _STEP_BUCKETS_S = (0.0001, 0.00025, 0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.1, 1)
 _CHECKPOINT_BUCKETS_S = (0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30)
 
@@ -30,7 +34,10 @@ class Metrics:
         ended = counter("patterns_ended", "Patterns that ended.", collective=("true", "false"))
         self.patterns_ended = {True: ended.labels("true"), False: ended.labels("false")}
         self.patterns_merged = counter("patterns_merged", "Patterns absorbed by another.")
-        self.alerts = counter("alerts", "Revisions of alerts.", change=("raised", "grown", "ended"))
+        self._alerts = counter("alerts", "Revisions of alerts.", change=_CHANGES)
+        self._alerts_by_priority = counter(
+            "alerts_by_priority", "The same, by priority.", priority=PRIORITIES, change=_CHANGES
+        )
         self.alerts_unpublished = counter("alerts_unpublished", "Those that Kafka would not take.")
         self.resamplings = counter("resamplings", "Times that a region's particles were resampled.")
         self.evictions = counter("evictions", "What the model forgot to stay in a cap.", cap=_CAPS)
@@ -63,10 +70,15 @@ class Metrics:
         self.ready = gauge("ready", "1 if /readyz answers 200.")
         self.healthy = gauge("healthy", "1 if /healthz answers 200.")
 
-    def _counter(self, name: str, meaning: str, **label: tuple[str, ...]) -> Counter:
-        counter = Counter(f"sdhp_{name}", meaning, list(label), registry=self.registry)
-        for value in next(iter(label.values()), ()):
-            counter.labels(value)
+    def count_alert(self, event: AlertEvent) -> None:
+        change = "ended" if event.status == "ended" else "grown" if event.revision else "raised"
+        self._alerts.labels(change).inc()
+        self._alerts_by_priority.labels(event.priority, change).inc()
+
+    def _counter(self, name: str, meaning: str, **labels: tuple[str, ...]) -> Counter:
+        counter = Counter(f"sdhp_{name}", meaning, list(labels), registry=self.registry)
+        for values in product(*labels.values()) if labels else ():
+            counter.labels(*values)
         return counter
 
     def _gauge(self, name: str, meaning: str, **label: tuple[str, ...]) -> Gauge:

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 
 from aiokafka import ConsumerRecord
 
-from sdhp_core import Alert, NewerStateError, Observation, StateError, Step
+from sdhp_core import NewerStateError, Observation, StateError, Step
 from sdhp_service.events import AlertEvent
-from sdhp_service.pipeline.region import Region, observation_of
+from sdhp_service.pipeline.region import Detection, Region, observation_of
 from sdhp_service.posts.post import BadPost, Post
 from sdhp_service.posts.records import encode_post
 from sdhp_service.stream.worker.context import Context
@@ -29,8 +29,8 @@ class _Work:
 
     record: ConsumerRecord
     read: tuple[str, routed_posts.Tenure, Post, Observation] | None = None
-    learned: tuple[Region, Observation, Step] | None = None
-    alerts: tuple[Alert, ...] = ()
+    learned: tuple[Region, Post, Observation, Step] | None = None
+    detection: Detection | None = None
     seconds: float = 0.0
 
 
@@ -84,7 +84,7 @@ class Answering:
         if region := self._shard.admit(name, tenure):
             self._summaries.watch(region)
         if region and (step := region.assign(post, seen)):
-            work.learned = region, seen, step
+            work.learned = region, post, seen, step
         elif region and region.is_reused(post):
             self._refuse_reused(work.record, post)
         else:
@@ -92,19 +92,19 @@ class Answering:
 
     def _detect(self, work: _Work) -> None:
         if work.learned:
-            region, seen, step = work.learned
-            work.alerts = region.detector.learn_one(seen, step)
+            region, post, seen, step = work.learned
+            work.detection = region.detect(post, seen, step)
 
     def _publish(self, work: _Work) -> None:
-        if work.learned is None:
+        if work.learned is None or work.detection is None:
             return
-        region, _, step = work.learned
-        for answer in region.answers(step):
+        region, _, _, step = work.learned
+        for answer in region.answers(step, work.detection):
             if not self._shard.was_answered(answer, work.record.offset):
                 self._outputs.answer(answer)
         for pattern in self._summaries.of_endings(region, step):
             self._outputs.summary(pattern)
-        for alert in work.alerts:
+        for alert in work.detection.alerts:
             self._outputs.alert(AlertEvent.of(alert, region.name))
 
     def _refuse_reused(self, record: ConsumerRecord, post: Post) -> None:

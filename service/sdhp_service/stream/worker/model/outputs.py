@@ -16,8 +16,7 @@ class Outputs:
 
     def alert(self, event: AlertEvent) -> None:
         metrics, outbox = self._context.metrics, self._context.outbox
-        change = "ended" if event.status == "ended" else "grown" if event.revision else "raised"
-        metrics.alerts.labels(change).inc()
+        metrics.count_alert(event)
         if self._context.group.has_alerts_topic:
             outbox.add(self._kafka.alerts_topic, event.alert_id.encode(), event.to_json())
         else:

@@ -24,7 +24,7 @@ from sdhp_service.stream.worker.group.bound_settings import Terms
 from sdhp_service.stream.worker.intake.routed_posts import Tenure
 
 FORMAT = 1
-MODEL = 4
+MODEL = 5
 """Raise it in a release whose model answers the same posts differently."""
 CHUNK_BYTES = 512 * 2**10
 
