@@ -3,19 +3,19 @@
 from datetime import UTC, datetime
 
 from sdhp_service.events import AssignmentEvent, PatternEvent
-from sdhp_service.posts.values.zones import find_zone
+from  import find_zone
 
 PATTERN_HEADING = f"{'':5}  {'last post (UTC)':16} {'posts':>6} {'people':>6} {'spread':>7}  words"
 
 _WORDS_SHOWN = 5
 
 
-def assignment_line(event: AssignmentEvent) -> str:
+def assignment_line(event: AssignmentEvent, zone: str | None = None) -> str:
     """`2024-06-03 19:20:05  post 42 joins pattern 17 (93%)`."""
     outcome = "starts a pattern" if event.new_pattern else f"joins pattern {event.pattern_id}"
     notes = [f"{event.probability:.0%}"]
     notes += ["correction"] * event.revision + ["late"] * event.late
-    line = f"{event.time:%Y-%m-%d %H:%M:%S}  post {event.post_id} {outcome} ({', '.join(notes)})"
+    line = f"{line_time(event.time, zone)}  post {event.post_id} {outcome} ({', '.join(notes)})"
     return harmless(line)
 
 
@@ -24,6 +24,11 @@ def pattern_line(news: str, event: PatternEvent) -> str:
     sizes = f"{event.count:>6,} {event.authors or '-':>6} {distance(event.sigma_m):>7}"
     words = " ".join(event.words[:_WORDS_SHOWN])
     return harmless(f"{news:5}  {event.last_time:%Y-%m-%d %H:%M} {sizes}  {words}")
+
+
+def line_time(moment: datetime, zone: str | None) -> str:
+    """To the second. The zone is named only if one is given."""
+    return local_time(moment, zone, "%Y-%m-%d %H:%M:%S" + " %Z" * bool(zone))
 
 
 def local_time(moment: datetime, zone: str | None, form: str = "%Y-%m-%d %H:%M %Z") -> str:

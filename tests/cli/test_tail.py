@@ -82,12 +82,31 @@ def test_alerts_come_as_sentences_or_as_json(topics):
     done = run_sdhp("tail", "--alerts", "--no-json", "--count", 2, env=topics.env)
 
     assert done.stdout.splitlines() == [
-        "2024-06-01 18:10:00  raised  fire \\x1b[2J: 14 people in 20 minutes, where 0.3 is usual",
-        "2024-06-01 18:20:00  over    16 posts in 20 minutes, where 12 is usual",
+        "2024-06-01 18:10:00  raised  normal  fire, \\x1b[2J — 14 people in 20 minutes, "
+        "where 0.3 is usual",
+        "2024-06-01 18:20:00  over    normal  Unusual activity — 16 posts in 20 minutes, "
+        "where 12 is usual",
     ]
     assert "Skipped offset 0: it is not an alert" in done.stderr
     done = run_sdhp("tail", "--alerts", "--last", 1, "--count", 1, env=topics.env)
     assert done.stdout.encode() == alerts[1].to_json() + b"\n"
+
+
+def test_alerts_are_chosen_by_priority_and_subject_and_timed_in_the_zone(topics):
+    alerts = [
+        alert(title="Talk", priority="low", subjects=("flood",)),
+        alert(title="Fire", priority="high", subjects=("fire",)),
+        alert(title="Flood", priority="high", subjects=("storm", "flood"), scope="wide"),
+    ]
+    topics.write(topics.alerts, [each.to_json() for each in alerts])
+    flags = "--priority normal --subject snow --subject Flood --timezone Europe/Paris"
+
+    done = run_sdhp("tail", *flags.split(), "--no-json", "--count", 1, env=topics.env)
+
+    assert done.stdout == (
+        "2024-06-01 20:10:00 CEST  raised  high    "
+        "Flood — 14 people in 20 minutes across the area, where 0.3 is usual\n"
+    )
 
 
 def test_a_count_of_none_ends_at_once(topics):

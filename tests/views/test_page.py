@@ -218,7 +218,7 @@ def test_it_opens_on_what_is_happening(page, show):
 
 def test_a_link_opens_its_alert_even_with_no_patterns(page, show):
     show(CITY[-1:], alerts=ALERTS, address=f"#alert={key_of('world', 'rush')}")
-    expect(page.locator(".lead")).to_contain_text("across the whole stream")
+    expect(page.locator(".lead")).to_contain_text("across the area")
     expect(page.locator("#detail")).to_contain_text("no usable position")
     expect(page.get_by_role("alert")).to_be_hidden()
     page.evaluate("location.hash = 'alert=gone'")

@@ -18,24 +18,24 @@ from sdhp_service.views.keys import key_of
 from sdhp_service.views.merges import Merges
 from sdhp_service.views.records import read_pattern
 from sdhp_service.views.sentence import alert_news, alert_summary
-from sdhp_service.wording import assignment_line, harmless
+from sdhp_service.wording import assignment_line, harmless, line_time
 
 _REMEMBERED_PATTERNS = 100_000
 _LEAST_SUMMARIES = 5_000
 _PATIENCE_S = 10.0
 
 
-def alert_line(alert: AlertEvent) -> str:
-    """`2024-06-03 19:20:05  raised  flood river: 14 people in 20 minutes…`."""
-    time = alert.last_time if alert.revision else alert.raised_time
-    return f"{time:%Y-%m-%d %H:%M:%S}  {alert_news(alert):6}  {alert_summary(alert)}"
+def alert_line(alert: AlertEvent, zone: str | None = None) -> str:
+    """`2024-06-03 19:20:05  raised  high    Flood: basements — 14 people in 20 minutes…`."""
+    time = line_time(alert.last_time if alert.revision else alert.raised_time, zone)
+    return f"{time}  {alert_news(alert):6}  {alert.priority:6}  {alert_summary(alert)}"
 
 
 class AssignmentLines:
     """A post's line names its final pattern. A later merge of that pattern has a line too."""
 
-    def __init__(self) -> None:
-        self._merges = Merges()
+    def __init__(self, zone: str | None = None) -> None:
+        self._zone, self._merges = zone, Merges()
         self._named: OrderedDict[str, None] = OrderedDict()
 
     def of_answer(self, answer: AssignmentEvent) -> str:
@@ -43,7 +43,7 @@ class AssignmentLines:
         self._name(answer.region, final)
         if final != answer.pattern_id:
             answer = answer.model_copy(update={"pattern_id": final, "new_pattern": False})
-        return assignment_line(answer)
+        return assignment_line(answer, self._zone)
 
     def of_summary(self, summary: PatternEvent) -> str | None:
         region, absorbed = summary.region, summary.pattern_id
