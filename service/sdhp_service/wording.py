@@ -2,8 +2,8 @@
 
 from datetime import UTC, datetime
 
+from sdhp_reader.values.zones import find_zone
 from sdhp_service.events import AssignmentEvent, PatternEvent
-from  import find_zone
 
 PATTERN_HEADING = f"{'':5}  {'last post (UTC)':16} {'posts':>6} {'people':>6} {'spread':>7}  words"
 

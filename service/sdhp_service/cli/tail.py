@@ -25,7 +25,8 @@ HELP = Help(
         "sdhp tail --broker localhost:9092",
         "sdhp tail --alerts --priority high --from-beginning",
     ),
-    flags="--alerts --priority --subject --last --from-beginning --count --json --config --broker --timezone",
+    flags="--alerts --priority --subject --last --from-beginning --count --json "
+    "--config --broker --timezone",
 )
 
 
