@@ -5,7 +5,9 @@ import pytest
 
 from sdhp_core.simulate import City
 from sdhp_service.cli.main import main
+from sdhp_service.evaluation.alerts.streams import together
 from sdhp_service.evaluation.experiments import catalogue
+from tests.evaluation.village import DAY, HOUR, START, crowd, quiet
 
 
 def evaluate(folder, *arguments):
@@ -110,6 +112,58 @@ def test_what_a_file_cannot_serve_is_skipped_or_if_asked_for_refused(tmp_path, c
         assert cause in capsys.readouterr().err
 
 
+@pytest.fixture
+def village(tmp_path):
+    """Twelve days, with a parade at 10:00 on 18 January and a market on the day after."""
+    parade, market = START + 10 * DAY + 10 * HOUR, START + 11 * DAY + 10 * HOUR
+    stream = together(
+        quiet(days=12, an_hour=2),
+        crowd("parade", parade, 120),
+        crowd("market", market, 90, (48, 10.9)),
+    )
+    path = tmp_path / "village.csv"
+    with path.open("w", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(["time", "lat", "lon", "text", "author"])
+        writer.writerows((p.time_s, p.lat, p.lon, text, p.author) for p, text in stream)
+    return str(path)
+
+
+def test_known_events_are_scored_alone_and_the_other_alerts_are_listed(village, tmp_path, capsys):
+    events = tmp_path / "events.csv"
+    events.write_text(
+        "name,start,end,words\n"
+        "=Parade <b>\x1b,2022-01-18 11:00,2022-01-18 14:00,parade\n"
+        "A quiet day,2022-01-12,,\n"
+        "Before the file,2021-01-01,,\n"
+    )
+    options = ["--events", str(events), "--timezone", "Europe/Paris", "--posts", "100"]
+    assert evaluate(tmp_path, village, *options) == 0
+    report = capsys.readouterr().out
+    assert [line for line in report.splitlines() if line.startswith("## ")] == [
+        "## Known events",
+        "## Other alerts",
+    ]
+    assert r"| =Parade \<b\>\x1b " in report and report.count(" 1 of 2 ") == 3
+    assert "| Before the file | no post falls between its start and its end |" in report
+
+    scored = rows(tmp_path, "known-events")
+    assert [row["method"] for row in scored] == ["sdhp", "EARS C2", "permutation scan"] * 2
+    for row in scored[:3]:
+        assert row["posts"] == "120" and row["raised_time"].endswith("+01:00")
+        assert int(row["by_post"]) == float(row["after_s"]) // 60 + 1
+    assert f"{scored[0]['title']} ({scored[0]['priority']})" in report
+    assert [row["alerts"] for row in scored[3:]] == ["0"] * 3
+    assert "| 2022-01-19 11:" in report.partition("## Other alerts")[2]
+
+
+def test_events_of_another_time_are_refused_before_any_trial(village, tmp_path, capsys):
+    (tmp_path / "events.csv").write_text("name,start\nFair,1999-01-01\n")
+    assert evaluate(tmp_path, village, "--events", str(tmp_path / "events.csv")) == 1
+    assert "no event has a post in village. For 'Fair', no post falls" in capsys.readouterr().err
+    assert not (tmp_path / "trials").exists()
+
+
 @pytest.mark.parametrize(
     "arguments, cause",
     [
@@ -118,6 +172,9 @@ def test_what_a_file_cannot_serve_is_skipped_or_if_asked_for_refused(tmp_path, c
         ("--adaptive-trials 0", "--adaptive-trials must be at least 1"),
         ("--posts 5", "--posts must be at least 100"),
         ("absent.csv", "absent.csv"),
+        ("--events events.csv", "--events needs the posts too"),
+        ("--experiments events", "events needs a file of known events"),
+        ("posts.csv --events absent.csv", "cannot read absent.csv"),
     ],
 )
 def test_a_bad_option_gives_one_line(arguments, cause, tmp_path, capsys):

@@ -6,18 +6,31 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from sdhp_core import Observation, observe
+from sdhp_core import Observation
 from sdhp_core.observation import as_observation
 from sdhp_core.simulate import SimulatedPost
 from sdhp_core.statistics import Floats
+from sdhp_service.pipeline.region import observation_of
 from sdhp_service.posts.files import open_posts
 from sdhp_service.posts.settings import InputSettings
 
 _STOP_WORDS = 200
+
+
+class TextPost(NamedTuple):
+    """A post as the detector takes it: under its own id, and with its text as it was written."""
+
+    seen: Observation
+    text: str
+
+
+def name_of(path: str) -> str:
+    """A file's name without its folder and endings."""
+    return "standard input" if path == "-" else Path(Path(path).name.removesuffix(".gz")).stem
 
 
 @dataclass(frozen=True, repr=False)
@@ -27,6 +40,8 @@ class Dataset:
     name: str
     posts: tuple[Observation, ...]
     labels: tuple[str | None, ...]
+    stream: tuple[TextPost, ...] = ()
+    """The posts as they were read or simulated, for the detector. A subset has none."""
 
     @classmethod
     def of(cls, name: str, rows: Iterable[tuple[Observation, str | None]]) -> Self:
@@ -35,21 +50,26 @@ class Dataset:
         return cls(name, posts, tuple(label or None for _, label in listed))
 
     @classmethod
+    def with_texts(cls, name: str, rows: Sequence[tuple[TextPost, str | None]]) -> Self:
+        data = cls.of(name, ((post.seen, label) for post, label in rows))
+        return replace(data, stream=tuple(post for post, _ in rows))
+
+    @classmethod
     def simulated(cls, name: str, posts: Iterable[SimulatedPost]) -> Self:
-        return cls.of(name, ((as_observation(post), post["label"]) for post in posts))
+        rows = [(TextPost(as_observation(post), post["text"]), post["label"]) for post in posts]
+        return cls.with_texts(name, rows)
 
     @classmethod
     def read(
         cls, path: str, settings: InputSettings, label_field: str = "label", last: int | None = None
     ) -> Self:
         """Any file that `sdhp run` takes, or its `last` posts. A repeated id counts once."""
-        rows: dict[str, tuple[Observation, str | None]] = {}
+        rows: dict[str, tuple[TextPost, str | None]] = {}
         with open_posts(path, settings, extra=(label_field,)) as posts:
             for post, extras in deque(posts.with_extras(), last) if last else posts.with_extras():
-                seen = observe(post.time, post.lat, post.lon, post.text, author=post.author)
-                rows.setdefault(post.id, (seen, extras[label_field]))
-        name = "standard input" if path == "-" else Path(Path(path).name.removesuffix(".gz")).stem
-        return cls.of(name, rows.values())
+                row = TextPost(observation_of(post), post.text), extras[label_field]
+                rows.setdefault(post.id, row)
+        return cls.with_texts(name_of(path), list(rows.values()))
 
     def __len__(self) -> int:
         return len(self.posts)
@@ -111,4 +131,6 @@ class Dataset:
 
     @cached_property
     def _digest(self) -> str:
-        return hashlib.sha256(repr((self.posts, self.labels)).encode()).hexdigest()[:16]
+        return hashlib.sha256(repr((self.posts, self.labels, self.stream)).encode()).hexdigest()[
+            :16
+        ]

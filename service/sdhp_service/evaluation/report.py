@@ -11,6 +11,7 @@ from matplotlib.ticker import NullLocator
 
 from sdhp_service.evaluation.study import ALONE
 from sdhp_service.evaluation.summary import Panel, Section, Table
+from sdhp_service.wording import harmless
 
 _STYLES = {
     "paper": ("#0072b2", "o", "-"),
@@ -42,11 +43,19 @@ def write_report(folder: Path, preface: str, sections: Sequence[Section]) -> str
 
 
 def _markdown(table: Table) -> str:
-    cells = [[cell.translate(_MARKUP) for cell in line] for line in (table.header, *table.lines)]
+    caption = _as_text(table.caption)
+    if not table.lines:
+        return f"{caption} none."
+    cells = [list(map(_as_text, line)) for line in (table.header, *table.lines)]
     widths = [max(3, *map(len, column)) for column in zip(*cells, strict=True)]
     cells.insert(1, ["-" * width for width in widths])
     lines = (" | ".join(map(str.ljust, line, widths)) for line in cells)
-    return f"{table.caption}\n\n" + "\n".join(f"| {line} |" for line in lines)
+    return f"{caption}\n\n" + "\n".join(f"| {line} |" for line in lines)
+
+
+def _as_text(words: str) -> str:
+    """Names and titles come from users and strangers: neither a page nor a terminal obeys them."""
+    return harmless(words.translate(_MARKUP))
 
 
 def _write_csv(section: Section, path: Path) -> None:

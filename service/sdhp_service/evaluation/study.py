@@ -1,9 +1,12 @@
 """What to run: on which data, with which models, and how many times."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import UTC, tzinfo
 from typing import Any, NamedTuple
 
 from sdhp_core import AlertSettings, ModelSettings
+from sdhp_service.evaluation.alerts.known_events import KnownEvent
 from sdhp_service.evaluation.dataset import Dataset
 from sdhp_service.evaluation.runner import Runner
 
@@ -38,6 +41,10 @@ class Study:
     settings: ModelSettings = field(default_factory=ModelSettings)
     """What the user gave. `paper` is fitted to each dataset from here."""
     alerts: AlertSettings = field(default_factory=AlertSettings)
+    events: Mapping[str, Sequence[KnownEvent]] = field(default_factory=dict)
+    """What is known to have happened, under the name of each file."""
+    zone: tzinfo = UTC
+    """Where days begin, and in which times are shown."""
     trials: Trials = QUICK_TRIALS
     adaptive_trials: int | None = None
     """At most so many of the trials on the paper's process run `adaptive`."""

@@ -10,6 +10,7 @@ It reads neither words nor authors.
 """
 
 import math
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -18,7 +19,8 @@ from scipy.special import xlogy
 
 from sdhp_core import Observation
 from sdhp_core.settings import DAY_S, HOUR_S
-from sdhp_core.sphere import EARTH_RADIUS_M, Point
+from sdhp_core.sphere import EARTH_RADIUS_M, Point, to_degrees
+from sdhp_service.evaluation.alerts.detection import Raised
 
 _RADII_M = (60.0, 150.0, 400.0, 1e3, 2.5e3, 6e3, 15e3, 40e3, 100e3, 250e3)
 _SQUARED_RADII = np.square(_RADII_M)
@@ -74,3 +76,35 @@ def peaks(cylinders: Iterable[Cylinder], least: float, most: int | None = None) 
         if not any(map(cylinder.meets, found)):
             found.append(cylinder)
     return found
+
+
+def threshold(chance_scores: Iterable[float], allowed: float) -> float:
+    """The lowest that at most `allowed` of the peaks of permuted streams would pass."""
+    scores = sorted(chance_scores, reverse=True)
+    return scores[min(int(allowed), len(scores) - 1)] if scores else math.inf
+
+
+def scan_alerts(posts: Sequence[Observation], least: float) -> list[Raised]:
+    """The alerts as they would come: a cylinder that meets one of an alert's carries it on.
+
+    An alert's posts are those of its strongest cylinder.
+    """
+    chains: list[list[Cylinder]] = []
+    active: list[list[Cylinder]] = []
+    for cylinder in (c for c in best_cylinders(posts) if c.score > least):
+        active = [each for each in active if cylinder.time_s - each[-1].time_s <= _SAME_ALERT_S]
+        if chain := next((each for each in active if any(map(cylinder.meets, each[::-1]))), None):
+            chain.append(cylinder)
+        else:
+            chains.append([cylinder])
+            active.append(chains[-1])
+    times_s, alerts = [post.time_s for post in posts], []
+    for number, chain in enumerate(chains):
+        best = max(chain)
+        first = bisect_left(times_s, best.time_s - best.span_s)
+        held = filter(best.holds, posts[first : bisect_right(times_s, best.time_s)])
+        ids, (lat, lon) = [str(post.id) for post in held], to_degrees(*best.centre)
+        alerts.append(
+            Raised(str(number), chain[0].time_s, chain[-1].time_s, ids, len(ids), lat, lon)
+        )
+    return alerts

@@ -6,10 +6,12 @@ from functools import partial
 from sdhp_service.errors import UserError
 from sdhp_service.evaluation import tuning
 from sdhp_service.evaluation.experiments import excitation, likelihood, subsets, synthetic
-from sdhp_service.evaluation.experiments.alerts import false_alerts, planted_events
+from sdhp_service.evaluation.experiments.false_alerts import on_calm_streams, on_retimed_streams
 from sdhp_service.evaluation.experiments.fit import goodness_of_fit
+from sdhp_service.evaluation.experiments.known_events import against_known_events
 from sdhp_service.evaluation.experiments.labels import against_labels, labelled_samples
 from sdhp_service.evaluation.experiments.location import location_prediction
+from sdhp_service.evaluation.experiments.planted import among_other_cities, planted_events
 from sdhp_service.evaluation.experiments.shuffled import false_patterns
 from sdhp_service.evaluation.study import Study
 from sdhp_service.evaluation.summary import Section
@@ -26,6 +28,8 @@ def run_experiments(study: Study, names: Sequence[str], insist: bool) -> Iterato
     if study.files and not any(labelled_samples(study)):
         need = f"a file of {tuning.LEAST_POSTS} posts or more with labels (see --label-field)"
         lacks |= dict.fromkeys(("labels", "tuning"), need)
+    if not study.events:
+        lacks["events"] = "a file of known events (see --events)"
     reasons = [f"{name} needs {lacks[name]}" for name in names if name in lacks]
     if reasons and (insist or len(reasons) == len(names)):
         raise UserError("; ".join(reasons))
@@ -40,8 +44,11 @@ def run_experiments(study: Study, names: Sequence[str], insist: bool) -> Iterato
         "location": partial(location_prediction, subsets=found),
         "fit": partial(goodness_of_fit, subsets=found),
         "shuffled": false_patterns,
-        "retimed": partial(false_alerts, settings=study.alerts),
-        "planted": partial(planted_events, settings=study.alerts),
+        "events": against_known_events,
+        "calm": on_calm_streams,
+        "retimed": on_retimed_streams,
+        "planted": planted_events,
+        "crowded": among_other_cities,
         "labels": against_labels,
         "recovery": likelihood.recovery,
         "tuning": likelihood.effect_on_accuracy,

@@ -1,4 +1,4 @@
-"""Streams in which the right alerts are known: none, or those of events that we add."""
+"""Events of a rare word added to a real stream, and how soon each is raised."""
 
 import math
 from bisect import bisect_right
@@ -13,6 +13,9 @@ from sdhp_core.settings import HOUR_S
 from sdhp_core.sphere import EARTH_RADIUS_M, to_point
 from sdhp_core.text import halves
 from sdhp_core.text.function_words import telling
+from sdhp_service.evaluation.alerts.detection import Revision
+from sdhp_service.evaluation.alerts.streams import together
+from sdhp_service.evaluation.dataset import TextPost
 
 SIZES = (8, 16, 32)
 SPREADS_M = (50, 500, 5_000)
@@ -32,26 +35,13 @@ class Planted(NamedTuple):
     posts: tuple[Observation, ...]
 
 
-class Raised(NamedTuple):
-    """What is judged of an alert, whichever method raised it."""
-
-    time_s: float
-    words: tuple[str, ...]
-
-
-def retimed(posts: Sequence[Observation], seed: int) -> list[Observation]:
-    """The same times, with whole posts dealt out again. Landmarks remain, but nothing is news."""
-    dealt = Random(seed).sample(posts, len(posts))
-    return [other._replace(time_s=post.time_s) for post, other in zip(posts, dealt, strict=True)]
-
-
-def plant(posts: Sequence[Observation], seed: int) -> tuple[list[Observation], list[Planted]]:
+def plant(stream: Sequence[TextPost], seed: int) -> tuple[list[TextPost], list[Planted]]:
     """The stream with events added after its first 36 hours, and those events.
 
     Each starts at a real post's time, round another's position. Its posts are real texts by new
     authors, of which four in five add one of two words that the stream uses 3 to 10 times.
     """
-    rng = Random(seed)
+    rng, posts = Random(seed), [post.seen for post in stream]
     uses = Counter(word for post in posts for word in set(post.words))
     rare = sorted(telling(word for word, count in uses.items() if count in _USES))
     located = [post for post in posts if post.point]
@@ -62,30 +52,29 @@ def plant(posts: Sequence[Observation], seed: int) -> tuple[list[Observation], l
     kinds = rng.sample([*product(SIZES, SPREADS_M)], len(SIZES) * len(SPREADS_M))
     rng.shuffle(rare)
     signed = 2 * sum(post.author is not None for post in posts) > len(posts)
-    events = []
+    events, added = [], []
     for number in range(count):
         size, spread_m = kinds[number % len(kinds)]
         start_s = times_s[int((number + rng.random()) * len(times_s) / count)]
         words, centre, made = (rare.pop(), rare.pop()), rng.choice(located), []
         for at, delay_s in enumerate(sorted(rng.expovariate(1 / _DELAY_S) for _ in range(size))):
-            name, (lat, lon) = f"planted-{number}-{at}", _near(centre, spread_m, rng)
-            said = (rng.choice(words),) * (rng.random() < _ON_TOPIC) + rng.choice(posts).words
-            author = name if signed else None
-            made.append(
-                Observation(name, start_s + delay_s, to_point(lat, lon), said, author, lat, lon)
-            )
-        events.append(Planted(spread_m, words, tuple(made)))
-    added = [post for event in events for post in event.posts]
-    return sorted([*posts, *added], key=lambda post: post.time_s), events
+            name, (lat, lon) = f"planted-{number}-{at}", near(centre, spread_m, rng)
+            topic, real = (rng.choice(words),) * (rng.random() < _ON_TOPIC), rng.choice(stream)
+            said, author = topic + real.seen.words, name if signed else None
+            seen = Observation(name, start_s + delay_s, to_point(lat, lon), said, author, lat, lon)
+            made.append(TextPost(seen, " ".join((*topic, real.text))))
+        events.append(Planted(spread_m, words, tuple(post.seen for post in made)))
+        added.append(made)
+    return together(stream, *added), events
 
 
-def posts_until_raised(event: Planted, alerts: Iterable[Raised]) -> int | None:
+def posts_until_raised(event: Planted, found: Iterable[Revision]) -> int | None:
     """How many of its posts had come at the first alert with one of its words, if any did."""
     times_s = [post.time_s for post in event.posts]
     raised_s = [
-        alert.time_s
-        for alert in alerts
-        if times_s[0] <= alert.time_s <= times_s[-1] + HOUR_S
+        time_s
+        for time_s, alert in found
+        if times_s[0] <= time_s <= times_s[-1] + HOUR_S
         and any(
             word == shown or _is_in_phrase(word, shown)
             for word, shown in product(event.words, alert.words)
@@ -98,7 +87,8 @@ def _is_in_phrase(word: str, shown: str) -> bool:
     return halves(word) is not None and word in shown
 
 
-def _near(centre: Observation, spread_m: float, rng: Random) -> tuple[float, float]:
+def near(centre: Observation, spread_m: float, rng: Random) -> tuple[float, float]:
+    """A latitude and a longitude, with a σ of `spread_m` each way."""
     assert centre.lat is not None and centre.lon is not None
     north, east = (math.degrees(rng.gauss(0, spread_m) / EARTH_RADIUS_M) for _ in range(2))
     lon = centre.lon + east / max(math.cos(math.radians(centre.lat)), 1e-6)
