@@ -10,6 +10,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from sdhp_core import AlertSettings, ModelSettings
+from sdhp_reader.values.zones import find_zone
 from sdhp_service.cli.help import Help
 from sdhp_service.cli.settings import Settings
 from sdhp_service.errors import UserError
@@ -17,7 +18,6 @@ from sdhp_service.evaluation.alerts.events_file import read_events
 from sdhp_service.evaluation.dataset import Dataset
 from sdhp_service.evaluation.tuning import changed_settings
 from sdhp_service.posts.settings import InputSettings
-from sdhp_service.posts.values.zones import find_zone
 from sdhp_service.processes import usable_cores
 from sdhp_service.progress import say
 

@@ -9,19 +9,19 @@ from datetime import date, datetime, timedelta
 from pathlib import Path
 
 from sdhp_core.sphere import Point, to_point
+from sdhp_reader.columns.names import squash
+from sdhp_reader.faults import BadPost
+from sdhp_reader.values.strings import is_missing
+from sdhp_reader.values.times import TimeFields, TimeReader, time_kind
+from sdhp_reader.values.zones import find_zone
 from sdhp_service.errors import UserError
 from sdhp_service.evaluation.alerts.known_events import KnownEvent
 from sdhp_service.evaluation.dataset import name_of
-from sdhp_service.posts.columns.names import squash
 from sdhp_service.posts.formats.detect import open_rows
 from sdhp_service.posts.formats.encodings import declared_encoding
 from sdhp_service.posts.formats.header import no_header
 from sdhp_service.posts.formats.source import Source, open_source
-from sdhp_service.posts.post import BadPost
 from sdhp_service.posts.settings import InputSettings
-from sdhp_service.posts.values.strings import is_missing
-from sdhp_service.posts.values.times import TimeFields, TimeReader, time_kind
-from sdhp_service.posts.values.zones import find_zone
 from sdhp_service.progress import counted, say
 
 _MOST_BYTES = 10_000_000
