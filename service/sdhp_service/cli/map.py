@@ -8,13 +8,13 @@ from sdhp_service.cli.settings import Settings
 from sdhp_service.logs import silence_libraries
 from sdhp_service.stream.settings import KafkaSettings
 from sdhp_service.views.server import serve
-from sdhp_service.views.settings import MapSettings
+from sdhp_service.views.settings import MapSettings, ZoneSettings
 
-SETTINGS = (MapSettings, KafkaSettings)
+SETTINGS = (MapSettings, KafkaSettings, ZoneSettings)
 HELP = Help(
     "[options]",
     examples=("sdhp map --broker localhost:9092",),
-    flags="--config --broker --map-host --map-port --map-tiles",
+    flags="--config --broker --map-host --map-port --map-tiles --timezone",
 )
 
 

@@ -28,7 +28,8 @@ HELP = Help(
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    """The worker has only settings."""
+    """It has only settings. Posts' text goes on the alerts topic only if the operator asks."""
+    parser.set_defaults(own_defaults={"alert_examples": 0})
 
 
 def run(args: argparse.Namespace, settings: Settings) -> NoReturn:
