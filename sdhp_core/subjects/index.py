@@ -1,0 +1,135 @@
+"""Finds many phrases at once among a post's words."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import lru_cache
+from typing import Generic, TypeVar
+
+from sdhp_core.subjects.notation import Phrase, plain_parts
+from sdhp_core.text import halves, tokenize
+
+Label = TypeVar("Label")
+
+_Keys = tuple[str, ...]
+"""Each way in which the phrases name one word: "floods", "flood*", "#*floods"."""
+
+_REMEMBERED_WORDS = 1 << 15
+_MOST_WORDS_IN_A_TAG = 3
+_DRAWN_OUT = re.compile(r"([a-z])\1\1+")
+
+
+class _Starred:
+    """The words with a star, filed by the three letters that must begin or end a match."""
+
+    def __init__(self, keys: Iterable[str]) -> None:
+        self._beginnings: dict[str, list[str]] = {}
+        self._endings: dict[str, list[str]] = {}
+        self._middles: list[str] = []
+        for key in sorted({key.removeprefix("#") for key in keys}):
+            letters = key.strip("*")
+            if key[0] != "*":
+                self._beginnings.setdefault(letters[:3], []).append(letters)
+            elif key[-1] != "*":
+                self._endings.setdefault(letters[-3:], []).append(letters)
+            else:
+                self._middles.append(letters)
+
+    def matching(self, word: str) -> list[str]:
+        keys = [f"*{letters}*" for letters in self._middles if letters in word]
+        for letters in self._beginnings.get(word[:3], ()):
+            if word.startswith(letters):
+                keys.append(f"{letters}*")
+        for letters in self._endings.get(word[-3:], ()):
+            if word.endswith(letters):
+                keys.append(f"*{letters}")
+        return keys
+
+
+class PhraseIndex(Generic[Label]):
+    """Phrases, each with a label, and with whether it is a reason to search a post at all.
+
+    A hashtag matches a phrase that is written as one word. If the phrase has `shortest_in_tag`
+    letters, so does a hashtag that begins or ends with it. A word also matches its `stem`.
+    """
+
+    def __init__(
+        self,
+        phrases: Iterable[tuple[Phrase, Label, bool]],
+        shortest_in_tag: int,
+        stem: Callable[[str], str] | None = None,
+    ) -> None:
+        self._shortest_in_tag, self._stem = shortest_in_tag, stem
+        self._labels: dict[str, tuple[Label, ...]] = {}
+        self._beginnings: set[str] = set()
+        self._known: set[str] = set()
+        self._cues: set[str] = set()
+        for phrase, label, is_wanted in phrases:
+            self._add(phrase, label, is_wanted)
+            if len(phrase) <= _MOST_WORDS_IN_A_TAG and (tag := "".join(phrase)).isalnum():
+                self._add(("#" + tag,), label, is_wanted)
+        self._starred = _Starred(key for key in self._known if "*" in key)
+        self._read = lru_cache(_REMEMBERED_WORDS)(self._parts_of)
+        self._is_cue = lru_cache(_REMEMBERED_WORDS)(self._has_cue)
+
+    def may_hold(self, words: Sequence[str]) -> bool:
+        """A quick test, which every post with a wanted phrase passes, and few others."""
+        return any(map(self._is_cue, words))
+
+    def find(self, words: Sequence[str]) -> Iterator[tuple[int, int, Label]]:
+        """Each phrase's first and last place in `words`, whose ends are -1 and their number."""
+        parts = [(place, keys) for place, word in enumerate(words) for keys in self._read(word)]
+        begun: list[tuple[int, str]] = []
+        for place, keys in (-1, ("^",)), *parts, (len(words), ("$",)):
+            earlier, begun = [*begun, (place, "")], []
+            for key in keys:
+                for first, beginning in earlier:
+                    text = f"{beginning} {key}"
+                    if text in self._beginnings:
+                        begun.append((first, text))
+                    for label in self._labels.get(text, ()):
+                        yield first, place, label
+
+    def _add(self, phrase: Phrase, label: Label, is_wanted: bool) -> None:
+        text = ""
+        for key in phrase:
+            self._beginnings.add(text)
+            text = f"{text} {key}"
+        if label not in (labels := self._labels.get(text, ())):
+            self._labels[text] = (*labels, label)
+        self._known.update(phrase)
+        if is_wanted:
+            self._cues.add(max(phrase, key=len))  # The longest word is likely the rarest.
+
+    def _has_cue(self, word: str) -> bool:
+        if pair := halves(word):
+            return not self._cues.isdisjoint((word, *pair))
+        return not all(map(self._cues.isdisjoint, self._parts_of(word)))
+
+    def _parts_of(self, word: str) -> list[_Keys]:
+        if pair := halves(word):
+            return [tuple(filter(self._known.__contains__, (word, *pair)))]
+        if word[0] == "@":
+            return [()]
+        if word[0] != "#":
+            return [self._keys(part, is_tag=False) for part in plain_parts(word)]
+        if halves(word[1:3]):
+            return [keys for pair in tokenize(word[1:]) for keys in self._parts_of(pair)]
+        return [self._keys(part, is_tag=True) for part in plain_parts(word[1:])]
+
+    def _keys(self, word: str, *, is_tag: bool) -> _Keys:
+        forms = [word]
+        if is_tag:
+            forms.append(word.strip("0123456789"))
+        if _DRAWN_OUT.search(word):  # "snowww", "floooood"
+            forms += _DRAWN_OUT.sub(r"\1", word), _DRAWN_OUT.sub(r"\1\1", word)
+        if self._stem:
+            forms.append(self._stem(word))
+        keys: list[str] = []
+        for form in dict.fromkeys(forms):
+            starred = self._starred.matching(form)
+            keys += form, *starred
+            if is_tag:
+                edges = range(self._shortest_in_tag, len(form))
+                pieces = [form, *(form[:n] for n in edges), *(form[-n:] for n in edges)]
+                keys += ["#" + key for key in (*pieces, *starred)]
+        return tuple(dict.fromkeys(filter(self._known.__contains__, keys)))
