@@ -4,6 +4,8 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from sdhp_core.subjects.own import checked
+
 MONTH_S = 30 * 86_400.0
 
 _PER_POSTS = 100_000
@@ -33,7 +35,10 @@ class AlertSettings:
     subjects: Mapping[str, Sequence[str]] = field(
         default_factory=dict,
         hash=False,
-        metadata={"description": "Your own subjects: each one's name, and its words and phrases."},
+        metadata={
+            "description": "A subject of your own, with its words and phrases. A built-in one's "
+            "name adds to it, or with no words turns it off; the name 'all' turns off all nine."
+        },
     )
     alert_examples: int = field(
         default=3,
@@ -41,6 +46,7 @@ class AlertSettings:
     )
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "subjects", checked(self.subjects))
         if self.false_alerts_per_100k_posts is not None:
             _check_rate("false_alerts_per_100k_posts", self.false_alerts_per_100k_posts)
         _check_rate("false_alerts_per_month", self.false_alerts_per_month)

@@ -24,7 +24,7 @@ _STARRED = re.compile(r"\*[^\W_]{3,}|[^\W_]{3,}\*")
 
 
 def checked(own: object) -> dict[str, tuple[str, ...]]:
-    """A copy of `own` with its names in lower case, or a `ValueError` that says what is wrong."""
+    """A tidy copy of `own`, or a `ValueError` that says what is wrong with it."""
     if not isinstance(own, Mapping):
         raise ValueError("subjects must be a table of names, each with a list of words")
     if len(own) > MOST_SUBJECTS:
@@ -32,7 +32,7 @@ def checked(own: object) -> dict[str, tuple[str, ...]]:
     subjects: dict[str, tuple[str, ...]] = {}
     for given, phrases in own.items():
         name = _checked_name(given)
-        if name in subjects:
+        if name.lower() in map(str.lower, subjects):
             raise ValueError(f"subject {name!r} is given twice")
         subjects[name] = _checked_phrases(name, phrases)
     for name, phrases in subjects.items():
@@ -77,13 +77,13 @@ def _words(text: str) -> Phrase:
 
 
 def _checked_name(given: object) -> str:
-    name = " ".join(given.lower().split()) if isinstance(given, str) else ""
+    name = " ".join(given.split()) if isinstance(given, str) else ""
     if len(name) > LONGEST_NAME or not (name.isprintable() and _NAME.fullmatch(name)):
         raise ValueError(
             f"a subject's name must begin with a letter or a digit, hold no comma or '=', "
             f"and have {LONGEST_NAME} characters at most, unlike {given!r:.60}"
         )
-    return name
+    return name.lower() if name.lower() in (ALL, *HAZARDS) else name
 
 
 def _checked_phrases(name: str, phrases: object) -> tuple[str, ...]:

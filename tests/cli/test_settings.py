@@ -3,8 +3,10 @@ from typing import get_type_hints
 
 import pytest
 
+from sdhp_core import AlertSettings
 from sdhp_service.cli.main import main
 from sdhp_service.cli.settings import Settings, add_setting_flags, keys_of, load_settings
+from sdhp_service.demo.stack import _environment
 from sdhp_service.errors import UserError
 
 GROUPS = list(get_type_hints(Settings).values())
@@ -71,3 +73,56 @@ def test_no_key_belongs_to_two_groups():
 def test_a_failure_is_one_line(tmp_path, capsys):
     assert main(["run", "posts.jsonl", "--config", str(tmp_path / "missing.toml")]) == 1
     assert capsys.readouterr().err == f"sdhp: {tmp_path}/missing.toml: No such file or directory\n"
+
+
+def test_a_command_has_its_own_defaults_under_every_source():
+    parser = argparse.ArgumentParser()
+    parser.set_defaults(own_defaults={"alert_examples": 0})
+    add_setting_flags(parser, [AlertSettings])
+    args = parser.parse_args([])
+    assert load_settings(args, {}).alerts.alert_examples == 0
+    assert load_settings(args, {"SDHP_ALERT_EXAMPLES": "2"}).alerts.alert_examples == 2
+    assert "(default: 0)" in " ".join(parser.format_help().split())
+
+
+def test_subjects_add_up_by_name_across_sources(tmp_path):
+    file = tmp_path / "sdhp.toml"
+    file.write_text('[subjects]\n"gas leak" = ["gas"]\nrats = ["rat"]\nbees = ["bee"]\n')
+    flags = (
+        "--subject",
+        "Bees=swarm, bee hive",
+        "--subject",
+        "bees=蜜蜂，黄蜂",
+        "--subject",
+        "Snow=",
+    )
+    alerts = load("--config", file, *flags, SDHP_SUBJECTS="rats=rodent; fire=smoke").alerts
+    assert alerts.subjects == {
+        "gas leak": ("gas",),
+        "rats": ("rodent",),
+        "Bees": ("swarm", "bee hive", "蜜蜂", "黄蜂"),
+        "fire": ("smoke",),
+        "snow": (),
+    }
+
+
+def test_a_demo_hands_its_subjects_to_its_worker():
+    alerts = AlertSettings(subjects={"gas": ["gas leak", "-gas; price"], "snow": []})
+    assert load(**_environment(alerts)).alerts == alerts
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("gas leak", "expected NAME=WORD,SOME PHRASE, not 'gas leak'"),
+        ("gas=leak,rats=rat", "expected NAME=WORD,SOME PHRASE"),
+        ("snwo=", "'snwo' has no words, and is not one that can be turned off: flood, fire"),
+        ("=leak", "name must begin with a letter"),
+        ('{"gas": "leak"}', "'gas' needs a list of words"),
+        ('{"gas": [', "not JSON"),
+        ("[5]", "expected a table of names"),
+    ],
+)
+def test_a_bad_subject_is_explained(text, message):
+    with pytest.raises(UserError, match=rf"bad setting subjects \(--subject\): .*{message}"):
+        load("--subject", text)

@@ -41,4 +41,4 @@ _MODULES = {
 
 LANGUAGES = {name: module.WORDS for name, module in _MODULES.items()}
 NOT_HAPPENING = "\n".join(module.NOT_HAPPENING for module in _MODULES.values())
-"""A post with one of these is about no hazard: it tells of a drill, a film or an anniversary."""
+"""A post with one of these is about no hazard: it tells of a drill, an anniversary or the like."""

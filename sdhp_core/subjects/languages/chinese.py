@@ -19,7 +19,9 @@ _TRADITIONAL = {ord(pair[0]): pair[1] for pair in _PAIRS.split()}
 
 _FORECAST = "预报, 预计, 预警, 气象局, 气象台, 将有, 可能有, 降水概率, 降雨机率"
 
-_NOT_HAPPENING = "演练, 演习, 周年, 电影, 电视剧, 纪念日, 年前的今天, 培训, 安全知识"
+_NOT_HAPPENING = (
+    "演练, 演习, 周年, 这部 电影|剧, 观影, 剧情, 票房, 电视剧, 纪念日, 年前的今天, 培训, 安全知识"
+)
 
 _SIMPLIFIED = {
     "flood": Words(

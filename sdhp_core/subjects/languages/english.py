@@ -21,30 +21,32 @@ _SHAKEN = (
     "lamp/s|chandelier|furniture|dishes|shelves|door/s|hotel|everything|whole-place"
 )
 _ENTERTAINMENT = (
-    "song/s|album|mixtape|track|beat/s|verse|remix|playlist|bars|dj|concert|setlist|lyrics|rapper|"
+    "song/s|album|mixtape|track/s|beat/s|verse|remix|playlist|bars|dj|concert|setlist|lyrics|rapper|"
     "outfit|fit|sneakers|kicks|selfie|episode|vibes|tune/s|banger|ep|band"
 )
 _SPORT = (
-    "game|team|season|playoff/s|quarter|inning|touchdown|goal/s|pts|points|scored|score|coach|"
+    "game|season|playoff/s|quarter|inning|touchdown|goal/s|pts|points|scored|score|coach|"
     "football|hockey|soccer|basketball|baseball|nba|nfl|nhl|mls|vs|offense|defense|striker|fans"
 )
+_FEED = "inbox|timeline/s|tl|feed/s|newsfeed|mentions|dms|notifications|instagram|twitter|facebook"
 _COMPUTING = (
-    "app/s|computer|laptop|pc|mac|phone|iphone|server/s|site|website|browser|chrome|software|"
-    "xbox|game|twitter|instagram|facebook|system|update|market/s|stock/s|bitcoin|crypto|economy"
+    "app/s|computer|laptop|pc|mac|phone|iphone|server/s|website|browser|chrome|software|"
+    "xbox|game|twitter|instagram|facebook|stock-market|stock/s|bitcoin|crypto|economy"
 )
 _FORECAST = """
     forecast/s/ed|outlook|advisory|advisories + today|tonight|tomorrow|for|issued|weather|until
     ^ forecast, chance|chances|risk|threat|possibility of + rain|showers|*storm*|snow|flood*|hail
-    chance + tstorm/s|thunderstorm/s|showers|precipitation|precip|percent|high|low
+    chance + tstorm/s|thunderstorm/s|showers|precipitation|precip|percent
     warning/s|watch|statement + issued|in-effect|nws|expires|expired|extended, 5|7|10 day forecast
     humidity + wind|temp|temperature|pressure|barometer, partly|mostly cloudy|sunny
-    high + low
+    high|highs of|near|around + low|lows|winds|sunny|cloudy
 """
 _WEATHER = (
     "thunder|lightning|rain/ing|wind/s|sky|loud|crazy|insane|huge|struck|strike/s|hit|woke|shook|"
     "outside|scared|heard|hear|saw|flash/es|bolt|power|house|wow|omg|holy|close|damage"
 )
-_COMING = "expected|predicted|possible|likely|tomorrow|next-week|supposed-to|expect|expecting"
+_COMING = "is-expected|are-expected|predicted|supposed-to|expect|expecting|headed-our-way"
+_LATER = "expected|possible|likely|tomorrow|next-week|this-weekend|on-the-way"
 _CALL_TYPES = (
     "vehicle|traffic|mva|mvc|accident|train|plane|gas|carbon|co|medical|ems|cardiac|respiratory|"
     "unconscious|unresponsive|fall|sick|overdose|burn|rescue|water|elevator|lift|assist|public|"
@@ -85,15 +87,23 @@ WORDS = {
             water rescue/s, rescue water, swiftwater, sandbags, turn around don't|dont drown
             stranded|stalled|stuck|floating|trapped in the? water, car/s are? floating
             wading|waded through + water|street/s|home, water main break|burst|broke
-            burst water? main, mudslide/s, debris flow
+            burst water? main, mudslide/s, debris flow, water|sewage|sump + basement/s|cellar
+            sewer backup|overflow
+            water + stranded|stalled|impassable|submerged|flowing-over|washed-over
+            boat/s|canoe/s|kayak/s/ing|swimming|swim down|through|in the|my|our street/s|basement
+            {_LOW_PLACE} is|are now|basically|literally? a? pool|swimming-pool|lake|pond|river
+            much|deep|lots-of|tons-of water + {_ROAD}|rain|stuck|drive|driving|yard
         """,
         exceptions=f"""
             *floodlight*, floodlit, flood light/s, floodgate/s, flood gates, floodplain/s
             flood plain|insurance|zone|map/s|control|pants|risk, *flood* warning/s|watch|advisory
-            flood/s/ed/ing with + email/s|message/s|call/s|text/s|memories|requests|orders|love|work
-            flood/s/ed/ing + inbox|timeline|tl|feed|mentions|dms|notifications|email/s|market|spam
-            flood/s/ed/ing + memories|emotion/s|tears|tweets|instagram|facebook|pics|selfies
+            flood/s/ed/ing with + email/s|message/s|call/s|text/s|memories|requests|orders|love
+            flooded with work|tweets|pics|pictures|posts|comments|offers|complaints|ads
+            flood/s/ed/ing my|your|our|the|ur|everyone's? {_FEED}|market
+            {_FEED} is|are|was|got|gets|being|is-being|has-been? flooded|flooding
+            flood/s/ed/ing + memories|emotion/s|tears|spam|selfies
             flood/s of, flooding back, flooded with light|people|tourists|fans, *flood* + {_COMING}
+            *flood* is|are? {_LATER}, #floodwatch, #floodwarning, mudslide + drink|coffee|kahlua
             hell or high water, tsunami warning|watch|of|sushi, standing water + mosquito/s/es
         """,
         unless=_FORECAST,
@@ -101,7 +111,10 @@ WORDS = {
     "fire": Words(
         phrases=f"""
             fire/s, #*fire, #*fires, wildfire/s, bushfire/s, brushfire/s, housefire, grassfire
-            there is|was fire, there's|theres fire, ablaze, in flames, arson, conflagration
+            huge|big|massive|major|large|house|building|structure|brush|forest|track fire
+            fire at|near|broke|breaks|spreading, fire up the street|road|hill
+            some|are|is|so-many fire truck/s|engine/s|crews, there is|was fire, there's|theres fire
+            ablaze, in flames, arson, conflagration
             blaze|inferno|flames|alight|engulfed + {_BUILDING}|{_VEHICLE}|smoke|crews|huge|massive
             flames + see|saw|shooting|coming|visible|hill/s|hillside|trees|spreading|high|street
             burning|burned|burnt|burns + building/s|house/s|apartment/s|warehouse|factory|roof
@@ -120,7 +133,8 @@ WORDS = {
         exceptions=f"""
             is|was|are|so|be|straight|pure|lowkey|absolute|that's|thats|it's|its|too|looks fire
             sounds|fucking|fuckin|kinda|hella|some|spit/s/ting|friendly|rapid|cease|sure|camp fire
-            fire + {_ENTERTAINMENT}, on fire + {_SPORT}, fire af|asf|emoji|tho|bro|ass|food|weed
+            fire + {_ENTERTAINMENT}, on fire + {_SPORT}|{_ENTERTAINMENT}, on fire tonight|lately
+             fire af|asf|emoji|tho|bro|ass|food|weed
             i'm|im|am|he's|hes|she's|shes|you're|youre|you-are|he-is|she-is|we're|girl on fire
             mouth|legs|throat|soul|heart|pants|feet|thighs|lungs|sky|skin|eyes|face is|are? on fire
             open/s/ed/ing|return/ed|under|gun|exchanged|line-of|ring-of|wings-of|chariots-of fire
@@ -129,7 +143,7 @@ WORDS = {
             fire alarm/s|station|department|dept|hydrant/s|escape|extinguisher/s|lane|exit|marshal
             fire pit/s|place|sale|island|works|wood|safety|prevention|code|inspection|chief|academy
             fire police|special|hazard|risk|danger|weather|season|sprinkler/s|door|hall|museum|sign
-            fire up|away|him|her|them|me|you|his|your|back|tv|stick|emblem|ant/s|roasted|dancer/s
+            fire up|away|him|her|them|tv|stick|emblem|ant/s|roasted|dancer/s
             fire + coach|manager|boss|mueller|ceo|employee/s, to|should|will|gonna|can't fire
             fire|fires in my|your|his|her belly|heart|soul|eyes, fire in the hole, like wildfire
             ^ fire {_CALL_TYPES}, fire and? rescue|ems
@@ -143,7 +157,7 @@ WORDS = {
     "earthquake": Words(
         phrases=f"""
             *earthquak*, quake/s, #*quake, #*quakes, earthquack/e, earthqauke, eathquake, earthqake
-            aftershock/s, after shock/s, foreshock/s, tremor/s, temblor/s
+            eartquake, aftershock/s, after shock/s, foreshock/s, tremor/s, temblor/s
             epicenter|epicentre + km|mi
             seismic + activity|event|wave/s, richter scale, magnitude + km|miles|depth|usgs, eqnz
             shook|shaking|shakes|swaying|swayed|rattled|rattling|trembling|trembled + {_SHAKEN}
@@ -154,8 +168,8 @@ WORDS = {
             you|y'all|yall|guys|who-else just? feel|felt that, anyone|anybody else? just? felt that
         """,
         exceptions=f"""
-            earthquake/s|quakes + {_SPORT}, san jose earthquakes, sj earthquakes|quakes, #goquakes
-            earthquake kit/s|insurance|preparedness|retrofit|proof, quake champions|arena|live
+            earthquakes|quakes + {_SPORT}, san jose earthquakes, sj earthquakes|quakes, #goquakes
+            earthquake insurance|preparedness|retrofit|proof, quake champions|arena|live
             hand/s|essential tremor/s, shaking|shook my|his|her|their|your head/s|hand/s|ass|booty
             i'm|im|am|hands|legs|was-so|i-was shaking, i'm|im|am|me|so shook, shaking hands|things
             shook|shaking|shakes|rattled|rattling + thunder|bass|wind|explosion
@@ -175,25 +189,30 @@ WORDS = {
             ^ hail $, ^ hail, large|big|giant|marine|some|of|and|the hail, downpour/s, cloudburst
             torrential|heavy|sideways|insane|crazy rain/s, raining sideways|so-hard, pouring rain
             high|strong|damaging|crazy|insane|howling|violent|fierce wind/s, wind damage
+            wind gust/s + mph|knots|damage, roof damage
             wind/s is|are so? howling|crazy|insane|strong|wild, wind/s + blew|ripped|knocked|tore
-            tree/s|limb/s|branch/es is|are|came|went|just? down|fell|uprooted|snapped|toppled
+            tree/s|limb/s|branch/es is|are|was|were|came|went|just? down|downed|fell
+            tree/s|limb/s|branch/es is|are|was|were|just? uprooted|snapped|toppled
             downed|fallen|uprooted|toppled tree/s|limb/s|branch/es, tree/s|limb/s fallen
             blown|blew down|over|off + tree/s|roof/s|fence|pole/s|truck, roof ripped|torn|tore off
         """,
         exceptions=f"""
-            *storm* + {_COMING}, storm/s|thunderstorm/s|hurricane warning/s|watch|season
+            *storm* + {_COMING}, *storm*|hail|rain is|are? {_LATER}
+             storm/s|thunderstorm/s|hurricane warning/s|watch|season
             tornado watch, isolated|scattered|severe-risk storm/s|thunderstorm/s|tstorm/s
             snow|winter|ice|lake-effect storm/s, #*snowstorm, #*winterstorm, #*icestorm
             by|perfect|up-a|brain|tweet|shit|media|twitter|desert|political|before-the|quiet storm
-            storm drain/s|water|sewer/s|door/s|trooper/s|king|inlet|channel|out|off|cellar|drainage
+            storm drain/s|water|sewer/s|door/s|trooper/s|king|inlet|channel|off|cellar|drainage
+            storm out of, in a storm + port, thundering applause|herd, tornado warning + until|for
             #*brainstorm, #*shitstorm, #*tweetstorm, #*bystorm, #*firestorm, #*perfectstorm
-            storming + out|off|castle|capitol|field|court|beach|back, storm the, storm in a teacup
-            storm|thunder|lightning|hurricane|cyclone|tornado/s/es + {_SPORT}
+            storming + out|off|castle|capitol|field|court|beach|back
+            storm the castle|capitol|field|court|gates, storm in a teacup
+            thunder|lightning|hurricane|cyclone + {_SPORT}
             okc|oklahoma-city|my|your|his|her|tropic thunder, thunder up|thighs|road|bay|buddy
             tampa|bay|white|greased|like lightning, lightning fast|round|cable|deal|mcqueen|speed
             hurricane + drink/s/ing|cocktail/s|rum|relief|donate|fundraiser|benefit, hailing a|from
-            hail mary|satan|to|yeah|hydra|caesar|the|a|state, all hail, cyclone + coney|coaster|ride
-            christmas|xmas tree/s
+            hail mary|satan|to|yeah|hydra|caesar|a-cab|a-taxi|state, all hail
+            cyclone + coney|coaster|ride, christmas|xmas tree/s
         """,
         unless=_FORECAST,
     ),
@@ -211,7 +230,8 @@ WORDS = {
         exceptions=f"""
             snow white|patrol|cone/s|globe/s|leopard/s|crab|pea/s|bunny|queen|tha|owl|monkey/s
             jon|john|president|phoebe|no|artificial|fake snow, snowy owl|egret|plover, #jonsnow
-            snow*|blizzard|sleet + {_COMING}, storm + {_COMING}, snow|blizzard|storm warning/s|watch
+            snow*|blizzard|sleet|storm + {_COMING}, snow|snowfall|blizzard|storm is? {_LATER}
+             snow|blizzard|storm warning/s|watch
             blizzard + dq|dairy|oreo|warcraft|overwatch|entertainment|activision|games|diablo
             snowed under, #*newsnow, #*jobsnow, #*itsnow, #*isnow, #*usnow, #*ticketsnow
         """,
@@ -243,7 +263,8 @@ WORDS = {
     ),
     "shooting": Words(
         phrases=f"""
-            shooting/s, gunshot/s, gun shot/s|fire|fight|battle, gunfire, gunfight, gsw + victim
+            shooting/s, a|mass|school|another|fatal|deadly|drive-by shooting, gunshot/s
+            gun shot/s|fire|fight|battle, gunfire, gunfight, gsw + victim
             gunman, gunmen, shootout, shoot out + {_RESPONDERS}, active shooter/s, shotspotter
             shooter/s + {_RESPONDERS}|campus|school|mall|loose|building|suspect|lockdown|hiding|dead
             shots were|being|just? fired|heard, shots rang|ring|ringing out, fired shots
@@ -261,13 +282,14 @@ WORDS = {
         exceptions=f"""
             photo|video|film|trouble|skeet|clay|trap|fashion|model|wedding shooting
             day|week|night of shooting, photo|picture|image/s|video|this|it was|were shot
-            shooting + modèle|mode|lingerie|mariage|séance|makeup|beauty|campaign|lookbook|set
-            shooting star/s|range|guard|hoops|pain/s|pool|day|photo/s|video/s|film|for|my|some|with
+            shooting + modèle|mode|lingerie|mariage|séance|makeup|beauty|campaign|lookbook|on-set
+            shooting star/s|range|guard|hoops|pain/s|pool|day|photo/s|video/s|film|for|my|some
             shooting a|the|our + video|film|movie|scene/s|commercial|episode|breeze|shit|pilot|show
             shooting|shot + camera|photographer|photography|photoshoot|photo/s|portrait/s|lens|canon
             shooting|shot + nikon|iphone|model/s|studio|music-video
             shooting|shot + film|filming|fashion|bts|editorial
-            shooting|shootout|shot|shots + {_SPORT}|penalty|threes|percent, flames|fire shooting
+            shooting|shootout|shot|shots + {_SPORT}|penalty|threes|percent
+            flames|fire|sparks|water is|are|were? shooting
             shot/s + tequila|vodka|whiskey|flu|espresso|jello|drunk|vaccine, shot down|on|by-me
             ^ shooting + le|la|les|de|du|avec|pour|mit|con|per|und|et, un|le|el|de|mon|ein shooting
         """,
@@ -288,10 +310,14 @@ WORDS = {
             car/s|truck|vehicle in|into a|the? ditch, vehicle|auto|car vs, vehicle extrication
         """,
         exceptions=f"""
-            crash/es/ed/ing + {_COMPUTING}|couch|sofa|bed|party|wedding|waves|sleep|tired|nap
-            crash course|diet|test|bandicoot|pad|cymbal|landing-on|and-burn|here|early|hard|out
-            to|gonna|can|could|will|i'll|sugar|caffeine|gate|i crash, crash at my|your|his|her
-            by|on|no|happy|freak-of accident/s, accident + lawyer/s|attorney/s|potty|waiting|prone
+            crash/es/ed/ing + {_COMPUTING}|couch|sofa|bed|bedroom|party|wedding|waves|sleep|nap
+            crash course|diet|test|bandicoot|pad|cymbal|landing-on|and-burn|early|of-thunder
+            need|going|about|time|ready|place|want|somewhere to crash
+            gonna|wanna|can|could|will|would|i'll|sugar|caffeine|gate|i crash
+            crash at my|your|his|her
+            by|on|no|happy|freak-of accident/s
+            accident + lawyer/s|attorney/s|potty|prone|prevent|avoid-an
+            accident waiting to, cause|causing an? accident/s + could|will|might|can|going
             train|nervous|emotional wreck, wreck it, collision course|center|repair, asp|net mvc
             hit by a truck|bus|train + feel/s/ing|felt, car|truck|bus vs + which|cheaper
         """,
@@ -318,6 +344,7 @@ WORDS = {
             no|without|lost|lose|losing power over|to-stop|in-the-senate, power out of
             outage/s + twitter|facebook|instagram|whatsapp|youtube|netflix|xbox|psn|server/s|website
             planned|scheduled outage/s, street|traffic lights are? out
+            lights are all|still? out + street-light|signal|park
         """,
     ),
 }

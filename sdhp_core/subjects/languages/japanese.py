@@ -4,7 +4,7 @@ from sdhp_core.subjects.notation import Words
 
 _FORECAST = "予報, 予想, 注意報, 降水確率, 見込み, おそれ, 恐れがあ, でしょう + 明日|雨|雪"
 
-NOT_HAPPENING = "訓練, 映画, 周年, 年前の今日, ドラマ"
+NOT_HAPPENING = "訓練, 映画 を? 観|見た, 予告編, 周年, 年前の今日"
 
 WORDS = {
     "flood": Words(

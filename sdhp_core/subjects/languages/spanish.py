@@ -14,7 +14,7 @@ _FORECAST = """
     aviso|alerta amarillo|amarilla|naranja, máxima + mínima, humedad + viento|temperatura
 """
 
-NOT_HAPPENING = "simulacro/s, macrosimulacro, megasimulacro, aniversario, un día como hoy, película"
+NOT_HAPPENING = "simulacro/s, macrosimulacro, megasimulacro, aniversario, un día como hoy"
 
 WORDS = {
     "flood": Words(

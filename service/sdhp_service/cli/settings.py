@@ -18,6 +18,7 @@ from typing import Any, NamedTuple, get_type_hints
 from pydantic import TypeAdapter, ValidationError
 
 from sdhp_core import AlertSettings, ModelSettings
+from sdhp_service.cli.subject_setting import merged_subjects
 from sdhp_service.errors import UserError
 from sdhp_service.notify.settings import NotifySettings
 from sdhp_service.pipeline.settings import RegionSettings
@@ -28,6 +29,8 @@ from sdhp_service.views.settings import MapSettings
 
 _VARIABLE_PREFIX = "SDHP_"
 _FLAG_PREFIX = "setting:"
+_SUBJECTS = "subjects"
+"""The one key whose sources add up, name by name, and whose flag may be repeated."""
 _PLACEHOLDERS = {
     "field": "NAME",
     "topic": "NAME",
@@ -73,21 +76,29 @@ def keys_of(group: type) -> dict[str, dict[str, Any]]:
 
 
 def add_setting_flags(parser: argparse.ArgumentParser, groups: Iterable[type]) -> None:
-    """Give `parser` a `--config` flag and a flag for each key of `groups`."""
+    """Give `parser` a `--config` flag and a flag for each key of `groups`.
+
+    A command whose defaults are not the usual ones has set them as the parser's `own_defaults`.
+    """
     parser.add_argument(
         "--config", metavar="FILE", default=argparse.SUPPRESS, help="a TOML file of settings"
     )
+    own_defaults = parser.get_default("own_defaults") or {}
     for group in groups:
         section = parser.add_argument_group(f"{group.__name__.removesuffix('Settings')} settings")
         for key, schema in keys_of(group).items():
             summary = " ".join(schema.get("description", "").split()).replace("%", "%%")
-            if (default := schema.get("default")) not in (None, "", [], {}):
+            if (default := own_defaults.get(key, schema.get("default"))) not in (None, "", [], {}):
                 summary += f" (default: {json.dumps(default)})".replace("%", "%%")
             options: dict[str, Any] = {"metavar": _placeholder(key, schema)}
+            flags = ["--" + key.replace("_", "-")]
             if "boolean" in _types(schema):
                 options = {"action": argparse.BooleanOptionalAction}
+            elif key == _SUBJECTS:
+                flags = ["--subject", *flags]
+                options = {"action": "append", "metavar": "NAME=A,B"}
             section.add_argument(
-                "--" + key.replace("_", "-"),
+                *flags,
                 dest=_FLAG_PREFIX + key,
                 default=argparse.SUPPRESS,
                 help=summary,
@@ -98,16 +109,17 @@ def add_setting_flags(parser: argparse.ArgumentParser, groups: Iterable[type]) -
 def load_settings(args: argparse.Namespace, variables: Mapping[str, str]) -> Settings:
     """Merge the sources in their order, and validate every group."""
     config = getattr(args, "config", None) or variables.get(_VARIABLE_PREFIX + "CONFIG")
-    given = _from_file(Path(config)) if config else {}
-    for name, value in variables.items():
-        if _SERVICE_LINK.search(f"{name}={value[:5]}"):
-            continue
-        if name.startswith(_VARIABLE_PREFIX) and name != _VARIABLE_PREFIX + "CONFIG":
-            given[name.removeprefix(_VARIABLE_PREFIX).lower()] = _Given(value, name)
-    for name, value in vars(args).items():
-        if name.startswith(_FLAG_PREFIX):
-            key = name.removeprefix(_FLAG_PREFIX)
-            given[key] = _Given(value, "--" + key.replace("_", "-"))
+    own_defaults = getattr(args, "own_defaults", {})
+    sources = [
+        {key: _Given(value, "the default") for key, value in own_defaults.items()},
+        _from_file(Path(config)) if config else {},
+        _from_variables(variables),
+        _from_flags(args),
+    ]
+    given = {key: value for source in sources for key, value in source.items()}
+    if _SUBJECTS in given:
+        subjects = merged_subjects([source[_SUBJECTS] for source in sources if _SUBJECTS in source])
+        given[_SUBJECTS] = given[_SUBJECTS]._replace(value=subjects)
 
     groups = get_type_hints(Settings)
     known = [key for group in groups.values() for key in keys_of(group)]
@@ -128,6 +140,26 @@ def _from_file(path: Path) -> dict[str, _Given]:
         if isinstance(table.get(key), dict):
             raise UserError(f"{path}: settings have no [{key}] table: put its keys at the top")
     return {key: _Given(value, str(path)) for key, value in table.items()}
+
+
+def _from_variables(variables: Mapping[str, str]) -> dict[str, _Given]:
+    return {
+        name.removeprefix(_VARIABLE_PREFIX).lower(): _Given(value, name)
+        for name, value in variables.items()
+        if name.startswith(_VARIABLE_PREFIX)
+        and name != _VARIABLE_PREFIX + "CONFIG"
+        and not _SERVICE_LINK.search(f"{name}={value[:5]}")
+    }
+
+
+def _from_flags(args: argparse.Namespace) -> dict[str, _Given]:
+    given = {}
+    for name, value in vars(args).items():
+        if name.startswith(_FLAG_PREFIX):
+            key = name.removeprefix(_FLAG_PREFIX)
+            flag = "--subject" if key == _SUBJECTS else "--" + key.replace("_", "-")
+            given[key] = _Given(value, flag)
+    return given
 
 
 def _validate(group: type, given: Mapping[str, _Given]) -> Any:
