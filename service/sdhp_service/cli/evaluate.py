@@ -34,7 +34,7 @@ HELP = Help(
 
 _SYNTHETIC = ("2a", "2b", "3a", "3b")
 _ON_POSTS = ("shuffled", "labels", "location", "fit")
-_ALERTS = ("calm", "retimed", "planted")
+_ALERTS = ("calm", "retimed", "planted", "hazards")
 _EXPERIMENTS = (*_SYNTHETIC, *_ON_POSTS, "events", *_ALERTS, "crowded", "recovery", "tuning")
 _GROUPS = {"synthetic": _SYNTHETIC, "alerts": _ALERTS, "all": _EXPERIMENTS}
 _MODELS = ("paper", "adaptive")

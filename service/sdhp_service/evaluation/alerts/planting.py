@@ -51,7 +51,7 @@ def plant(stream: Sequence[TextPost], seed: int) -> tuple[list[TextPost], list[P
     count = int(min(room, _MOST_EVENTS)) if located and times_s else 0
     kinds = rng.sample([*product(SIZES, SPREADS_M)], len(SIZES) * len(SPREADS_M))
     rng.shuffle(rare)
-    signed = 2 * sum(post.author is not None for post in posts) > len(posts)
+    signed = has_authors(stream)
     events, added = [], []
     for number in range(count):
         size, spread_m = kinds[number % len(kinds)]
@@ -85,6 +85,11 @@ def posts_until_raised(event: Planted, found: Iterable[Revision]) -> int | None:
 
 def _is_in_phrase(word: str, shown: str) -> bool:
     return halves(word) is not None and word in shown
+
+
+def has_authors(stream: Sequence[TextPost]) -> bool:
+    """Whether most posts name one, so that planted posts should too."""
+    return 2 * sum(post.seen.author is not None for post in stream) > len(stream)
 
 
 def near(centre: Observation, spread_m: float, rng: Random) -> tuple[float, float]:

@@ -8,6 +8,7 @@ from sdhp_service.evaluation import tuning
 from sdhp_service.evaluation.experiments import excitation, likelihood, subsets, synthetic
 from sdhp_service.evaluation.experiments.false_alerts import on_calm_streams, on_retimed_streams
 from sdhp_service.evaluation.experiments.fit import goodness_of_fit
+from sdhp_service.evaluation.experiments.hazards import planted_hazards
 from sdhp_service.evaluation.experiments.known_events import against_known_events
 from sdhp_service.evaluation.experiments.labels import against_labels, labelled_samples
 from sdhp_service.evaluation.experiments.location import location_prediction
@@ -48,6 +49,7 @@ def run_experiments(study: Study, names: Sequence[str], insist: bool) -> Iterato
         "calm": on_calm_streams,
         "retimed": on_retimed_streams,
         "planted": planted_events,
+        "hazards": planted_hazards,
         "crowded": among_other_cities,
         "labels": against_labels,
         "recovery": likelihood.recovery,
