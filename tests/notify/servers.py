@@ -4,6 +4,7 @@ import email
 import email.policy
 import json
 import threading
+import time
 from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from types import SimpleNamespace
@@ -17,19 +18,31 @@ from tests.support.waiting import free_port
 def webhook(tls=None):
     """`taken` lists the requests that it answered with 200. Set `status` to refuse them.
 
+    It first gives the `replies`, each a status and headers. A GET is answered 200, and not taken.
     Clear `may_answer` to hold a request, which `arrived` counts.
     """
     hook = SimpleNamespace(taken=[], status=200, arrived=0, may_answer=threading.Event())
     hook.may_answer.set()
+    hook.replies, hook.times = [], []
 
     class Handler(BaseHTTPRequestHandler):
         def do_POST(self):
             body = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
             hook.arrived += 1
             hook.may_answer.wait(60)
-            if (status := hook.status) == 200:
+            hook.times.append(time.monotonic())
+            status, headers = hook.replies.pop(0) if hook.replies else (hook.status, {})
+            if status == 200:
                 hook.taken.append(SimpleNamespace(path=self.path, body=body))
+            self.answer(status, headers)
+
+        def do_GET(self):
+            self.answer(200, {})
+
+        def answer(self, status, headers):
             self.send_response(status)
+            for name, value in headers.items():
+                self.send_header(name, value)
             self.send_header("Content-Length", "2")
             self.end_headers()
             self.wfile.write(b"ok")
@@ -51,10 +64,18 @@ def webhook(tls=None):
 
 @contextmanager
 def mail_server():
-    """`taken` lists the messages that it accepted. Set `reply` to refuse them."""
-    box = SimpleNamespace(taken=[], reply="250 OK")
+    """`taken` lists the messages that it accepted. Set `reply` to refuse them.
+
+    `refused` gives the reply to each address that it does not take.
+    """
+    box = SimpleNamespace(taken=[], reply="250 OK", refused={})
 
     class Handler:
+        async def handle_RCPT(self, server, session, envelope, address, options):
+            if address not in box.refused:
+                envelope.rcpt_tos.append(address)
+            return box.refused.get(address, "250 OK")
+
         async def handle_DATA(self, server, session, envelope):
             if box.reply.startswith("250"):
                 box.taken.append(

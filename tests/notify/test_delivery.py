@@ -1,14 +1,17 @@
 """`sdhp notify` on a broker."""
 
+import asyncio
 import signal
 
 import pytest
+from aiokafka import AIOKafkaConsumer, TopicPartition
 
+from sdhp_service.notify.destination import destinations_at
 from sdhp_service.stream.embedded import embedded_broker
 from tests.notify.servers import mail_server, webhook
 from tests.support.commands import Running, refusal, run_sdhp
 from tests.support.topics import Topics
-from tests.support.waiting import free_port
+from tests.support.waiting import free_port, http_get
 from tests.views.made_up import alert
 
 
@@ -91,6 +94,43 @@ def test_it_sends_recent_alerts_and_outlasts_its_broker(tmp_path):
                 publish(topics, "b", "a", "c")
                 running.wait_for("sent alert c")
         assert titles(hook) == list("abc")
+
+
+def test_a_refused_address_holds_up_nobody_and_shows_in_the_metrics(topics):
+    with mail_server() as box:
+        box.refused = {"gone@example.org": "550 no such user", "full@example.org": "452 full"}
+        url = f"{box.url},gone@example.org&cc=full@example.org"
+        publish(topics, "a", "b")
+        with notify(topics, url, "--notify-metrics-port", 0) as running:
+            port = running.wait_for(r"Metrics are on port (\d+)")[1]
+            running.wait_for(r"URL 1.1 \S+ sent alert b")
+            running.wait_for(r"URL 1.2 \S+ not sent .it answered 550.; gave up on alert b")
+            running.wait_for(r"URL 1.3 \S+ not sent .it answered 452.; trying again")
+            metrics = http_get(f"http://127.0.0.1:{port}/metrics")[1]
+            assert 'sdhp_notifications_total{destination="1.2",outcome="refused"} 2' in metrics
+            assert 'sdhp_notifications_failing{destination="1.3"} 1' in metrics
+            del box.refused["full@example.org"]
+            running.wait_for(r"URL 1.3 \S+ sent alert b")
+    assert [f"{mail['To'][:4]} {mail['Subject'][-1]}" for mail in box.taken] == [
+        *("desk a", "desk b", "full a", "full b")
+    ]
+
+
+def test_recipients_go_on_from_the_place_that_their_url_had_in_an_earlier_release(topics):
+    async def keep_place(group):
+        consumer = AIOKafkaConsumer(bootstrap_servers=topics.env["SDHP_BROKER"], group_id=group)
+        async with consumer:
+            consumer.assign([partition := TopicPartition(topics.alerts, 0)])
+            await consumer.commit({partition: 1})
+
+    topics.create(topics.alerts, partitions=1)
+    publish(topics, "a", "b")
+    with mail_server() as box:
+        url = f"{box.url},night@example.org"
+        asyncio.run(keep_place(f"sdhp-notify-{destinations_at(url, 1)[0].url_digest}"))
+        with notify(topics, url) as running:
+            running.wait_until(lambda: running.stderr.count("sent alert b") == 2)
+    assert [mail["Subject"] for mail in box.taken] == ["Alert: b"] * 2
 
 
 def test_no_broker_is_one_line():

@@ -12,17 +12,30 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from sdhp_service.cli.main import main
-from sdhp_service.notify.destination import Destination, NotSent
-from sdhp_service.notify.message import compose, inert
+from sdhp_service.events import ExamplePost
+from sdhp_service.notify.destination import destinations_at
+from sdhp_service.notify.inert import inert, inert_prose
+from sdhp_service.notify.message import compose
+from sdhp_service.notify.refusals import NotSent
 from sdhp_service.views.keys import key_of
 from tests.notify.servers import mail_server, webhook
-from tests.views.made_up import alert
+from tests.views.made_up import alert, at
 
 MAP = "http://127.0.0.1:8050/"
 WORDS = ("#fire", "<!channel>", "@everyone", "<at>Ann</at>", "[x](http://evil.example)", "*火災*")
-MESSAGE = compose(alert(words=(*WORDS, "a\r\nBcc: b@c.example"), region="<b>"), MAP, is_first=True)
+MESSAGE = compose(
+    alert(
+        title="Fire: <!channel> *smoke*\r\nBcc: b@c.example",
+        words=(*WORDS, "a\r\nBcc: b@c.example"),
+        examples=[ExamplePost(post_id="1", time=at(0), text=f"Smoke! {' '.join(WORDS)} `x` &lt;")],
+        region="<b>",
+    ),
+    MAP,
+    "first",
+)
 LINK = f"{MAP}#alert={key_of('<b>', 'x')}"
-TITLE = "Alert: fire, channel, everyone"
+TITLE = "Alert: Fire: !channel smoke Bcc: b c. example"
+QUOTED = "Smoke! fire !channel everyone at Ann at x (http: evil. example) 火災 x lt;"
 LISTED = "fire, channel, everyone, at Ann at, x http evil example, 火災, a Bcc b c example"
 
 
@@ -39,14 +52,19 @@ def loopback_only(monkeypatch):
     monkeypatch.setenv("no_proxy", "*")
 
 
+def send(url):
+    (destination,) = destinations_at(url, 1)
+    destination.send(MESSAGE)
+
+
 def assert_inert(text):
-    assert LISTED in text and LINK in text
-    assert not re.search(r"[<>@*\[\]]|evil\.|#fire", text)
+    assert LISTED in text and QUOTED in text and LINK in text
+    assert not re.search(r"[<>@*`&\[\]]|evil\.e|#fire", text)
 
 
 def test_a_webhook_gets_the_message_and_the_event_at_its_own_address():
     with webhook() as hook:
-        Destination(f"{hook.url}?key=a%2Bb%20c&format=x", 1).send(MESSAGE)
+        send(f"{hook.url}?key=a%2Bb%20c&format=x")
     (request,) = hook.taken
     assert request.path == "/hook/s3cret?key=a%2Bb+c&format=x"
     assert (request.body["title"], request.body["link"]) == (TITLE, LINK)
@@ -55,13 +73,14 @@ def test_a_webhook_gets_the_message_and_the_event_at_its_own_address():
     )
     assert_inert(request.body["message"])
     assert ", ".join(request.body["alert"]["words"]) == LISTED
+    assert request.body["alert"]["examples"][0]["text"] == QUOTED
     assert request.body["alert"]["surprise"] == 6.5
 
 
 def test_slack(monkeypatch):
     with webhook() as hook:
         monkeypatch.setattr(NotifySlack, "webhook_url", hook.url)
-        Destination("https://hooks.slack.com/services/T1/B2/c3", 1).send(MESSAGE)
+        send("https://hooks.slack.com/services/T1/B2/c3")
     (request,) = hook.taken
     assert request.path == "/hook/s3cret/T1/B2/c3"
     (part,) = request.body["attachments"]
@@ -75,8 +94,8 @@ def test_teams():
     trustme.CA().issue_cert("127.0.0.1").configure_cert(tls)
     with webhook(tls) as hook, pytest.warns(match="Unverified HTTPS"):
         with pytest.raises(NotSent):
-            Destination(f"workflows://{hook.address}/flow/sig", 1).send(MESSAGE)
-        Destination(f"workflows://{hook.address}/flow/sig?verify=no", 1).send(MESSAGE)
+            send(f"workflows://{hook.address}/flow/sig")
+        send(f"workflows://{hook.address}/flow/sig?verify=no")
     (request,) = hook.taken
     card = request.body["attachments"][0]["content"]
     title, text = (block["text"] for block in card["body"])
@@ -87,10 +106,10 @@ def test_teams():
 
 def test_mail():
     with mail_server() as box:
-        Destination(box.url, 1).send(MESSAGE)
+        send(box.url)
         box.reply = "451 not now"
-        with pytest.raises(NotSent, match="a refusal"):
-            Destination(box.url, 1).send(MESSAGE)
+        with pytest.raises(NotSent, match="answered 451"):
+            send(box.url)
     (mail,) = box.taken
     assert (mail["Subject"], mail["To"], mail["Bcc"]) == (TITLE, "desk@example.org", None)
     assert_inert(mail.get_body(("plain",)).get_content())
@@ -100,6 +119,53 @@ def test_mail():
 def test_no_punctuation_or_control_is_let_through(text):
     safe = inert(text)
     assert safe.isprintable() and not re.search(r"[!-/:-@\[-`{-~＠＃。．]", safe)
+
+
+@given(st.text() | st.text("a1.:/-。．<@ "))
+def test_prose_holds_no_markup_host_name_or_control(text):
+    safe = inert_prose(text, 100)
+    assert safe.isprintable() and not re.search(r"[#$&*+<=>@\[-`{-~＠＃。．]|:/|(?<!\w)[/-]", safe)
+    assert not re.search(r"[.:][^\W\d]|\d\.\d+\.\d", safe)
+
+
+def test_a_message_says_what_where_and_whether_to_get_up():
+    flood = alert(
+        title="Flood: basements, freeway",
+        priority="high",
+        words=("basements", "freeway"),
+        examples=[ExamplePost(post_id="1", time=at(60), text="Water's 1.5 m deep, I-75 is shut.")],
+    )
+    message = compose(flood, "", "first", "Europe/Paris")
+    assert message.title == "High priority: Flood: basements, freeway"
+    assert message.text.splitlines() == [
+        "14 people in 20 minutes near central Lyon, where 0.3 is usual.",
+        "Sat 20:01 “Water's 1.5 m deep, I-75 is shut.”",
+        "Priority: high",
+        "Raised: 2024-06-01 20:10 CEST",
+        "Where: within 200 m of 45.7600, 4.8300",
+        "Words: basements, freeway",
+        "Surprise: 6.5",
+    ]
+    assert compose(flood, "", "risen").title.startswith("Now high priority: Flood")
+    wide = compose(alert(scope="wide", priority="low"), "", "first")
+    assert wide.title == "Low priority: fire, smoke"
+    assert "across the area" in wide.text and "Where" not in wide.text
+
+
+@pytest.mark.parametrize("status", [301, 302, 303])
+def test_a_redirect_that_drops_the_message_is_not_called_sent(status, capsys):
+    with webhook() as hook:
+        hook.replies.append((status, {"Location": "/login"}))
+        assert main(["notify", hook.url, "--test"]) == 1
+    assert f"not sent (it answered {status}, a redirect" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("status", [307, 308])
+def test_a_redirect_that_keeps_the_message_is_followed(status):
+    with webhook() as hook:
+        hook.replies.append((status, {"Location": "/moved"}))
+        send(hook.url)
+    assert [(request.path, request.body["title"]) for request in hook.taken] == [("/moved", TITLE)]
 
 
 def test_a_test_message_needs_no_kafka_and_shows_no_url(tmp_path, capsys):
@@ -123,6 +189,8 @@ def test_a_test_message_needs_no_kafka_and_shows_no_url(tmp_path, capsys):
         (["--notify-urls", "json://127.0.0.1:1/a,b,nothing://s3cret"], "URL 2 is not one"),
         (["http://[s3cret"], "URL 1 is not one"),
         (["--notify-urls-file", "json://127.0.0.1:1/s3cret"], "cannot read notify_urls_file"),
+        (["https://acme.webhook.office.com/webhookb2/s3cret"], "address of a Teams workflow"),
+        (["--notify-priority", "urgent"], "'low', 'normal' or 'high'"),
         (["--notify-bbox", "1,2,3"], "expected four numbers"),
         (["--notify-words", "house fire"], "expected single words"),
         (["--notify-min-surprise", "nan"], "finite number"),

@@ -14,12 +14,8 @@ from aiokafka.admin import AIOKafkaAdminClient
 from aiokafka.errors import GroupAuthorizationFailedError, TopicAuthorizationFailedError
 
 from sdhp_service.errors import UserError
-from sdhp_service.events import AlertEvent
-from sdhp_service.notify.destination import Destination, NotSent
-from sdhp_service.notify.ledger import Ledger
-from sdhp_service.notify.message import Message, compose
+from sdhp_service.notify.sender import Sender
 from sdhp_service.notify.settings import NotifySettings
-from sdhp_service.progress import say
 from sdhp_service.stream.connection import client_options, stop_consumer
 from sdhp_service.stream.settings import KafkaSettings
 from sdhp_service.stream.topics import admin_client, partition_counts
@@ -27,8 +23,6 @@ from sdhp_service.views.records import read_alert
 
 _POLL_S = 1.0
 _PATIENCE_S = 20.0
-_FIRST_RETRY_S = 1.0
-_LONGEST_RETRY_S = 60.0
 _RECOMMIT_S = 3_600.0
 """Kafka forgets a place that has not been committed for a week."""
 
@@ -36,12 +30,9 @@ _Places = dict[TopicPartition, int]
 
 
 class Courier:
-    def __init__(
-        self, kafka: KafkaSettings, settings: NotifySettings, destination: Destination
-    ) -> None:
-        self._kafka, self._settings, self._destination = kafka, settings, destination
-        self._group = f"{settings.notify_group}-{destination.digest}"
-        self._ledger = Ledger(settings)
+    def __init__(self, kafka: KafkaSettings, settings: NotifySettings, sender: Sender) -> None:
+        self._kafka, self._settings, self._sender = kafka, settings, sender
+        self._group = f"{settings.notify_group}-{sender.destination.digest}"
         self._first_wanted_ms = 1000 * (time.time() - settings.notify_lookback_s)
         self._condition = ""
 
@@ -72,13 +63,7 @@ class Courier:
                 f"waiting for the topic {self._kafka.alerts_topic}, which a worker creates"
             )
             return
-        consumer = AIOKafkaConsumer(
-            client_id="sdhp-notify",
-            group_id=self._group,
-            enable_auto_commit=False,
-            auto_offset_reset="earliest",
-            **client_options(self._kafka),
-        )
+        consumer = self._consumer(self._group)
         try:
             async with asyncio.timeout(_PATIENCE_S):
                 await consumer.start()
@@ -101,6 +86,15 @@ class Courier:
         finally:
             await stop_consumer(consumer)
 
+    def _consumer(self, group: str) -> AIOKafkaConsumer:
+        return AIOKafkaConsumer(
+            client_id="sdhp-notify",
+            group_id=group,
+            enable_auto_commit=False,
+            auto_offset_reset="earliest",
+            **client_options(self._kafka),
+        )
+
     async def _partitions(self, admin: AIOKafkaAdminClient) -> list[TopicPartition]:
         topic = self._kafka.alerts_topic
         counts = await asyncio.wait_for(partition_counts(admin), _PATIENCE_S)
@@ -114,15 +108,31 @@ class Courier:
         firsts = await consumer.beginning_offsets(partitions)
         for partition, end in places.items():
             saved = await consumer.committed(partition)
+            if saved is None:
+                saved = await self._place_of_whole_url(partition)
             if saved is not None and saved <= end:
                 places[partition] = saved
                 if saved < firsts[partition]:
-                    self._say("Kafka has deleted alerts that had not been sent")
+                    self._sender.say("Kafka has deleted alerts that had not been sent")
                 continue
             since = {partition: max(0, int(self._first_wanted_ms))}
             if recent := (await consumer.offsets_for_times(since))[partition]:
                 places[partition] = recent.offset
         return places
+
+    async def _place_of_whole_url(self, partition: TopicPartition) -> int | None:
+        """Earlier releases kept one place for all the recipients of an e-mail URL."""
+        group = f"{self._settings.notify_group}-{self._sender.destination.url_digest}"
+        if group == self._group:
+            return None
+        consumer = self._consumer(group)
+        try:
+            await consumer.start()
+            consumer.assign([partition])
+            place: int | None = await consumer.committed(partition)
+            return place
+        finally:
+            await stop_consumer(consumer)
 
     async def _take(
         self, record: ConsumerRecord, consumer: AIOKafkaConsumer, places: _Places
@@ -133,44 +143,19 @@ class Courier:
             alert = read_alert(record.value)
         except ValueError:
             if is_due:
-                self._say(f"skipped offset {record.offset}, which is not an alert")
+                self._sender.say(f"skipped offset {record.offset}, which is not an alert")
         else:
-            if is_due and self._ledger.is_news(alert):
-                await self._deliver(alert, consumer, {partition: record.offset + 1})
-            self._ledger.note(alert)
+            if is_due:
+                after = {partition: record.offset + 1}
+                await self._sender.tell(alert, lambda: _commit(consumer, after))
+            else:
+                self._sender.ledger.note(alert, record.timestamp / 1000)
         places[partition] = max(places[partition], record.offset + 1)
-
-    async def _deliver(self, alert: AlertEvent, consumer: AIOKafkaConsumer, after: _Places) -> None:
-        is_first = not self._ledger.has_told_of(alert)
-        message = compose(alert, self._settings.notify_map_url, is_first=is_first)
-        wait_s = _FIRST_RETRY_S
-        while True:
-            attempt = asyncio.create_task(self._attempt(alert, message, consumer, after))
-            try:
-                return await asyncio.shield(attempt)
-            except asyncio.CancelledError:
-                await asyncio.gather(attempt, return_exceptions=True)
-                raise
-            except NotSent as error:
-                self._say(f"not sent ({error}); trying again in {wait_s:.0f} s")
-            await asyncio.sleep(wait_s)
-            wait_s = min(2 * wait_s, _LONGEST_RETRY_S)
-
-    async def _attempt(
-        self, alert: AlertEvent, message: Message, consumer: AIOKafkaConsumer, after: _Places
-    ) -> None:
-        await asyncio.to_thread(self._destination.send, message)
-        self._ledger.note(alert)
-        await _commit(consumer, after)
-        self._say(f"sent alert {alert.alert_id[:80]}, revision {alert.revision}")
 
     def _report(self, condition: str, detail: str = "") -> None:
         if condition != self._condition:
-            self._say(condition + detail)
+            self._sender.say(condition + detail)
         self._condition = condition
-
-    def _say(self, news: str) -> None:
-        say(f"{self._destination.name}: {news}.")
 
 
 async def _commit(consumer: AIOKafkaConsumer, places: _Places) -> None:

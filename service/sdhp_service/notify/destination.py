@@ -1,57 +1,59 @@
 """A place to send messages to, through Apprise. Its URL is a secret, and is never shown."""
 
+import copy
 import hashlib
 import re
 from collections.abc import Iterable
+from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import parse_qsl, quote, urlencode, urlsplit
 
 from apprise import Apprise, AppriseAsset, NotifyBase, NotifyFormat, NotifyType
 from apprise.plugins.custom_json import NotifyJSON
+from apprise.plugins.email import NotifyEmail
 
 from sdhp_service.errors import UserError
 from sdhp_service.notify.message import Message
+from sdhp_service.notify.refusals import NotSent, Redirected, overhearing
 from sdhp_service.notify.settings import NotifySettings
 
 _MAX_FILE_BYTES = 1_000_000
 _BEFORE_URL = re.compile(r",(?=\s*\w+://)")
 """Other lists are separated by commas, but a URL may hold one."""
-_STATUS = re.compile(r"error=([1-5]\d\d)\b")
-"""An HTTP status, as Apprise logs it."""
+_OLD_TEAMS = re.compile(r"msteams://|https://([\w.-]+\.webhook|outlook)\.office(365)?\.com/", re.I)
 
 
-class NotSent(Exception):
-    """Its message is safe to show."""
-
-
+@dataclass(frozen=True)
 class Destination:
-    """`name` is for people. `digest` stands for the URL from one start to the next."""
+    """A URL, or one recipient of an e-mail URL, so that one who is refused holds up no other."""
 
-    def __init__(self, url: str, number: int) -> None:
-        service = _service_at(url) or _service_at(_as_json_webhook(url))
-        if service is None:
-            raise UserError(
-                f"URL {number} is not one that Apprise can use; expected the likes of "
-                "https://HOST/PATH, slack://A/B/C or mailtos://USER:PASSWORD@HOST?to=ADDRESS"
-            )
-        self._service, self._apprise = service, Apprise(service)
-        self.name = f"URL {number} ({self._service.service_name})"
-        # Others can list the broker's groups, and must not be able to guess a password from one.
-        secret = url.encode(errors="surrogateescape")
-        self.digest = hashlib.scrypt(secret, salt=b"sdhp", n=2**14, r=8, p=1, dklen=6).hex()
+    service: NotifyBase
+    number: str
+    """`2` for the second URL, and `2.3` for its third recipient."""
+    digest: str
+    """Stands for it from one start to the next."""
+    url_digest: str
+
+    @property
+    def name(self) -> str:
+        return f"URL {self.number} ({self.service.service_name})"
 
     def send(self, message: Message) -> None:
         """Blocks. Raises `NotSent`."""
-        if isinstance(self._service, NotifyJSON):
-            self._service.payload_extras |= {"alert": message.alert, "link": message.link}
+        if isinstance(self.service, NotifyJSON):
+            self.service.payload_extras |= {"alert": message.alert, "link": message.link}
         body, form = message.text, NotifyFormat.TEXT
-        if self._service.resolve_format(form) == NotifyFormat.MARKDOWN:
+        if self.service.resolve_format(form) == NotifyFormat.MARKDOWN:
             body, form = message.markdown, NotifyFormat.MARKDOWN
-        result = self._apprise.notify(body, message.title, NotifyType.WARNING, form)
-        if not result:
-            # Apprise's own account may quote the URL or the server's answer.
-            status = _STATUS.search(" ".join(entry.message for entry in result.logs()))
-            raise NotSent(f"it answered {status[1]}" if status else "no connection, or a refusal")
+        with overhearing() as refusals:
+            is_sent = Apprise(self.service).notify(body, message.title, NotifyType.WARNING, form)
+        for refusal in refusals:
+            if isinstance(refusal, Redirected):
+                raise refusal
+        if not is_sent:
+            raise (
+                refusals[-1] if refusals else NotSent("no connection, or a refusal", may_pass=True)
+            )
 
 
 def destinations(settings: NotifySettings, more_urls: Iterable[str]) -> list[Destination]:
@@ -60,9 +62,45 @@ def destinations(settings: NotifySettings, more_urls: Iterable[str]) -> list[Des
         urls += _BEFORE_URL.sub(" ", settings.notify_urls.get_secret_value()).split()
     if settings.notify_urls_file:
         urls += _lines_of(settings.notify_urls_file)
-    if not urls:
-        raise UserError("nowhere to send: set SDHP_NOTIFY_URLS, or give --notify-urls-file")
-    return [Destination(url, number) for number, url in enumerate(dict.fromkeys(urls), 1)]
+    return [
+        each for n, url in enumerate(dict.fromkeys(urls), 1) for each in destinations_at(url, n)
+    ]
+
+
+def destinations_at(url: str, number: int) -> list[Destination]:
+    if _OLD_TEAMS.match(url):
+        raise UserError(
+            f"URL {number} is an incoming webhook of Teams, to which sdhp cannot send; "
+            "give the address of a Teams workflow that starts on a webhook request"
+        )
+    service = _service_at(url) or _service_at(_as_json_webhook(url))
+    if service is None:
+        raise UserError(
+            f"URL {number} is not one that Apprise can use; expected the likes of "
+            "https://HOST/PATH, slack://A/B/C or mailtos://USER:PASSWORD@HOST?to=ADDRESS"
+        )
+    # Others can list the broker's groups, and must not be able to guess a password from one.
+    secret = url.encode(errors="surrogateescape")
+    digest = hashlib.scrypt(secret, salt=b"sdhp", n=2**14, r=8, p=1, dklen=6).hex()
+    parts = _for_each_recipient(service) if isinstance(service, NotifyEmail) else [service]
+    if not parts:
+        raise UserError(f"URL {number} names no valid e-mail address to send to")
+    if len(parts) == 1:
+        return [Destination(service, str(number), digest, digest)]
+    return [
+        Destination(part, f"{number}.{n}", f"{digest}-{n}", digest)
+        for n, part in enumerate(parts, 1)
+    ]
+
+
+def _for_each_recipient(service: NotifyEmail) -> list[NotifyEmail]:
+    addresses = [address for _, address in service.targets]
+    parts = []
+    for address in dict.fromkeys([*addresses, *sorted(service.cc), *sorted(service.bcc)]):
+        parts.append(part := copy.copy(service))
+        names = service.names | {address: name for name, address in service.targets}
+        part.targets, part.cc, part.bcc = [(names.get(address, False), address)], set(), set()
+    return parts
 
 
 def _lines_of(path: Path) -> list[str]:

@@ -1,44 +1,57 @@
 """Which revisions of which alerts one destination is to hear of, each of them once."""
 
 from collections import OrderedDict
+from typing import Literal, NamedTuple
 
 from sdhp_service.events import AlertEvent
 from sdhp_service.notify.settings import NotifySettings
-from sdhp_service.views.filters import has_word, is_in_box
+from sdhp_service.views.filters import has_word, is_in_box, is_wanted
 from sdhp_service.views.keys import key_of
 
 _REMEMBERED_ALERTS = 100_000
+
+News = Literal["first", "risen", "update"]
+"""To its readers a revision is a new alert, one that has risen to high, or more of the same."""
+
+
+class _Told(NamedTuple):
+    revision: int
+    as_high: bool
 
 
 class Ledger:
     """An alert is told at its first revision that passes the filters, which may be a late one.
 
-    What it holds follows from the records before a given offset, so it needs no store of its own.
+    What it holds follows from the revisions before a given one, so it needs no store of its own.
     """
 
     def __init__(self, settings: NotifySettings) -> None:
         self._settings, self._box = settings, settings.box
-        self._told: OrderedDict[str, int] = OrderedDict()
+        self._told: OrderedDict[str, _Told] = OrderedDict()
 
-    def has_told_of(self, alert: AlertEvent) -> bool:
-        return _name(alert) in self._told
-
-    def is_news(self, alert: AlertEvent) -> bool:
+    def news_in(self, alert: AlertEvent) -> News | None:
         if (told := self._told.get(_name(alert))) is None:
-            return self._passes_filters(alert)
-        return self._settings.notify_updates and alert.revision > told
+            return "first" if self._passes_filters(alert) else None
+        if alert.revision <= told.revision:
+            return None
+        if alert.priority == "high" and not told.as_high:
+            return "risen"
+        return "update" if self._settings.notify_updates else None
 
-    def note(self, alert: AlertEvent) -> None:
-        """This revision has been dealt with."""
-        if self.is_news(alert):
-            self._told[_name(alert)] = alert.revision
+    def note(self, alert: AlertEvent, at_s: float) -> None:
+        """This revision was dealt with at that time. If it was too old then, it was not told."""
+        if self.news_in(alert) and not self._settings.is_too_old(alert.last_time.timestamp(), at_s):
+            before = self._told.get(_name(alert))
+            as_high = alert.priority == "high" or (before is not None and before.as_high)
+            self._told[_name(alert)] = _Told(alert.revision, as_high)
             if len(self._told) > _REMEMBERED_ALERTS:
                 self._told.popitem(last=False)
 
     def _passes_filters(self, alert: AlertEvent) -> bool:
-        words = self._settings.notify_words
+        settings, words = self._settings, self._settings.notify_words
         return (
-            alert.surprise >= self._settings.notify_min_surprise
+            is_wanted(alert, settings.notify_priority or "low", settings.notify_subjects)
+            and alert.surprise >= settings.notify_min_surprise
             and (self._box is None or is_in_box(alert, self._box))
             and (not words or any(has_word(alert, word) for word in words))
         )

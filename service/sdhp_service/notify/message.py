@@ -1,19 +1,22 @@
-"""An alert as a message, in which nothing that a stranger wrote can act."""
+"""An alert as a message that says what, where and how much it matters, before anything else."""
 
-import unicodedata
-from collections.abc import Iterable, Sequence
-from datetime import UTC
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from sdhp_service.events import AlertEvent
+from sdhp_service.notify.inert import inert, inert_prose
+from sdhp_service.notify.ledger import News
 from sdhp_service.pipeline.routing import WORLD
 from sdhp_service.views.keys import key_of
 from sdhp_service.views.sentence import alert_sentence
-from sdhp_service.wording import distance
+from sdhp_service.wording import distance, local_time
 
-_TITLE_WORDS = 3
 _MAX_WORDS = 10
-_MAX_WORD_CHARACTERS = 40
+_MAX_EXAMPLES = 3
+_MAX_TITLE_CHARACTERS = 100
+_MAX_EXAMPLE_CHARACTERS = 240
+_HEADINGS = {"high": "High priority", "normal": "Alert", "low": "Low priority"}
+_CLOCK = "%a %H:%M"
 
 
 class Message(NamedTuple):
@@ -33,50 +36,46 @@ class Message(NamedTuple):
         return "\n\n".join([*self.lines, f"[Map]({self.link})"] if self.link else self.lines)
 
 
-def compose(alert: AlertEvent, map_url: str, *, is_first: bool) -> Message:
-    """`is_first` says that its readers have not heard of this alert before."""
-    words, sentence = _inert_words(alert.words), alert_sentence(alert)
-    heading = "Over" if alert.status == "ended" else "Alert" if is_first else "Growing"
+def compose(alert: AlertEvent, map_url: str, news: News, zone: str | None = None) -> Message:
+    """Nothing that a stranger wrote can act in it. Its times are in `zone`."""
     link = f"{map_url}#alert={key_of(alert.region, alert.alert_id)}" if map_url else None
+    alert = _made_inert(alert)
     lines = [
-        f"{sentence}.",
-        words and f"Words: {', '.join(words)}",
-        f"Raised: {alert.raised_time.astimezone(UTC):%Y-%m-%d %H:%M} UTC",
-        alert.lat is not None and f"Where: {_position(alert)}",
+        f"{alert_sentence(alert)}.",
+        *(f"{local_time(e.time, zone, _CLOCK)} “{e.text}”" for e in alert.examples[:_MAX_EXAMPLES]),
+        f"Priority: {alert.priority}",
+        f"Raised: {local_time(alert.raised_time, zone)}",
+        alert.lat is not None and alert.scope == "local" and f"Where: {_position(alert)}",
         alert.region != WORLD and f"Region: {inert(alert.region)}",
+        alert.words and f"Words: {', '.join(alert.words)}",
         f"Surprise: {alert.surprise:.1f}",
     ]
     return Message(
-        f"{heading}: {', '.join(words[:_TITLE_WORDS]) or sentence}",
+        f"{_heading(alert, news)}: {alert.title}",
         [line for line in lines if isinstance(line, str)],
         link,
-        alert.model_dump(mode="json") | {"words": words},
+        alert.model_dump(mode="json"),
     )
 
 
-def inert(text: str) -> str:
-    """Only its letters, digits and emoji. Any other character becomes a space.
-
-    Each service has its own markup, and many make a link of a bare host name. All of it needs
-    punctuation, so none is let through.
-
-    >>> inert("<!channel> @here [win](http://evil.example) #fête 洪水 🔥")
-    'channel here win http evil example fête…'
-    """
-    kept = (c if _is_plain(c) else " " for c in unicodedata.normalize("NFKC", text))
-    text = " ".join("".join(kept).split())
-    if len(text) > _MAX_WORD_CHARACTERS:
-        return text[:_MAX_WORD_CHARACTERS].rstrip() + "…"
-    return text
+def _heading(alert: AlertEvent, news: News) -> str:
+    if alert.status == "ended":
+        return "Over"
+    return {"risen": "Now high priority", "update": "Growing"}.get(news, _HEADINGS[alert.priority])
 
 
-def _is_plain(character: str) -> bool:
-    category = unicodedata.category(character)
-    return category[0] in "LMN" or category == "So"
-
-
-def _inert_words(words: Iterable[str]) -> list[str]:
-    return list(dict.fromkeys(filter(None, map(inert, words))))[:_MAX_WORDS]
+def _made_inert(alert: AlertEvent) -> AlertEvent:
+    texts = (inert_prose(example.text, _MAX_EXAMPLE_CHARACTERS) for example in alert.examples)
+    changes = {
+        "title": inert_prose(alert.title, _MAX_TITLE_CHARACTERS) or "Unusual activity",
+        "words": tuple(dict.fromkeys(filter(None, map(inert, alert.words))))[:_MAX_WORDS],
+        "examples": tuple(
+            example.model_copy(update={"text": text})
+            for example, text in zip(alert.examples, texts, strict=True)
+            if text
+        ),
+    }
+    return alert.model_copy(update=changes)
 
 
 def _position(alert: AlertEvent) -> str:
