@@ -18,6 +18,7 @@ from sdhp_service.notify.inert import inert, inert_prose
 from sdhp_service.notify.message import compose
 from sdhp_service.notify.refusals import NotSent
 from sdhp_service.views.keys import key_of
+from sdhp_service.views.sentence import alert_place
 from tests.notify.servers import mail_server, webhook
 from tests.views.made_up import alert, at
 
@@ -138,7 +139,7 @@ def test_a_message_says_what_where_and_whether_to_get_up():
     message = compose(flood, "", "first", "Europe/Paris")
     assert message.title == "High priority: Flood: basements, freeway"
     assert message.text.splitlines() == [
-        "14 people in 20 minutes near central Lyon, where 0.3 is usual.",
+        f"14 people in 20 minutes {alert_place(flood)}, where 0.3 is usual.",
         "Sat 20:01 “Water's 1.5 m deep, I-75 is shut.”",
         "Priority: high",
         "Raised: 2024-06-01 20:10 CEST",

@@ -1,10 +1,10 @@
 """`sdhp map`: serve a live map of the output topics."""
 
 import argparse
-import asyncio
 
 from sdhp_service.cli.help import Help
 from sdhp_service.cli.settings import Settings
+from sdhp_service.cli.until_signal import run_until_signal
 from sdhp_service.logs import silence_libraries
 from sdhp_service.stream.settings import KafkaSettings
 from sdhp_service.views.server import serve
@@ -24,7 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace, settings: Settings) -> int:
     silence_libraries()
-    asyncio.run(serve(settings.kafka, settings.map, _announce))
+    run_until_signal(serve(settings.kafka, settings.map, _announce, settings.input.timezone))
     return 0
 
 

@@ -2,13 +2,12 @@
 
 import argparse
 import asyncio
-import signal
-from contextlib import suppress
 
 from prometheus_client import CollectorRegistry, start_http_server
 
 from sdhp_service.cli.help import Help
 from sdhp_service.cli.settings import Settings
+from sdhp_service.cli.until_signal import run_until_signal
 from sdhp_service.errors import UserError
 from sdhp_service.logs import silence_libraries
 from sdhp_service.notify.courier import Courier
@@ -31,7 +30,7 @@ HELP = Help(
         "sdhp notify https://example.org/hook --test",
         "sdhp notify --notify-urls-file urls.txt --notify-priority high",
     ),
-    flags="--test --broker --notify-urls-file --notify-priority --notify-subjects --timezone",
+    flags="--test --broker --notify-urls-file --notify-priority --timezone",
 )
 
 _TRIAL = Message("A test from sdhp", ["Alerts will arrive here."])
@@ -58,8 +57,7 @@ def run(args: argparse.Namespace, settings: Settings) -> int:
     if args.test:
         failures = sum(not _try(place) for place in places)
         return 1 if failures else 0
-    with suppress(asyncio.CancelledError):
-        asyncio.run(_notify(settings, places))
+    run_until_signal(_notify(settings, places))
     return 0
 
 
@@ -74,20 +72,13 @@ def _try(place: Destination) -> bool:
 
 
 async def _notify(settings: Settings, places: list[Destination]) -> None:
-    work = asyncio.current_task()
-    assert work is not None
-    for number in (signal.SIGINT, signal.SIGTERM):
-        asyncio.get_running_loop().add_signal_handler(number, work.cancel)
     await check_broker(settings.kafka)
     load_towns()
     metrics = _serve_metrics(settings.notify)
-    try:
-        async with asyncio.TaskGroup() as couriers:
-            for place in places:
-                sender = Sender(place, settings.notify, settings.input.timezone, metrics)
-                couriers.create_task(Courier(settings.kafka, settings.notify, sender).run())
-    except ExceptionGroup as failures:
-        raise failures.exceptions[0] from None
+    async with asyncio.TaskGroup() as couriers:
+        for place in places:
+            sender = Sender(place, settings.notify, settings.input.timezone, metrics)
+            couriers.create_task(Courier(settings.kafka, settings.notify, sender).run())
 
 
 def _serve_metrics(settings: NotifySettings) -> NotifyMetrics:

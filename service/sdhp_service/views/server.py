@@ -1,10 +1,8 @@
-"""Run the map: the feed and the routes, until a signal."""
+"""Serve the map on its port."""
 
-import asyncio
-import signal
 import socket
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import AsyncIterator, Callable
+from contextlib import asynccontextmanager
 
 from aiohttp import web
 
@@ -20,36 +18,34 @@ _SHUTDOWN_S = 1.0
 
 
 async def serve(
-    kafka: KafkaSettings, settings: MapSettings, announce: Callable[[str], None]
+    kafka: KafkaSettings,
+    settings: MapSettings,
+    announce: Callable[[str], None],
+    zone: str | None = None,
 ) -> None:
-    """Serve until SIGINT or SIGTERM. `announce` is given the page's address once it answers."""
-    work = asyncio.create_task(_serve(kafka, settings, announce))
-    for number in (signal.SIGINT, signal.SIGTERM):
-        asyncio.get_running_loop().add_signal_handler(number, work.cancel)
-    with suppress(asyncio.CancelledError):
-        await work
-
-
-async def _serve(
-    kafka: KafkaSettings, settings: MapSettings, announce: Callable[[str], None]
-) -> None:
-    with _listen(settings.map_host, settings.map_port) as listener:
+    """Serve the output topics. `announce` is given the page's address once it answers."""
+    with listen(settings.map_host, settings.map_port) as listener:
         await check_broker(kafka)
-        load_towns()
         feed = Feed(kafka, settings)
-        runner = web.AppRunner(
-            build_app(feed, settings), access_log=None, shutdown_timeout=_SHUTDOWN_S
-        )
-        await runner.setup()
-        try:
-            await web.SockSite(runner, listener).start()
-            announce(_address_of(listener))
+        async with serving(build_app(feed, settings, zone), listener) as address:
+            announce(address)
             await feed.follow()
-        finally:
-            await runner.cleanup()
 
 
-def _listen(host: str, port: int) -> socket.socket:
+@asynccontextmanager
+async def serving(app: web.Application, listener: socket.socket) -> AsyncIterator[str]:
+    """Answer requests during the block, which is given the page's address."""
+    load_towns()
+    runner = web.AppRunner(app, access_log=None, shutdown_timeout=_SHUTDOWN_S)
+    await runner.setup()
+    try:
+        await web.SockSite(runner, listener).start()
+        yield _address_of(listener)
+    finally:
+        await runner.cleanup()
+
+
+def listen(host: str, port: int) -> socket.socket:
     try:
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
         return socket.create_server((host, port), family=family)
