@@ -1,21 +1,35 @@
 """Finds many phrases at once among a post's words."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache
+from itertools import chain
 from typing import Generic, TypeVar
 
 from sdhp_core.subjects.notation import Phrase, plain_parts
 from sdhp_core.text import halves, tokenize
+from sdhp_core.text.function_words import telling
 
 Label = TypeVar("Label")
 
-_Keys = tuple[str, ...]
+_Keys = Sequence[str]
 """Each way in which the phrases name one word: "floods", "flood*", "#*floods"."""
 
 _REMEMBERED_WORDS = 1 << 15
 _MOST_WORDS_IN_A_TAG = 3
 _DRAWN_OUT = re.compile(r"([a-z])\1\1+")
+
+
+def _cues_of(phrases: Sequence[Phrase]) -> set[str]:
+    """A word of each phrase, and few in all: "shot" serves "people shot" and "shot dead"."""
+    uses = Counter(chain.from_iterable(phrases))
+    cues = {phrase[0] for phrase in phrases if len(phrase) == 1}
+    for phrase in phrases:
+        if cues.isdisjoint(phrase):
+            rare = telling(key for key in phrase if len(key) > 2)
+            cues.add(max(rare, key=uses.__getitem__) if rare else max(phrase, key=len))
+    return cues
 
 
 class _Starred:
@@ -62,13 +76,17 @@ class PhraseIndex(Generic[Label]):
         self._labels: dict[str, tuple[Label, ...]] = {}
         self._beginnings: set[str] = set()
         self._known: set[str] = set()
-        self._cues: set[str] = set()
+        wanted = []
         for phrase, label, is_wanted in phrases:
-            self._add(phrase, label, is_wanted)
+            spellings = [phrase]
             if len(phrase) <= _MOST_WORDS_IN_A_TAG and (tag := "".join(phrase)).isalnum():
-                self._add(("#" + tag,), label, is_wanted)
+                spellings.append(("#" + tag,))
+            for spelling in spellings:
+                self._add(spelling, label)
+            wanted += spellings * is_wanted
+        self._cues = _cues_of(wanted)
         self._starred = _Starred(key for key in self._known if "*" in key)
-        self._read = lru_cache(_REMEMBERED_WORDS)(self._parts_of)
+        self._read = lru_cache(_REMEMBERED_WORDS)(self._known_parts)
         self._is_cue = lru_cache(_REMEMBERED_WORDS)(self._has_cue)
 
     def may_hold(self, words: Sequence[str]) -> bool:
@@ -80,6 +98,9 @@ class PhraseIndex(Generic[Label]):
         parts = [(place, keys) for place, word in enumerate(words) for keys in self._read(word)]
         begun: list[tuple[int, str]] = []
         for place, keys in (-1, ("^",)), *parts, (len(words), ("$",)):
+            if not keys:
+                begun = []
+                continue
             earlier, begun = [*begun, (place, "")], []
             for key in keys:
                 for first, beginning in earlier:
@@ -89,7 +110,7 @@ class PhraseIndex(Generic[Label]):
                     for label in self._labels.get(text, ()):
                         yield first, place, label
 
-    def _add(self, phrase: Phrase, label: Label, is_wanted: bool) -> None:
+    def _add(self, phrase: Phrase, label: Label) -> None:
         text = ""
         for key in phrase:
             self._beginnings.add(text)
@@ -97,17 +118,20 @@ class PhraseIndex(Generic[Label]):
         if label not in (labels := self._labels.get(text, ())):
             self._labels[text] = (*labels, label)
         self._known.update(phrase)
-        if is_wanted:
-            self._cues.add(max(phrase, key=len))  # The longest word is likely the rarest.
 
     def _has_cue(self, word: str) -> bool:
+        if word.isascii() and word.isalnum():  # Most words, quickly.
+            return not self._cues.isdisjoint(self._keys(word, is_tag=False))
         if pair := halves(word):
             return not self._cues.isdisjoint((word, *pair))
         return not all(map(self._cues.isdisjoint, self._parts_of(word)))
 
+    def _known_parts(self, word: str) -> list[_Keys]:
+        return [sorted(self._known.intersection(keys)) for keys in self._parts_of(word)]
+
     def _parts_of(self, word: str) -> list[_Keys]:
         if pair := halves(word):
-            return [tuple(filter(self._known.__contains__, (word, *pair)))]
+            return [(word, *pair)]
         if word[0] == "@":
             return [()]
         if word[0] != "#":
@@ -116,7 +140,7 @@ class PhraseIndex(Generic[Label]):
             return [keys for pair in tokenize(word[1:]) for keys in self._parts_of(pair)]
         return [self._keys(part, is_tag=True) for part in plain_parts(word[1:])]
 
-    def _keys(self, word: str, *, is_tag: bool) -> _Keys:
+    def _keys(self, word: str, *, is_tag: bool) -> list[str]:
         forms = [word]
         if is_tag:
             forms.append(word.strip("0123456789"))
@@ -125,11 +149,11 @@ class PhraseIndex(Generic[Label]):
         if self._stem:
             forms.append(self._stem(word))
         keys: list[str] = []
-        for form in dict.fromkeys(forms):
+        for form in forms:
             starred = self._starred.matching(form)
             keys += form, *starred
             if is_tag:
                 edges = range(self._shortest_in_tag, len(form))
                 pieces = [form, *(form[:n] for n in edges), *(form[-n:] for n in edges)]
                 keys += ["#" + key for key in (*pieces, *starred)]
-        return tuple(dict.fromkeys(filter(self._known.__contains__, keys)))
+        return keys

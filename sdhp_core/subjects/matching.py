@@ -76,7 +76,7 @@ class Subjects:
         return tuple(self.matches(words))
 
     def matches(self, words: Sequence[str]) -> dict[str, str]:
-        """Each subject of a post, with the first of the post's phrases that shows it."""
+        """Each subject of a post, with the longest of the post's phrases that shows it."""
         for index in self._indexes:
             if index.may_hold(words):
                 break
@@ -84,7 +84,7 @@ class Subjects:
             return {}
         found: dict[str, str] = {}
         hits = [_Hit(*hit) for index in self._indexes for hit in index.find(words)]
-        for first, last, rule in _standing(hits, words):
+        for first, last, rule in sorted(_standing(hits, words), key=_longest_first):
             if rule.subject not in found and (rule.is_own or rule.subject in self._hazards):
                 phrase = words[max(first, 0) : last + 1]
                 found[rule.subject] = rejoined(word.lstrip("#") for word in phrase)
@@ -108,6 +108,10 @@ class Subjects:
         own = {text.casefold() for text in self.own_words(name)}
         listed = json.dumps([name, sorted(own), *(sorted(entries(text)) for text in lists)])
         return int.from_bytes(hashlib.sha256(listed.encode()).digest()[:8]) >> 1
+
+
+def _longest_first(hit: _Hit) -> tuple[int, int]:
+    return hit.first - hit.last, hit.first
 
 
 def _standing(hits: Sequence[_Hit], words: Sequence[str]) -> Iterator[_Hit]:

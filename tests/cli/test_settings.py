@@ -104,6 +104,10 @@ def test_subjects_add_up_by_name_across_sources(tmp_path):
         "fire": ("smoke",),
         "snow": (),
     }
+    assert list(load("--config", file, "--subject", "rats=").alerts.subjects) == [
+        "gas leak",
+        "bees",
+    ]
 
 
 def test_a_demo_hands_its_subjects_to_its_worker():

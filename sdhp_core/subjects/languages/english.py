@@ -38,6 +38,9 @@ _FORECAST = """
     ^ forecast, chance|chances|risk|threat|possibility of + rain|showers|*storm*|snow|flood*|hail
     chance + tstorm/s|thunderstorm/s|showers|precipitation|precip|percent
     warning/s|watch|statement + issued|in-effect|nws|expires|expired|extended, 5|7|10 day forecast
+    showers|thunderstorms|storms|snow + mainly|likely-after, weather now|update + c|f|humidity
+    thunderstorm/s|tstorm/s|showers + high-of|low-of|highs|lows|high-near
+    current weather|conditions
     humidity + wind|temp|temperature|pressure|barometer, partly|mostly cloudy|sunny
     high|highs of|near|around + low|lows|winds|sunny|cloudy
 """
@@ -93,6 +96,13 @@ WORDS = {
             boat/s|canoe/s|kayak/s/ing|swimming|swim down|through|in the|my|our street/s|basement
             {_LOW_PLACE} is|are now|basically|literally? a? pool|swimming-pool|lake|pond|river
             much|deep|lots-of|tons-of water + {_ROAD}|rain|stuck|drive|driving|yard
+            is|are now|basically|literally? a river|lake|swimming-pool + now|rain|{_ROAD}
+            river|creek|bayou|stream is? over|rising|topping|out-of
+            top/s/ped/ping its|their|the banks
+            water + rising|rose|rises|receding|receded
+            water + evacuat*|coming-up|came-up|swept|trapped|drains
+            need/ed|get a boat|canoe|kayak|raft|ark + rain|street|home|work|house|get, build an ark
+            submerged, underwater|under-water + completely|totally|rain|still|is|are, ponding
         """,
         exceptions=f"""
             *floodlight*, floodlit, flood light/s, floodgate/s, flood gates, floodplain/s
@@ -105,6 +115,8 @@ WORDS = {
             flood/s of, flooding back, flooded with light|people|tourists|fans, *flood* + {_COMING}
             *flood* is|are? {_LATER}, #floodwatch, #floodwarning, mudslide + drink|coffee|kahlua
             hell or high water, tsunami warning|watch|of|sushi, standing water + mosquito/s/es
+            underwater|under-water|submerged + camera|photo/s|diving|swim*
+            underwater|under-water|submerged + breathe|pool|mortgage|world
         """,
         unless=_FORECAST,
     ),
@@ -129,6 +141,8 @@ WORDS = {
             smoke investigation|condition|inhalation, firetruck/s, firefighters|firemen + scene
             firefighters|firemen|fdny + battling|battle|fighting|smoke|everywhere|outside|evacuat*
             fire department|dept|brigade is? on-scene|here|outside|responding|arrived|battling
+            up in smoke + {_BUILDING}, smoke + all-over|sirens|flames|sky|evacuat*|ash|ashes|skyline
+            smoke + {_BUILDING}, big|large|huge|major|massive|the blaze, big|huge|large|tall flames
         """,
         exceptions=f"""
             is|was|are|so|be|straight|pure|lowkey|absolute|that's|thats|it's|its|too|looks fire
@@ -147,11 +161,14 @@ WORDS = {
             fire + coach|manager|boss|mueller|ceo|employee/s, to|should|will|gonna|can't fire
             fire|fires in my|your|his|her belly|heart|soul|eyes, fire in the hole, like wildfire
             ^ fire {_CALL_TYPES}, fire and? rescue|ems
+            fire fire alarm|police|special, fire carbon-monoxide|gas-odor|medical|vehicle-accident
             ^ fire fire|commercial|residential|auto|building fire? alarm|police|special|inspection
             #*bonfire, #*campfire, #*ceasefire, #*gunfire, #*spitfire, #*backfire, #*crossfire
             #*onfire, #*misfire, #*hellfire, #*freefire, #*isfire, #*straightfire, #*andfire
             #*offire, backfire/s, burning man|calories|bridges|sage|candle/s, calgary flames
             smoke + weed|blunt|hookah|cigar/s|cigarette/s|vape|bbq|joint
+            🔥 fire, fire 🔥 + new|this|so|that, smoke detector/s|alarm/s|shop|free|break|house
+            to|i|we|can't|don't|wanna|gonna|let's|and smoke, blaze pizza, blaze it
         """,
     ),
     "earthquake": Words(
@@ -166,6 +183,9 @@ WORDS = {
             shaking|jolt + woke|strong|felt|seconds|anyone|stopped
             did|anyone|anybody else? feel that
             you|y'all|yall|guys|who-else just? feel|felt that, anyone|anybody else? just? felt that
+            ground|earth|floor|room|building|bed just|is|was|started|kept? moved|moving|rolling
+            whole|entire house|building|room|apartment is|was|just? rocking|rocked|rolled|jolted
+            things|stuff|pictures|books|everything fell|falling|flew off + shelf|shelves|wall/s
         """,
         exceptions=f"""
             earthquakes|quakes + {_SPORT}, san jose earthquakes, sj earthquakes|quakes, #goquakes
@@ -175,6 +195,7 @@ WORDS = {
             shook|shaking|shakes|rattled|rattling + thunder|bass|wind|explosion
             shook|shaking|shakes|rattled|rattling + blast|boom|crowd|snow
             protein|milk shakes, shook hands
+            house|room|bed|building moving + day|van|boxes|company|new
         """,
     ),
     "storm": Words(
@@ -182,7 +203,8 @@ WORDS = {
             storm/s, storming, #*storm, #*storms, thunderstorm/s, tstorm/s, rainstorm/s, windstorm/s
             hailstorm/s, sandstorm/s, duststorm, superstorm, supercell, derecho + wind/s|damage
             tornado/s/es, twister + touched|damage|sirens, funnel cloud/s, waterspout/s, microburst
-            hurricane, typhoon, cyclone, #hurricane*, #typhoon*, gale/s force, gales, squall/s
+            hurricane, typhoon, cyclone, #hurricane*, #typhoon*, gale/s force
+            gales + wind/s|rain|severe|damage, squall/s
             lightning|lightening|thunder + {_WEATHER}, ^ lightning|thunder
             the|that|this|of|much|some|by|and lightning|thunder, thundering, hailing, hailstones
             hail + size/d|inch|rain|wind/s|ball/s|huge|damage|pea|quarter|falling|car/s|outside|roof
@@ -195,6 +217,10 @@ WORDS = {
             tree/s|limb/s|branch/es is|are|was|were|just? uprooted|snapped|toppled
             downed|fallen|uprooted|toppled tree/s|limb/s|branch/es, tree/s|limb/s fallen
             blown|blew down|over|off + tree/s|roof/s|fence|pole/s|truck, roof ripped|torn|tore off
+            tree/s + came-down|coming-down|fell-on|blown-down
+            tree/s + blew-down|knocked-down|crashed|uprooted
+            wind/s + took|blown|blowing-over|snapped|toppled|destroyed|damaged|mph-gusts
+            sky is green
         """,
         exceptions=f"""
             *storm* + {_COMING}, *storm*|hail|rain is|are? {_LATER}
@@ -211,8 +237,8 @@ WORDS = {
             okc|oklahoma-city|my|your|his|her|tropic thunder, thunder up|thighs|road|bay|buddy
             tampa|bay|white|greased|like lightning, lightning fast|round|cable|deal|mcqueen|speed
             hurricane + drink/s/ing|cocktail/s|rum|relief|donate|fundraiser|benefit, hailing a|from
-            hail mary|satan|to|yeah|hydra|caesar|a-cab|a-taxi|state, all hail
-            cyclone + coney|coaster|ride, christmas|xmas tree/s
+            thunder win/s|lose|lost, hail mary|satan|to|yeah|hydra|caesar|a-cab|a-taxi|state
+            all hail, cyclone + coney|coaster|ride, christmas|xmas tree/s
         """,
         unless=_FORECAST,
     ),
@@ -226,6 +252,7 @@ WORDS = {
             ice on the? road/s|roadway|bridge|highway|sidewalk, unplowed, nor'easter, noreaster
             plow/s/ed|plough/s + {_ROAD}|driveway|stuck, shovel/ing/ed|shovelling + driveway|car|out
             avalanche + buried|mountain|skier/s|slope|road|rescue|pass
+            covered|coated|encased in ice, ice|icy + sliding|skidding|slid|slipping|spun|roads
         """,
         exceptions=f"""
             snow white|patrol|cone/s|globe/s|leopard/s|crab|pea/s|bunny|queen|tha|owl|monkey/s
@@ -251,6 +278,10 @@ WORDS = {
             boom|bang + shook|rattled|what-was-that, bomb/s just? went|goes|going off, shock wave
             car|pipe|suicide|truck bomb/s/er, bomb blast|attack, fireball + sky|smoke|huge|saw
             shockwave + felt|windows|blast, mushroom cloud, airstrike/s, air|missile strike/s
+            big|huge|massive|large|loud|powerful|second blast
+            like a bomb + sound/ed/s|felt|heard|loud
+            bomb/s + {_RESPONDERS}|running|evacuat*|injured|killed
+            bomb/s + dead|exploded|smoke|station|airport
         """,
         exceptions=f"""
             explosion/s of, flavor|flavour|color|colour|population|chocolate|taste|blues explosion
@@ -259,6 +290,7 @@ WORDS = {
             exploded|explodes|blew-up|blown-up|blows-up|exploding + twitter|mentions|crowd|internet
             exploded|explodes + popularity|laughter|ovaries|pen|scene|{_SPORT}, irish car bomb/s
             had|having|have|was|what|such|be a blast, full blast, blast from, big bang theory
+            bomb threat|scare|squad, bath|photo|the|cherry|f bomb/s + is|was|so|lush
         """,
     ),
     "shooting": Words(
@@ -269,7 +301,6 @@ WORDS = {
             shooter/s + {_RESPONDERS}|campus|school|mall|loose|building|suspect|lockdown|hiding|dead
             shots were|being|just? fired|heard, shots rang|ring|ringing out, fired shots
             shot spotter
-            #*shooting + {_RESPONDERS}|pray*|victim/s|dead|injured|safe|lockdown|breaking|gun|shots
             heard|hear|hearing + shots, multiple|several shots + {_RESPONDERS}|heard|outside|street
             got|been|was|were|being|getting shot
             people|person|man|woman|someone|somebody|teen|officer shot
@@ -278,6 +309,9 @@ WORDS = {
             shot + {_RESPONDERS}|gun|victim/s|wounded|suspect, open/s/ed/ing fire, exchanged fire
             drive by + shot/s|gun/s, bullets + flying|hit|window/s|everywhere, stray bullet/s
             man|guy|person|someone|subject with a? gun|rifle, weapon/s|firearm discharge/d
+            2|3|4|5|6|two|three|four|five|six|several|multiple shot on|at|in|near|outside
+            shooting at|near|outside|inside|reported
+            pop-pop|pops|bangs + gun/s|running|ducked|{_RESPONDERS}
         """,
         exceptions=f"""
             photo|video|film|trouble|skeet|clay|trap|fashion|model|wedding shooting
@@ -290,8 +324,11 @@ WORDS = {
             shooting|shot + film|filming|fashion|bts|editorial
             shooting|shootout|shot|shots + {_SPORT}|penalty|threes|percent
             flames|fire|sparks|water is|are|were? shooting
-            shot/s + tequila|vodka|whiskey|flu|espresso|jello|drunk|vaccine, shot down|on|by-me
+            shot/s + tequila|vodka|whiskey|flu|espresso|jello|drunk|vaccine
+            shot down|on-iphone|on-film|by-me
             ^ shooting + le|la|les|de|du|avec|pour|mit|con|per|und|et, un|le|el|de|mon|ein shooting
+            shooting today|tonight|tomorrow|all-day|content
+            shooting at + studio|range|photo/s|model
         """,
     ),
     "crash": Words(
@@ -308,6 +345,9 @@ WORDS = {
             hit|struck|run-over|ran-over by a? {_VEHICLE}|driver, pedestrian|cyclist struck|hit
             car|truck|bus|van|driver|vehicle just? hit|struck|rammed|slammed|plowed|ran-into
             car/s|truck|vehicle in|into a|the? ditch, vehicle|auto|car vs, vehicle extrication
+            upside-down|on-its-side|on-its-roof|totaled|totalled|spun-out|slid-off + {_VEHICLE}
+            motor vehicle incident, traffic incident + injury|injuries
+            mvi + injury|injuries|vehicle
         """,
         exceptions=f"""
             crash/es/ed/ing + {_COMPUTING}|couch|sofa|bed|bedroom|party|wedding|waves|sleep|nap
@@ -320,6 +360,7 @@ WORDS = {
             accident waiting to, cause|causing an? accident/s + could|will|might|can|going
             train|nervous|emotional wreck, wreck it, collision course|center|repair, asp|net mvc
             hit by a truck|bus|train + feel/s/ing|felt, car|truck|bus vs + which|cheaper
+            market|price|housing|financial crash
         """,
     ),
     "outage": Words(
@@ -338,6 +379,9 @@ WORDS = {
             downed|live|arcing|fallen wire/s|powerline/s|power-line/s, downed line/s, lines down
             transformer + blew|blown|exploded|explosion|fire|arcing, grid is? down|failure|collapse
             no running water, water is|was? shut off, black out + city|power|area|neighborhood
+            power|electricity has|have|had|s? been out|off|down|cut
+            power just? died|failed|shut-off|blew
+            no lights + house|home|block|neighborhood|power|still, in the dark + power|candles|block
         """,
         exceptions=f"""
             blackout + drunk|drink/s/ing|curtain/s|blinds|media|tattoo|party|poetry|wasted|{_SPORT}
@@ -345,6 +389,7 @@ WORDS = {
             outage/s + twitter|facebook|instagram|whatsapp|youtube|netflix|xbox|psn|server/s|website
             planned|scheduled outage/s, street|traffic lights are? out
             lights are all|still? out + street-light|signal|park
+            no power + argument|words|hate|love|prayer
         """,
     ),
 }

@@ -29,6 +29,7 @@ WORDS = {
             déborde|débordé|débordement + rivière|fleuve|ruisseau|égouts|seine|rhône|lit|canal
             sorti/e de son lit + rivière|fleuve, coulée/s de boue, submergé/e/s/es + {_ROAD}|eau
             {_ROAD} transformée/s en rivière/s|torrent/s
+            plein/e|rempli/e d'eau + cave/s|garage|maison|parking|{_ROAD}
         """,
         exceptions="""
             inond* + mails|messages|soleil|lumière|larmes|tl|marché|bonheur, inondable/s
@@ -45,6 +46,8 @@ WORDS = {
             brûle/nt|brûlé/e|crame|cramé/e + {_BUILDING}|{_VEHICLE}|forêt|chose, sent le brûlé|cramé
             fumée/s noire/s|épaisse/s, épaisse|grosse|énorme fumée, odeur de brûlé|fumée
             panache|colonne|nuage|beaucoup|plein de fumée, pompiers + fumée|flammes|évacu*|partout
+            ça brûle|crame + voisin/s|chez|partout|face|côté, ^ feu dans|à|au|rue
+            un|le feu + déclaré|ravage|éteindre
         """,
         exceptions="""
             feu/x rouge/s|vert/s|orange|tricolore/s, feu/x d'artifice/s, feu de camp|bois|joie
@@ -57,6 +60,7 @@ WORDS = {
             séisme/s, tremblement/s de terre, secousse/s, sismique, terre a? tremble|tremblé
             tremblé|tremble/nt|tremblait|tremblaient|a-bougé|bougeait + immeuble|murs|sol|maison|lit
             tout a? tremblé|tremblait|tremble, ça a? tremblé|tremble|secoué, vous avez senti ça
+            vous avez senti + bougé|tremblé|secoué
         """,
         exceptions="séisme politique|électoral, tremble + froid|peur|mains",
     ),
@@ -67,6 +71,7 @@ WORDS = {
             forte/s pluie/s, trombes d'eau, déluge + pluie|dehors|quel|un, éclairs + ciel|pluie
             arbre/s est? tombé/s|arraché/s|couché/s|déraciné/s, chute/s d'arbre/s
             toit/s|toiture/s|tuiles arraché/s/e/es|envolé/s/e/es
+            vent + arraché/s|emporté|couché|arbre/s|toiture
         """,
         exceptions="""
             coup de foudre|tonnerre, du tonnerre, tonnerre d'applaudissements, intestin grêle
@@ -87,6 +92,7 @@ WORDS = {
             explosion/s, déflagration/s, détonation/s, gros|énorme|grand boum, voiture piégée
             explosé|explose|a-sauté + {_BUILDING}|{_VEHICLE}|chose|gaz|bombe|vitres
             vitres soufflées
+            ça a explosé|pété + fort|entendu|ici|côté, ^ ça a explosé
         """,
         exceptions="""
             explosion de saveur/s|couleur/s|joie|goût/s, explosion des prix|cas|ventes|loyers

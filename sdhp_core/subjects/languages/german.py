@@ -23,6 +23,7 @@ WORDS = {
             keller|tiefgarage läuft|laufen|ist|sind? voll, wasser|pegel steigt|steigen, dammbruch
             wasser läuft|kommt|dringt|steht + {_ROAD}|{_BUILDING}|rein|kniehoch, über die ufer
             deichbruch, sandsäcke, wasserrohrbruch, abgesoffen + {_ROAD}|keller
+            {_ROAD} ist|wird|gleicht ein|zum|einem fluss|see|bach
         """,
         exceptions="""
             überschwemm*|überflut*|geflutet|flut + mails|nachrichten|timeline|markt|anfragen|ebbe
@@ -33,14 +34,16 @@ WORDS = {
     "fire": Words(
         phrases=f"""
             feuer, großfeuer, brennt|brennen|brannte + {_BUILDING}|{_VEHICLE}|wald|es|da|hier|was
-            brand + feuerwehr|einem|einer|der|beim|ausgebrochen|gelöscht|rauch|verletzte|ein|im
-            großbrand, waldbrand, waldbrände, wohnungsbrand, hausbrand, kellerbrand, dachstuhlbrand
+            brand + feuerwehr|einem|einer|der|beim|ausgebrochen|gelöscht|rauch|verletzte|ein
+            brand im + *haus|*heim|keller|wald|zentrum|hafen, großbrand, waldbrand, waldbrände
+            wohnungsbrand, hausbrand, kellerbrand, dachstuhlbrand
             gebäudebrand, fahrzeugbrand, flächenbrand, zimmerbrand, vollbrand, brandgeruch, brennts
             in flammen, flammen + schlagen|{_BUILDING}|rauch
             brennende/s/r/n + {_BUILDING}|{_VEHICLE}
             lichterloh, abgebrannt, ausgebrannt + {_BUILDING}|{_VEHICLE}, rauchwolke/n, rauchsäule
             rauchentwicklung, schwarzer|dichter|viel|überall|voller rauch|qualm, riecht verbrannt
             riecht nach rauch, feuerwehr + rauch|qualm|großeinsatz|löscht|flammen, löscharbeiten
+            *haus|*halle|*heim|*dach brennt|brannte
         """,
         exceptions="""
             feuer und flamme, feuer frei, hast|mal du? feuer, mit dem feuer, feuer eröffnet
@@ -63,6 +66,7 @@ WORDS = {
             blitz/t + donner|eingeschlagen
             umgestürzte/r/n baum|bäume, baum|bäume + umgestürzt|umgefallen|entwurzelt|umgeknickt
             dach|dächer + abgedeckt|weggeflogen, schüttet + eimern|kübeln
+            wind + bäume|baum|umgerissen|abgedeckt|umgeweht
         """,
         exceptions="""
             sturm graz, sturm und drang, sturm der liebe, vor dem sturm, im sturm erobert
@@ -85,6 +89,7 @@ WORDS = {
             explosion/en, gasexplosion, detonation/en, druckwelle, verpuffung, in die luft geflogen
             explodiert + {_BUILDING}|{_VEHICLE}|etwas|was|bombe|gas, laute/r/n|riesen|heftiger knall
             riesenknall, knall + gehört|fenster|scheiben
+            ist|sind explodiert + irgendwas|gerade|hier|eben, hat|hats geknallt + laut|gerade|eben
         """,
         exceptions="explosion der preise|kosten|farben",
     ),

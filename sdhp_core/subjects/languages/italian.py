@@ -23,20 +23,24 @@ WORDS = {
             acqua sta|è entrando|entrata, entra|entrata l? acqua, acqua + ginocchia|caviglie
             {_ROAD} è|sono|sembra|come|diventata un? fiume|fiumi, rotto gli argini
             metro|metri d'acqua
+            acqua è? arrivata|arriva|salita + piano|casa|porta|finestre
+            fuori|uscito|esce dagli argini
         """,
         unless=_FORECAST,
     ),
     "fire": Words(
         phrases=f"""
-            incendio, incendi, rogo, in fiamme, a|preso|prende|prendendo fuoco, al fuoco $
+            incendio, incendi, il|un|del|nel|vasto|maxi rogo, in fiamme
+            a|preso|prende|prendendo fuoco, al fuoco $
             fiamme|fuoco + {_BUILDING}|{_VEHICLE}|fumo|pompieri|bosco|alte
             brucia|bruciando|bruciano + {_BUILDING}|{_VEHICLE}|bosco|qualcosa|collina
             fumo nero|denso, colonna|nube|nuvola|pieno|odore di fumo, puzza|odore di bruciato
             pompieri|vigili-del-fuoco + fumo|spegnere|domare|fiamme
+            sta|stanno bruciando + tutto|qui|vicino, fumo + nerissimo|ovunque|tantissimo|{_BUILDING}
         """,
         exceptions="""
             mettere|messa|messo|metto a fuoco, a fuoco lento|basso|medio|vivo, arma da fuoco
-            te|eu|le|lhe rogo, fiamme gialle, vigili del fuoco, conflitto|scontro a fuoco
+            fiamme gialle, vigili del fuoco, conflitto|scontro a fuoco
         """,
     ),
     "earthquake": Words(
@@ -57,6 +61,7 @@ WORDS = {
             vento forte|fortissimo, forte vento, raffiche di vento, pioggia torrenziale|fortissima
             albero|alberi caduto|caduti|abbattuti|sradicato|sradicati, caduto un albero
             scoperchiat*
+            vento + abbattuto|sradicato|divelto|albero|alberi
         """,
         exceptions="""
             colpo di fulmine, fulmine a ciel, arco|ordine|spazio|lobo|linea|potere temporale
@@ -100,6 +105,7 @@ WORDS = {
             incidente + grave|mortale|sulla|sul|altezza|chiusa, tamponamento, deragli*
             schianto|scontro|schiantata|schiantato|ribaltata|ribaltato + {_VEHICLE}|{_ROAD}|frontale
             investito|investita|travolto|travolta + {_VEHICLE}|pedone|ciclista
+            c'è|stato|fatto|avuto|visto un incidente
         """,
         exceptions="incidente diplomatico|di-percorso, auto scontro",
     ),

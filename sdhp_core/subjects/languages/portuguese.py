@@ -16,7 +16,7 @@ NOT_HAPPENING = "simulado + incêndio|evacuação|emergência, simulação, anos
 WORDS = {
     "flood": Words(
         phrases=f"""
-            enchente/s, alagamento/s, alagado/s, alagada/s, alagou, alagando, alaga, alagaram
+            enchente/s, alagamento/s, alagado/s, alagada/s, alagou, alagando, alagaram
             inundação, inundações, inundou, enxurrada/s, cheia/s do|no rio, as cheias
             transbordou|transbordando|transborda|transbordamento + rio|córrego|canal|ribeira|represa
             debaixo|embaixo d'água|de-água|da-água, ilhado/s|ilhada/s + chuva|água|casa|moradores
@@ -24,6 +24,7 @@ WORDS = {
             água + joelho/s|cintura|canela|porão|garagem|arrastou|arrastando|correnteza
             água dentro de|da casa, entrou|entrando água, {_ROAD} virou|parece um? rio
             deslizamento + terra|chuva|morro|encosta
+            cheio|cheia|tomada|tomado de|pela água + {_ROAD}|casa|garagem, rio subiu|subindo|encheu
         """,
         exceptions="enxurrada de, alagado|alagada|inundou + lágrimas|mensagens|amor|timeline",
         unless=_FORECAST,
@@ -47,17 +48,19 @@ WORDS = {
             tremeu|tremendo|tremer|tremia|balançou|balançando|abanou|abanar + prédio|chão|terra|casa
             tremeu|tremer|tremia|tremeram|balançou|abanou|abanar + cama|janela/s|paredes|tudo
             alguém mais? sentiu
+            senti/u|sentiram um|o tremor|abalo
         """,
         exceptions="tremendo|tremer|tremor + frio|medo|raiva|nervoso|mãos",
     ),
     "storm": Words(
         phrases="""
             tempestade/s, trovoada/s, trovão, trovões, trovejando, furacão, ciclone, tufão, vendaval
-            ventania, granizo, toró, chuvarada, tromba d'água, dilúvio, caiu um raio
+            ventania, granizo, um|que|baita toró, chuvarada, tromba d'água, dilúvio, caiu um raio
             temporal + chuva|vento|forte|árvore/s|caindo|caiu|aqui|agora, que|um|baita temporal
             chuva/s muito? forte/s|intensa/s|torrencial, forte/s chuva/s|vento/s, chovendo muito
             vento/s muito? forte/s, árvore/s caída/s|caiu|caíram, queda|caiu de|uma árvore/s
             destelh*, caindo o mundo, mundo caindo|desabando + chuva|aqui
+            vento + derrubou|arrancou|levou|árvore/s
         """,
         exceptions="""
             tempestade em|num copo, furacão + jogo|gol|time|athletico|atlético|2000|funk

@@ -29,6 +29,8 @@ WORDS = {
             agua está|sigue|ya|se|nos? entra|entró|entrando|metió|mete|metiendo|sube|subió|llega
             agua dentro|adentro, agua en|por la|mi|toda-la casa|calle, metro/s de agua
             calle/s|avenida es|son|parece/n|como un? río/s|laguna, calles convertidas en ríos
+            salió|salido|creció el río|arroyo, río|arroyo se? salió|creció|crece
+            tapado/s|tapada/s de|por agua
         """,
         exceptions="""
             inunda/n|inundó|inundado|inundada + mensajes|correos|amor|alegría|lágrimas|recuerdos|tl
@@ -49,6 +51,7 @@ WORDS = {
         exceptions="""
             alarma|seguro|escalera|boca|extintor/es de|contra incendio/s, arma/s de fuego
             en llamas + juegos|hambre|corazón|chica|canción|estoy|equipo, a fuego lento, abrió fuego
+            en llamas + rola|tema|disco|fiesta
         """,
     ),
     "earthquake": Words(
@@ -59,6 +62,7 @@ WORDS = {
             tiembla|temblando|temblaba|movió|movía|mueve|moviendo|sacudió + edificio|piso|tierra
             tiembla|temblando|temblaba|movió|movía|movían|sacudió + cama|lámpara/s|paredes|ventanas
             se movió|movía|sacudió todo|toda, alguien más? lo? sintió, lo sintieron
+            ^ tiembla, está|sigue temblando|moviéndose + todo|fuerte, se sintió + fuerte|fuertísimo
         """,
         exceptions="""
             temblando|tiembla|temblor/es + frío|nervios|manos|piernas|rabia|voz|emoción
@@ -67,13 +71,15 @@ WORDS = {
     ),
     "storm": Words(
         phrases="""
-            tormenta/s, tormentón, huracán, ciclón, tifón, vendaval, ventarrón, tromba, aguacero/s
+            tormenta/s, tormentón, huracán, ciclón, tifón, vendaval, ventarrón
+            tromba de-agua|marina, aguacero/s
             granizo, granizada, granizando, graniza, trueno/s, relámpago/s, diluvio, diluviando
             temporal + viento/s|lluvia/s|fuerte|árbol/es|daños, cayó|caen|cayendo un? rayo/s
             lluvia/s torrencial/es|fuerte/s|intensa/s, fuerte/s|tremenda|intensa/s lluvia/s|viento/s
             viento/s muy? fuerte/s|huracanado/s, rachas|ráfagas de viento, a cántaros
             árbol/es|rama/s caído/s|caída/s, cayó|caída-de|cayeron|derribó un|el? árbol/es
             voló|volaron|arrancó + techo/s|tejado/s|chapas|láminas, cayendo el cielo
+            viento + tiró|tumbó|derribó|arrancó|voló|llevó|árbol/es
         """,
         exceptions=f"""
             tormenta de ideas|nieve, huracán|ciclón|tormenta + {_SPORT}, visita|viaje relámpago
@@ -85,6 +91,7 @@ WORDS = {
             nieve, nevando, nieva, nevó, nevadas, nevadón, nevazón, ventisca, aguanieve, quitanieves
             la|una|gran|fuerte|qué|tremenda|menuda|primera|intensa nevada, placa/s de hielo
             hielo|helada/s|congelada/s + {_ROAD}|calzada|acera/s, alud + montaña|sepultado/s
+            nevada histórica|intensa|fuerte|copiosa
         """,
         exceptions="""
             nieve de limón|fresa|vainilla|mango|garrafa, punto|bola de nieve, blanca nieve
@@ -106,6 +113,7 @@ WORDS = {
             dispararon, disparando, plomazos, detonaciones, abrió|abrieron fuego, ataque armado
             tiros|disparo|disparó + {_RESPONDERS}|escuch*|oyen|oí|oyeron|calle|arma|hombre, a tiros
             herido/s|herida de|por bala|arma-de-fuego, hombre/s armado/s, tirador activo
+            están|estaban tirando + balas|tiros, le|les dieron un? tiro/s
         """,
         exceptions=f"""
             disparos|tiros|disparo + {_SPORT}|arco|portería|cámara|fotos, tiros libres

@@ -19,6 +19,7 @@ COMMANDS = {
     "report": "run the model on a file and write one self-contained page",
     "run": "run the model on a file, without Kafka",
     "convert": "write a file's posts as sdhp reads them",
+    "subjects": "list the subjects of alerts, or the posts that each one matches",
     "worker": "assign the input topic's posts to patterns, and raise alerts",
     "publish": "send a file's or a live feed's posts to the input topic",
     "tail": "print assignments or alerts as they arrive",

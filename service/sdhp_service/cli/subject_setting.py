@@ -4,18 +4,26 @@ import json
 import re
 from collections.abc import Iterator, Sequence
 
-from sdhp_core.subjects.own import checked
+from sdhp_core.subjects import HAZARDS
+from sdhp_core.subjects.own import ALL, checked
 from sdhp_service.errors import UserError
 
 _COMMAS = re.compile("[,，、]")
 
 
 def merged_subjects(sources: Sequence[tuple[object, str]]) -> dict[str, tuple[str, ...]]:
-    """Each source is a value and where it came from. A later one replaces a subject by name."""
+    """Each source is a value and where it came from.
+
+    A later one replaces a subject of the same name, or with no words turns it off.
+    """
     merged: dict[str, tuple[str, object]] = {}
     for value, source in sources:
         try:
-            merged |= _by_name(value)
+            for key, (name, words) in _by_name(value).items():
+                if words == [] and key in merged and key not in (ALL, *HAZARDS):
+                    del merged[key]
+                else:
+                    merged[key] = name, words
             subjects = checked(dict(merged.values()))
         except ValueError as error:
             raise UserError(f"bad setting subjects ({source}): {error}") from None
