@@ -147,7 +147,7 @@ def test_known_events_are_scored_alone_and_the_other_alerts_are_listed(village, 
     assert r"| =Parade \<b\>\x1b " in report and report.count(" 1 of 2 ") == 3
     assert "| Before the file | no post falls between its start and its end |" in report
 
-    scored = rows(tmp_path, "known-events")
+    scored = rows(tmp_path, "event-scores")
     assert [row["method"] for row in scored] == ["sdhp", "EARS C2", "permutation scan"] * 2
     for row in scored[:3]:
         assert row["posts"] == "120" and row["raised_time"].endswith("+01:00")

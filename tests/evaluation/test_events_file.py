@@ -76,6 +76,15 @@ def test_a_date_alone_is_a_local_day_even_when_the_clocks_change(read, capsys):
     assert "read as UTC" in capsys.readouterr().err
 
 
+def test_a_guessed_encoding_and_an_unknown_column_are_told_of(read, capsys):
+    korean = "name,start,wrods\n홍수,2024-05-04,홍수\n".encode("cp949")
+    read(korean)
+    said = capsys.readouterr().err
+    assert "--encoding" in said and "Not used: wrods." in said
+    for content in (korean, korean.decode("cp949")):
+        assert read(content, encoding="cp949")[0].name == "홍수"
+
+
 def test_the_order_of_dates_can_be_given(read):
     (event,) = read("name,start\nFair,04/05/2024\n", date_order="day-first")
     assert event.start_s == seconds("2024-05-04T00:00Z")

@@ -3,6 +3,7 @@
 import json
 import math
 import re
+import unicodedata
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from datetime import date, datetime, timedelta
@@ -23,6 +24,7 @@ from sdhp_service.posts.formats.header import no_header
 from sdhp_service.posts.formats.source import Source, open_source
 from sdhp_service.posts.settings import InputSettings
 from sdhp_service.progress import counted, say
+from sdhp_service.wording import harmless
 
 _MOST_BYTES = 10_000_000
 _SHAPE = "an event has a name, a start and an end, and may have words, lat, lon and km"
@@ -47,12 +49,13 @@ _Rows = list[tuple[str, object]]
 def read_events(path: str, posts_path: str, settings: InputSettings) -> list[KnownEvent]:
     """The events that the file at `path` lists for the posts at `posts_path`. Raises `UserError`.
 
-    Of `settings`, which describe the posts, only the time zone and the order of dates apply.
+    Of `settings`, which describe the posts, only the time zone and the order of dates apply, and
+    the encoding if the file is not in UTF-8.
     """
     with open_source(path) as source:
         if len(source.open().read(_MOST_BYTES + 1)) > _MOST_BYTES:
             raise UserError(f"{path} is too large for a file of events: over {_MOST_BYTES:,} bytes")
-        rows = _listed_by_stream(source, posts_path) or _plain_rows(source)
+        rows = _listed_by_stream(source, posts_path) or _plain_rows(source, settings.encoding)
     if not rows:
         raise UserError(f"{path} lists no event: {_SHAPE}")
     named = [(place, _fields(row, f"{path}, {place}")) for place, row in rows]
@@ -66,6 +69,8 @@ def read_events(path: str, posts_path: str, settings: InputSettings) -> list[Kno
         except ValueError as error:
             raise UserError(f"{path}, {place}: {error}") from None
     say(f"Read {counted(len(events), 'event')} from {path}.")
+    if unused := _unused_columns(rows):
+        say(f"  Not used: {harmless(', '.join(unused))}.")
     if times.seen["no zone"] and not settings.timezone:
         say("  Times that name no zone were read as UTC. --timezone gives another.")
     return events
@@ -93,13 +98,16 @@ def _listed_by_stream(source: Source, posts_path: str) -> _Rows | None:
     )
 
 
-def _plain_rows(source: Source) -> _Rows:
-    # Naming a column makes the row that has it the header, whatever titles stand above it.
-    settings = InputSettings(time_field=("start",))
+def _plain_rows(source: Source, encoding: str | None) -> _Rows:
     for is_utf8 in (True, False):
+        # Naming a column makes the row that has it the header, whatever titles stand above it.
+        settings = InputSettings(time_field=("start",), encoding=None if is_utf8 else encoding)
         try:
             with open_rows(source, settings, is_utf8=is_utf8) as rows:
-                return [(f"{rows.unit} {line}", row) for line, row, _ in rows.read()]
+                found: _Rows = [(f"{rows.unit} {line}", row) for line, row, _ in rows.read()]
+                for note in rows.notes:
+                    say(f"{source.name}: {note}")
+                return found
         except UnicodeError:
             continue
         except UserError as error:
@@ -121,6 +129,14 @@ def _fields(row: object, where: str) -> dict[str, object]:
     if "start" not in fields:
         raise UserError(f"{where}: there is no start; {_SHAPE}")
     return fields
+
+
+def _unused_columns(rows: _Rows) -> list[str]:
+    """They are named, as a misspelt one would widen every event without a sign."""
+    known = {name for names in _NAMES.values() for name in names}
+    cells = (cell for _, row in rows if isinstance(row, dict) for cell in row.items())
+    unused = (key for key, value in cells if squash(key) not in known and not is_missing(value))
+    return list(dict.fromkeys(unused))
 
 
 def _order_shown(rows: Sequence[Mapping[str, object]]) -> str:
@@ -190,7 +206,8 @@ def _disc(fields: Mapping[str, object]) -> tuple[Point | None, float]:
 
 
 def _number(value: object, field: str) -> float:
+    written = unicodedata.normalize("NFKC", str(value))
     try:
-        return float(str(value).replace(",", ".").replace("\N{MINUS SIGN}", "-"))
+        return float(written.replace(",", ".").replace("\N{MINUS SIGN}", "-"))
     except ValueError:
         raise ValueError(f"the {field} is {str(value)[:60]!r}, not a number") from None

@@ -50,7 +50,7 @@ _UNMATCHED = (
 
 def against_known_events(study: Study) -> list[Section]:
     """How each event fared, and then the alerts that are no event's."""
-    scored = Section("known-events", "Known events", _MATCHING, [])
+    scored = Section("event-scores", "Known events", _MATCHING, [])
     others = Section("unmatched-alerts", "Other alerts", _UNMATCHED, [])
     empty = {data.name: _without_posts(data, study.events[data.name]) for data in study.files}
     totals: list[Row] = []
