@@ -41,6 +41,11 @@ class Record:
     tried_at: int = 0
     """How many posts it had when merges with its rivals were last tried."""
 
+    @property
+    def texts(self) -> list[tuple[str, ...]]:
+        """The words of its latest posts."""
+        return [case.terms[: case.words] for case in self.cases]
+
     def note_rival(self, pattern_id: str, strength: float) -> None:
         rivals = self.rivals
         rivals[pattern_id] = rivals.get(pattern_id, 0.0) + strength

@@ -25,19 +25,13 @@ def rarest_words(words: Sequence[str], shares: Sequence[float]) -> tuple[str, ..
 
 
 def distinctive_words(
-    counts: Mapping[str, float],
-    words: float,
-    posts: int,
-    background: Vocabulary,
-    texts: Sequence[Sequence[str]] = (),
-) -> tuple[str, ...]:
+    counts: Mapping[str, float], words: float, posts: int, background: Vocabulary
+) -> list[str]:
     """What a pattern says more often than chance explains, the most telling first.
 
     A pattern of one or two posts is too small for that test, and gives its rarest words.
-    `texts` are the words of some of its posts, in order. They show which pairs of characters were
-    neighbours, which otherwise has to be guessed from the counts.
     """
-    least = 1 if posts < _FEW_POSTS else 2
+    least = _least_uses(posts)
     said = telling(counts if least == 1 else [w for w, n in counts.items() if n >= least])
     # Among this many words, chance alone would make one about this surprising.
     chance = math.log(words + 1) + 1
@@ -53,7 +47,21 @@ def distinctive_words(
         # The second is the Poisson log-likelihood ratio.
         elif count >= usual or count * math.log(excess) - count + expected > chance:
             merits[word] = count * math.log1p((excess / _NOTABLE_EXCESS) ** 2)
-    ranked = sorted(merits, key=merits.__getitem__, reverse=True)
+    return sorted(merits, key=merits.__getitem__, reverse=True)
+
+
+def as_phrases(
+    ranked: Sequence[str], counts: Mapping[str, float], posts: int, texts: Sequence[Sequence[str]]
+) -> tuple[str, ...]:
+    """The first few of a pattern's words, with pairs of characters joined up.
+
+    `texts` are the words of some of its posts, in order. They show which pairs were neighbours,
+    which otherwise has to be guessed from the counts.
+    """
     if texts:
-        return readable(ranked, lambda pair: phrase_in_texts(pair, texts, least))
+        return readable(ranked, partial(phrase_in_texts, texts=texts, least=_least_uses(posts)))
     return readable(ranked, Chains(counts).phrase_of)
+
+
+def _least_uses(posts: int) -> int:
+    return 1 if posts < _FEW_POSTS else 2

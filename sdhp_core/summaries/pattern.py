@@ -13,7 +13,7 @@ from sdhp_core.results import Pattern
 from sdhp_core.sphere import to_degrees
 from sdhp_core.statistics import CENTRE, COUNT, FIRST_S, LAST_S, LOCATED, WORDS
 from sdhp_core.summaries import collective
-from sdhp_core.summaries.keywords import distinctive_words, rarest_words
+from sdhp_core.summaries.keywords import as_phrases, distinctive_words, rarest_words
 from sdhp_core.summaries.locator import Locator
 
 _NOT_WORDS = (AUTHOR_MARK, TOPIC_MARK)
@@ -48,14 +48,11 @@ def summarise(
             [case] = record.cases
             words, is_collective = rarest_words(case.terms[: case.words], case.shares), False
         else:
-            texts = [case.terms[: case.words] for case in record.cases]
             counts = {t: n for t, n in ledger.words.counts(slot).items() if t[0] not in _NOT_WORDS}
-            words = distinctive_words(counts, stats[WORDS], count, model.vocabulary, texts)
-            is_collective = (
-                record.surprise >= model.least_surprise
-                and collective.is_several_sources(record, counts)
-                and not collective.may_be_passers_by(record, bool(words))
-            )
+            keywords = distinctive_words(counts, stats[WORDS], count, model.vocabulary)
+            words = as_phrases(keywords, counts, count, record.texts)
+            is_real = record.surprise >= model.least_surprise
+            is_collective = is_real and collective.is_collective(record, counts, keywords)
         patterns.append(
             Pattern(
                 id=record.id,

@@ -4,7 +4,7 @@ import pytest
 
 from sdhp_core import tokenize
 from sdhp_core.background.vocabulary import Vocabulary
-from sdhp_core.summaries.keywords import distinctive_words
+from sdhp_core.summaries.keywords import as_phrases, distinctive_words
 from sdhp_core.text import halves, rejoined
 from sdhp_core.text.phrases import phrase_in_text, phrase_in_texts
 
@@ -13,9 +13,8 @@ def words_of(*texts, in_order=False):
     background = Vocabulary(10_000)
     background.add([f"w{number}" for number in range(5_000)])
     counts = Counter(word for text in texts for word in tokenize(text))
-    return distinctive_words(
-        dict(counts), counts.total(), len(texts), background, [*map(tokenize, texts)] * in_order
-    )
+    ranked = distinctive_words(counts, counts.total(), len(texts), background)
+    return as_phrases(ranked, dict(counts), len(texts), [*map(tokenize, texts)] * in_order)
 
 
 def test_function_words_and_mentions_name_no_pattern():
