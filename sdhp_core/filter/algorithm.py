@@ -1,24 +1,31 @@
-"""One step of the filter: weigh, answer, extend the particles, resample, merge, retire."""
+"""The paper's Algorithm 1: sequential Monte Carlo over the patterns of a stream's posts.
+
+`ParticleFilter.step` is the body of its loop over posts, and each stage is a method below it. The
+loop over particles is an array's axis. α and τ are never updated as a stage: a pattern's statistics
+give them whenever they are needed, which comes to the same.
+"""
 
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from sdhp_core.case import Case
 from sdhp_core.filter import retirement
 from sdhp_core.filter.clock import Clock
+from sdhp_core.filter.consensus import consensus
+from sdhp_core.filter.proposal import Choice, Proposal
 from sdhp_core.filter.verdict import contenders, verdict
-from sdhp_core.filter.weighing import weigh
 from sdhp_core.merging import rivals
 from sdhp_core.models.adaptive import Adaptive
-from sdhp_core.models.base import Model
+from sdhp_core.models.base import Model, Verdict
 from sdhp_core.models.paper import Paper
 from sdhp_core.observation import Observation
 from sdhp_core.particles.histories import Particles, Settled
 from sdhp_core.particles.pool import NEW
 from sdhp_core.particles.unsettled import Waiting
 from sdhp_core.results import Assignment, EstimatedLocation, Pattern, Step
-from sdhp_core.search.candidate import Choice
+from sdhp_core.search.candidates import Found, find_candidates
 from sdhp_core.settings import ModelSettings
 from sdhp_core.summaries.locator import Locator
 from sdhp_core.summaries.pattern import summarise
@@ -44,7 +51,8 @@ class ParticleFilter:
     def predict(self, post: Observation) -> Assignment:
         """The most probable pattern for a post, over all particles. Changes nothing."""
         case = self.model.case(post, self.number)
-        return self._answer(post, weigh(self.model, self.particles, case).choice)
+        choice, _ = self._propose(find_candidates(self.model, self.particles, case))
+        return self._answer(post, choice)
 
     def step(
         self,
@@ -58,43 +66,34 @@ class ParticleFilter:
 
         `late` marks it so, whatever this filter's clock says. Without `end`, no pattern ends.
         """
-        model, particles, pool, time_s = self.model, self.particles, self.pool, post.time_s
-        case = model.case(post, self.number)
-        candidates, log_intensities, choice, proposal = weigh(model, particles, case)
+        case = self.model.case(post, self.number)
+
+        # The odds of each pattern, λ_s(t) · p(words | s) · p(position | s), give the proposal.
+        found = find_candidates(self.model, self.particles, case)
+        choice, proposal = self._propose(found)
+
+        # A stream can't wait for the best particle at the end, so the post is answered now.
         answer = answered or self._answer(post, choice, late=late)
-        case.founding = choice.founding
-        pool.set_ceilings_of(log_intensities, time_s)
-        judged = verdict(case, choice, particles)
+        judged, case.founding = verdict(case, choice, self.particles), choice.founding
 
-        best_row = choice.best.row if choice.best else NEW
-        rows = proposal.draw(particles.rng) if proposal else [best_row]
-        waiting = Waiting(case, post, answer, -1, contenders(candidates, rows, pool, self.ledger))
-        if proposal:
-            particles.reweigh(proposal.weights, time_s, survived=proposal.allows_for_silence)
-            settled = particles.extend(waiting, rows)
-        else:
-            settled = [particles.extend_all(waiting, best_row)]
+        # Each particle draws a pattern, and its weight is updated.
+        settled = self._draw_and_reweigh(
+            Waiting(case, post, answer, -1, []), found, choice, proposal
+        )
 
-        unit_s = model.time_unit_s
-        model.learn(case, self.clock.gap_s(time_s), judged)
-        if model.time_unit_s != unit_s:
-            pool.renew_ceilings(pool.live_rows())
-        self.clock.add(time_s)
-        if post.point is not None:
-            self.locator.add(post.point)
+        # Resample if the effective sample size is low.
+        settled += self.particles.resample_if_uneven()
 
-        if proposal:
-            settled += particles.resample_if_uneven()
-        settled += particles.settle_overdue(self.number, time_s)
+        # The rest is not in the paper. It is what a stream without an end needs.
+        self._learn_background(case, judged)
+        settled += self.particles.settle_overdue(self.number, post.time_s)
         last_words = tuple(map(self._last_word, settled))
-        ended = self._merge(last_words, time_s) if end else []
-        if end and self.number >= self.next_sweep:
-            ended += self._retire()
+        ended = [*self._merge(last_words, post.time_s), *self._retire()] if end else []
         self.number += 1
         return Step(answer, last_words, tuple(ended))
 
     def settle_all(self) -> list[Assignment]:
-        """The last word on every waiting post, by the most probable history."""
+        """The algorithm's last line: the most probable history decides every waiting post."""
         return [*map(self._last_word, self.particles.settle_all(self.clock.previous_s(0.0)))]
 
     def summaries(self, slots: list[int], ended_s: float | None = None) -> list[Pattern]:
@@ -118,6 +117,36 @@ class ParticleFilter:
         for name in _COUNTERS:
             setattr(self, name, state[name])
         self.particles.restore(state, self.clock.previous_s(0.0))
+
+    def _propose(self, found: Found) -> tuple[Choice, Proposal | None]:
+        """The most probable pattern, and the proposal, unless every particle makes that choice."""
+        if found.evidence is None and (choice := consensus(found.candidates, self.pool)):
+            return choice, None
+        proposal = Proposal(found, self.particles, self.model)
+        return proposal.choice(), proposal
+
+    def _draw_and_reweigh(
+        self, waiting: Waiting, found: Found, choice: Choice, proposal: Proposal | None
+    ) -> list[Settled]:
+        """Add the post to a pattern in each particle. It settles at once if they all agree."""
+        particles, time_s = self.particles, waiting.case.time_s
+        self.pool.set_ceilings(found.log_intensities, time_s)
+        best_row = choice.best.row if choice.best else NEW
+        rows = proposal.draw(particles.rng) if proposal else [best_row]
+        waiting.contenders.extend(contenders(found.candidates, rows, self.pool, self.ledger))
+        if proposal is None:
+            return [particles.extend_all(waiting, best_row)]
+        particles.reweigh(proposal.weights, time_s, survived=proposal.allows_for_silence)
+        return particles.extend(waiting, rows)
+
+    def _learn_background(self, case: Case, judged: Verdict) -> None:
+        unit_s = self.model.time_unit_s
+        self.model.learn(case, self.clock.gap_s(case.time_s), judged)
+        if self.model.time_unit_s != unit_s:
+            self.pool.renew_ceilings(self.pool.live_rows())
+        self.clock.add(case.time_s)
+        if case.point is not None:
+            self.locator.add(case.point)
 
     def _answer(self, post: Observation, choice: Choice, *, late: bool = False) -> Assignment:
         pattern_id = post_id = str(post.id)
@@ -174,6 +203,9 @@ class ParticleFilter:
         return absorbed
 
     def _retire(self) -> list[Pattern]:
+        """Now and then, end the patterns that have faded. Returns them."""
+        if self.number < self.next_sweep:
+            return []
         now_s = self.clock.now_s
         if self.number >= self.reviewed + _POSTS_BETWEEN_REVIEWS:
             # A change of priors moves every intensity, so the sweep's new ceilings must follow it.

@@ -8,18 +8,19 @@ weak. Between two established patterns later posts hardly tell, so the likelier 
 
 import math
 
+from sdhp_core.filter.proposal import Choice
 from sdhp_core.particles.ledger import ESTABLISHED_POSTS
 from sdhp_core.particles.pool import Pool
-from sdhp_core.search.candidate import Candidate, Choice
+from sdhp_core.search.exact_odds import Candidate
 from sdhp_core.statistics import COUNT
 
-_CLOSE = 0.5
-"""The share of the best odds that is followed up, where the best row is established."""
+CLOSE, _CLOSE_IF_ESTABLISHED = 0.15, 0.5
+"""The share of the best odds that is followed up."""
 _MOST_LOG_ODDS = 700.0
 _SURELY_NEW = Choice(None, 1.0, 1.0, 1.0)
 
 
-def consensus(candidates: list[Candidate], pool: Pool, least_share: float) -> Choice | None:
+def consensus(candidates: list[Candidate], pool: Pool) -> Choice | None:
     """A new pattern if no row is close, or a row if nothing worth following up is near it."""
     if not candidates:
         return _SURELY_NEW
@@ -33,7 +34,7 @@ def consensus(candidates: list[Candidate], pool: Pool, least_share: float) -> Ch
         founding += candidate.offshoots * held
         rivals.append((candidate.row, odds))
     total, is_established = joining + founding, _is_established(pool, best.row)
-    close = _CLOSE if is_established else least_share
+    close = _CLOSE_IF_ESTABLISHED if is_established else CLOSE
     if peak < close * founding:
         return Choice(None, founding / total, founding / total, founding)
     if founding >= (least := close * peak) or pool.disputed.item(best.row):

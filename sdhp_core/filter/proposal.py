@@ -1,36 +1,58 @@
 """The optimal proposal: each particle's exact posterior over the pattern of one post."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from sdhp_core.models.base import Model
-from sdhp_core.particles.pool import NEW, Pool
-from sdhp_core.particles.weights import Weights, stratified_uniforms
-from sdhp_core.search.candidate import Candidate, Choice
-from sdhp_core.search.exact_odds import Evidence
+from sdhp_core.particles.histories import Particles
+from sdhp_core.particles.pool import NEW
+from sdhp_core.particles.weights import stratified_uniforms
+from sdhp_core.search.candidates import Found
+from sdhp_core.search.exact_odds import Candidate
+
+_MOST_FOUNDING = 1e30
+"""Sharpened, any more could overflow."""
+
+
+class Choice(NamedTuple):
+    """The most probable pattern."""
+
+    best: Candidate | None
+    """Its likeliest row. None for a new pattern."""
+    probability: float
+    new_probability: float
+    founding: float
+    """How many times λ0 a new pattern's odds are, with offshoots."""
 
 
 class Proposal:
-    """The choices for a post: its options, oldest pattern first, and last, a new pattern."""
+    """q(s_n) of each particle: the patterns found, oldest first, and last, a new pattern."""
 
-    allows_for_silence = True
-    """Whether its weights allow for the patterns' survival until the post."""
+    def __init__(self, found: Found, particles: Particles, model: Model) -> None:
+        self._candidates, self._sharpness, pool = found.candidates, model.sharpness, particles.pool
+        if evidence := found.evidence:
+            rows, log_odds, offshoots = evidence.rows, evidence.log_odds, evidence.offshoots
+            weights = particles.survived(rows, evidence.log_survival)
+        else:
+            row_numbers, log_odds, *_, offshoots = np.array(found.candidates).T
+            rows, weights = row_numbers.astype(np.intp), particles.weights
+        self.allows_for_silence = evidence is not None
+        """Whether its weights allow for the patterns' survival until the post."""
 
-    def __init__(self, options: Evidence, pool: Pool, model: Model, weights: Weights) -> None:
-        self._sharpness = model.sharpness
-        founders = pool.founder[options.rows]
+        founders = pool.founder[rows]
         order = founders.argsort(kind="stable")
-        self._founders, self._rows = founders[order], options.rows[order]
-        holders, peak = pool.holders.take(self._rows, axis=0), options.log_odds.max(initial=0.0)
-        odds = np.exp((options.log_odds[order] - peak) * model.sharpness)
+        self._founders, self._rows = founders[order], rows[order]
+        holders, peak = pool.holders.take(self._rows, axis=0), log_odds.max(initial=0.0)
+        odds = np.exp((log_odds[order] - peak) * model.sharpness)
         self._odds = np.empty((len(odds) + 1, len(weights.values)))
         np.multiply(holders, odds[:, None], out=self._odds[:-1])
         self._odds[-1] = max(math.exp(-peak * model.sharpness), 1e-300)
         self._founding = 1.0
-        if np.count_nonzero(options.offshoots):
-            founding = (holders * options.offshoots[order, None]).sum(axis=0) + 1
-            self._odds[-1] *= founding**model.sharpness
+        if np.count_nonzero(offshoots):
+            founding = (holders * offshoots[order, None]).sum(axis=0) + 1
+            self._odds[-1] *= np.minimum(founding, _MOST_FOUNDING) ** model.sharpness
             self._founding = float(founding.sum()) / len(founding)
         # The paper's weight is p(t) · Q. The total intensity multiplies one and divides the other,
         # which leaves the survival times the sum of the odds. Rows that all hold cancel.
@@ -38,10 +60,10 @@ class Proposal:
         self.weights = weights.times(np.log(self._totals))
         """The particles' weights after the post."""
 
-    def choice(self, candidates: list[Candidate]) -> Choice:
+    def choice(self) -> Choice:
         """The most probable pattern, summed over its versions and the weighted particles.
 
-        It beats a new pattern in some particle, so it is among the `candidates`.
+        It beats a new pattern in some particle, so it is among the candidates.
         """
         by_row = (self._odds * (self.weights.values / self._totals)).sum(axis=1)
         founders, new = self._founders, len(self._founders)
@@ -53,7 +75,7 @@ class Proposal:
         if chosen != new:
             versions = (by_row * (first_version == chosen))[:new].tolist()
             share_of = dict(zip(self._rows.tolist(), versions, strict=True))
-            best = max(candidates, key=lambda candidate: share_of[candidate.row])
+            best = max(self._candidates, key=lambda candidate: share_of[candidate.row])
         return Choice(best, float(shares[chosen] / shares.sum()), by_row.item(-1), self._founding)
 
     def draw(self, rng: np.random.Generator) -> list[int]:

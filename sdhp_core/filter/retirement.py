@@ -31,7 +31,7 @@ def sweep(
     rows = rows[~pool.disputed[rows]]
     block = pool.block(rows)
     log_intensity = model.log_intensity(block, now_s)
-    pool.set_ceilings(rows, log_intensity, now_s)
+    pool.set_ceilings(dict(zip(rows.tolist(), log_intensity.tolist(), strict=True)), now_s)
 
     faded = np.zeros(len(rows), bool)
     if settings.retire_below:

@@ -4,16 +4,16 @@ import math
 from collections.abc import Collection
 
 from sdhp_core.case import Case
+from sdhp_core.filter.proposal import Choice
 from sdhp_core.models.base import Verdict
 from sdhp_core.particles.histories import Particles
 from sdhp_core.particles.ledger import Ledger
 from sdhp_core.particles.pool import Pool
 from sdhp_core.particles.unsettled import Contender
-from sdhp_core.search.candidate import Candidate, Choice
+from sdhp_core.search.candidates import PLAUSIBLE_LOG_ODDS
+from sdhp_core.search.exact_odds import Candidate
 from sdhp_core.statistics import CENTRE, COUNT, FIRST_S, LAST_S, LOCATED, SCATTER
 
-_LEAST_LOG_ODDS = -5.0
-PLAUSIBLE_ODDS = math.exp(_LEAST_LOG_ODDS)
 _CONTENDERS = 5
 _DOUBTING_POSTS = 5
 
@@ -27,7 +27,7 @@ def contenders(
         candidates = sorted(candidates, key=lambda each: -round(each.log_odds * 1e9))
     found: dict[int, Contender] = {}
     for row, log_odds, _, log_terms, log_place, _ in candidates:
-        if log_odds <= _LEAST_LOG_ODDS:
+        if log_odds <= PLAUSIBLE_LOG_ODDS:
             break
         if len(found) >= _CONTENDERS and row not in chosen:
             continue

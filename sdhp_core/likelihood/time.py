@@ -11,6 +11,7 @@ from math import exp, log
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import gammaln
 
 from sdhp_core import statistics
 from sdhp_core.statistics import (
@@ -119,13 +120,6 @@ def log_survival(block: Block, previous_s: float, time_s: float, prior: KernelPr
     return change
 
 
-def log_survival_of(
-    stats: list[float], previous_s: float, time_s: float, prior: KernelPrior
-) -> float:
-    """`log_survival` for one pattern."""
-    return _log_total_of(stats, time_s, prior) - _log_total_of(stats, previous_s, prior)
-
-
 def integrated_kernels(block: Block, time_s: float, prior: KernelPrior) -> Kernels:
     """The most probable τ, and the posterior mean of α given it."""
     _, exposure, log_mass = _masses(block, time_s - block[LAST_S], prior)
@@ -140,13 +134,15 @@ def posterior(block: Block, time_s: float, prior: KernelPrior) -> Floats:
     return shares
 
 
-def log_marginal_of(stats: list[float], time_s: float, prior: KernelPrior) -> float:
-    """log p(one pattern's times after its first, and its silence until `time_s`).
+def log_marginal(block: Block, time_s: float, prior: KernelPrior) -> Floats:
+    """log p(a pattern's times after its first, and its silence until `time_s`).
 
     It is log Σ_j m_j + log Γ(a+n-1) - log Γ(a).
     """
-    log_moments = math.lgamma(stats[COUNT] + prior.shape - 1) - math.lgamma(prior.shape)
-    return _log_total_of(stats, time_s, prior) + log_moments
+    log_mass = _masses(block, time_s - block[LAST_S], prior)[2]
+    log_moments = gammaln(block[COUNT] + prior.shape - 1) - math.lgamma(prior.shape)
+    total: Floats = np.logaddexp.reduce(log_mass, axis=0) + log_moments
+    return total
 
 
 def log_excitations_of(times: Sequence[tuple[float, float]], tau_s: Floats) -> Floats:
@@ -192,17 +188,6 @@ def _masses(block: Block, gaps_s: Floats, prior: KernelPrior) -> tuple[Floats, F
     exposure = (n - decayed) * tau_s + prior.rates_s
     log_mass = statistics.log_excitations(block) + prior.log_weights
     return decayed, exposure, log_mass - (n + (prior.shape - 1)) * np.log(exposure)
-
-
-def _log_total_of(stats: list[float], time_s: float, prior: KernelPrior) -> float:
-    """log Σ_j m_j, for one pattern."""
-    n, back_s = stats[COUNT], -max(time_s - stats[LAST_S], prior.least_gap_s)
-    power, log_masses = n + prior.shape - 1.0, []
-    for at, tau_s, rate_s, log_weight in prior.lines:
-        exposure = (n - stats[at] * exp(back_s / tau_s)) * tau_s + rate_s
-        log_masses.append(stats[at + 1] + log_weight - power * log(exposure))
-    peak = max(log_masses)
-    return peak + log(sum([exp(log_mass - peak) for log_mass in log_masses]))
 
 
 def _early(block: Block, time_s: float, tau_s: Floats) -> Floats | float:

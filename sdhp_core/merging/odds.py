@@ -14,6 +14,8 @@ import math
 from operator import add
 from typing import NamedTuple
 
+import numpy as np
+
 from sdhp_core import statistics
 from sdhp_core.case import Case
 from sdhp_core.likelihood import place, time
@@ -24,8 +26,6 @@ from sdhp_core.models.adaptive import Adaptive
 from sdhp_core.particles.ledger import Ledger, Record
 from sdhp_core.statistics import COUNT, FIRST_S, Floats
 
-_SLACK = 0.5
-"""In log odds, for how far an intensity may be above that share."""
 _STAND_INS = 16
 _TRIAL_POSTS, _LOST_CAUSE = 3, 3.0
 """A replay is given up after so many posts, if each has lost this much."""
@@ -73,18 +73,6 @@ def marks_gained(model: Adaptive, ledger: Ledger, slot: int, other: int) -> Gain
     return Gain(log_odds, credited)
 
 
-def best_case(larger: Record, lone: Record, gain: Gain) -> float:
-    """More than a lone post's log odds of a merge are likely to be, at little cost.
-
-    A pattern's intensity is about its share of the stream's posts around that time.
-    """
-    number, kept = lone.cases[0].number, larger.cases
-    if len(lone.cases) > 1 or (number < kept[0].number and larger.stats[COUNT] > len(kept)):
-        return math.inf
-    gaps = sorted(abs(case.number - number) for case in kept)
-    return gain.log_odds + math.log(max(n / gap for n, gap in enumerate(gaps, 1))) + _SLACK
-
-
 def union(model: Adaptive, larger: Record, smaller: Record, gain: Gain, now_s: float) -> Union:
     """Add what the times say to what the marks gained."""
     prior, apart = model.kernel_prior, [_weighted_times(larger), _weighted_times(smaller)]
@@ -96,9 +84,8 @@ def union(model: Adaptive, larger: Record, smaller: Record, gain: Gain, now_s: f
     stats = statistics.joined(
         larger.stats, smaller.stats, log_excitations, model.settings.time_constants_s
     )
-    joint, first, second = (
-        time.log_marginal_of(each, now_s, prior) for each in (stats, larger.stats, smaller.stats)
-    )
+    block = np.array((stats, larger.stats, smaller.stats)).T
+    joint, first, second = time.log_marginal(block, now_s, prior).tolist()
     log_odds = gain.log_odds + joint - first - second - math.log(smaller.cases[0].base_rate_per_s)
     if smaller.stats[COUNT] > 1:
         # A post that stayed alone was no offshoot. One that others joined may well have been.

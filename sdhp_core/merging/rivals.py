@@ -57,13 +57,10 @@ def merges(
         if gain.log_odds <= -_HOPELESS * (rival.stats[COUNT] - 1):
             continue
         is_real = record.surprise >= MORE_THAN_CHANCE or len(record.voices.authors) == 1
-        least = -_LENIENCE if is_real else 0.0
-        if (log_odds := odds.best_case(record, rival, gain)) > least:
-            union = odds.union(model, record, rival, gain, now_s)
-            if (log_odds := union.log_odds) > least:
-                yield other, union
-                continue
-        if has_grown and log_odds > -_LENIENCE - _NEAR_MISS:
+        union = odds.union(model, record, rival, gain, now_s)
+        if union.log_odds > (-_LENIENCE if is_real else 0.0):
+            yield other, union
+        elif has_grown and union.log_odds > -_LENIENCE - _NEAR_MISS:
             record.note_rival(rival.id, 1.0)
 
 

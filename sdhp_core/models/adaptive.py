@@ -59,9 +59,6 @@ class Adaptive(Model):
     """Kernels and sizes integrated out, against a background that is learned from the stream."""
 
     swept_a_post = 8
-    least_share = 0.15
-    """With pruning, particles pass over a choice that has less than this share of their best one's
-    odds. Any more, and an event whose first pairs are weak may never get started."""
 
     def __init__(self, settings: ModelSettings) -> None:
         super().__init__(settings)
@@ -116,9 +113,6 @@ class Adaptive(Model):
 
     def log_survival(self, block: Block, previous_s: float, time_s: float) -> Floats:
         return time.log_survival(block, previous_s, time_s, self.kernel_prior)
-
-    def log_survival_of(self, stats: list[float], previous_s: float, time_s: float) -> float:
-        return time.log_survival_of(stats, previous_s, time_s, self.kernel_prior)
 
     def log_intensity(self, block: Block, time_s: float) -> Floats:
         return time.log_intensity(block, time_s, self.kernel_prior)

@@ -80,9 +80,6 @@ class Model(ABC):
     def log_survival(self, block: Block, previous_s: float, time_s: float) -> Floats:
         return self.timing(block, previous_s, time_s).log_survival
 
-    def log_survival_of(self, stats: list[float], previous_s: float, time_s: float) -> float:
-        return float(self.log_survival(np.array([stats]).T, previous_s, time_s)[0])
-
     @abstractmethod
     def kernels(self, block: Block, time_s: float) -> Kernels:
         """Each pattern's α and τ, given its posts and its silence until `time_s`."""

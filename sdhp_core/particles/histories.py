@@ -84,7 +84,8 @@ class Particles:
     def extend(self, waiting: Waiting, choices: list[int]) -> list[Settled]:
         """Add a post to each particle's row. It settles at once if all chose one pattern."""
         pool, case, chosen = self.pool, waiting.case, np.array(choices)
-        rows, slot_of, silence = [], {}, {NEW: 0.0}
+        rows, slot_of = [], {}
+        self._count_silence(choices, case.time_s)
         for choice in sorted(set(choices), key=lambda row: (row == NEW, row)):
             if choice == NEW:
                 waiting = self._founding(waiting)
@@ -93,21 +94,11 @@ class Particles:
                 row = pool.append(stats, case.number, waiting.own_slot, chosen == choice)
             else:
                 stats = pool.stats[:, choice].tolist()
-                if case.time_s > self.weighed_s:
-                    silence[choice] = self._model.log_survival_of(
-                        stats, self.weighed_s, case.time_s
-                    )
                 case.add_to(stats, self.uses(choice, case), self._settings.time_constants_s)
                 row = pool.update(choice, stats, chosen == choice)
             rows.append(row)
             slot_of[choice] = pool.slot.item(row)
 
-        # A row's silence is counted from its last post at most, so what came before is counted now.
-        if len(silence) > 1 and len(slot_of) > 1:
-            sharpness = self._model.sharpness
-            self.weights = self.weights.times(
-                np.array([silence[row] * sharpness for row in choices])
-            )
         if len(set(slot_of.values())) == 1:
             return [self._settle(waiting, slot_of[choices[0]])]
         for row in rows:
@@ -157,6 +148,14 @@ class Particles:
         self.resamplings, self.weights = state["resamplings"], Weights(state["weights"])
         self.weighed_s = state.get("weighed_s", latest_s)
         self.rng.bit_generator.state = state["rng"]
+
+    def _count_silence(self, choices: list[int], time_s: float) -> None:
+        """A row's silence can be counted only until it gets a post, so the chosen rows' is now."""
+        if time_s > self.weighed_s and len(set(choices)) > 1:
+            rows = np.array(choices)
+            block = self.pool.block(np.where(rows == NEW, rows.max(), rows))
+            silence = self._model.log_survival(block, self.weighed_s, time_s)
+            self.weights = self.weights.times(silence * (rows != NEW) * self._model.sharpness)
 
     def _founding(self, waiting: Waiting) -> Waiting:
         """The post, with a record opened for the pattern that it founds."""

@@ -18,7 +18,7 @@ Flags = NDArray[np.bool_]
 NEW = -1
 """In place of a row, for a new pattern."""
 
-_FEW_ROWS, _SPARE_ROWS = 12, 64
+_SPARE_ROWS = 64
 _COLUMNS = ("founder", "slot", "unsettled", "disputed", "log_ceiling", "ceiling_from_s", "holders")
 
 
@@ -117,18 +117,8 @@ class Pool:
             return self.log_ceiling
         return np.where(self.ceiling_from_s > time_s, np.inf, self.log_ceiling)
 
-    def set_ceilings(self, rows: Integers, log_intensity: Floats, time_s: float) -> None:
-        """Note the rows' intensity at `time_s`. Before a row's last post, that is no ceiling."""
-        over = self.stats[LAST_S][rows] <= time_s
-        self.log_ceiling[rows[over]], self.ceiling_from_s[rows[over]] = log_intensity[over], time_s
-        self._all_from_s = max(self._all_from_s, time_s)
-
-    def set_ceilings_of(self, log_intensities: dict[int, float], time_s: float) -> None:
-        """The same, by row."""
-        if len(log_intensities) > _FEW_ROWS:
-            rows, values = np.fromiter(log_intensities, np.intp), [*log_intensities.values()]
-            self.set_ceilings(rows, np.array(values), time_s)
-            return
+    def set_ceilings(self, log_intensities: dict[int, float], time_s: float) -> None:
+        """Note rows' intensities at `time_s`. Before a row's last post, that is no ceiling."""
         for row, log_intensity in log_intensities.items():
             if self.stats.item(LAST_S, row) <= time_s:
                 self.log_ceiling[row], self.ceiling_from_s[row] = log_intensity, time_s

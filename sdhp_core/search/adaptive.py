@@ -14,8 +14,7 @@ from sdhp_core.case import Case
 from sdhp_core.likelihood import landmarks, place, time
 from sdhp_core.models.adaptive import Adaptive
 from sdhp_core.particles.histories import Particles
-from sdhp_core.search.candidate import Candidate
-from sdhp_core.search.exact_odds import Evidence, gather_evidence
+from sdhp_core.search.exact_odds import Candidate, Evidence, gather_evidence
 from sdhp_core.statistics import CENTRE, COUNT, Floats, Integers
 
 _MOST_ROWS = 24

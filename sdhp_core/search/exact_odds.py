@@ -10,10 +10,23 @@ from sdhp_core.counting.word_index import Postings
 from sdhp_core.likelihood import place
 from sdhp_core.models.base import Model
 from sdhp_core.particles.histories import Particles
-from sdhp_core.search.candidate import Candidate
 from sdhp_core.statistics import CENTRE, Block, Floats, Integers
 
 _NEVER = -1e4
+
+
+class Candidate(NamedTuple):
+    """A row that a post may join. The logarithms are of odds against a new pattern."""
+
+    row: int
+    log_odds: float
+    """From its intensity against λ0, its terms and its place."""
+    log_words: float
+    log_terms: float
+    """The words, made robust, and the author."""
+    log_place: float
+    offshoots: float
+    """The rate at which it starts new patterns at this post's position, over λ0."""
 
 
 class Evidence(NamedTuple):

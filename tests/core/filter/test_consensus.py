@@ -8,7 +8,7 @@ import pytest
 from sdhp_core import statistics
 from sdhp_core.filter.consensus import consensus
 from sdhp_core.particles.pool import Pool
-from sdhp_core.search.candidate import Candidate
+from sdhp_core.search.exact_odds import Candidate
 
 SHARED, OTHER, DISPUTED, LONE = range(4)
 
@@ -19,7 +19,7 @@ def choice(odds, offshoots=0.0):
         stats[statistics.COUNT] = 1 if slot == LONE else 3
         pool.append(stats, slot, slot, holders)
     candidates = [Candidate(row, log(each), 0, 0, 0, offshoots) for row, each in odds.items()]
-    return consensus(candidates, pool, least_share=0.15)
+    return consensus(candidates, pool)
 
 
 def test_a_post_with_no_candidate_is_surely_new():

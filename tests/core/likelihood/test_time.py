@@ -36,14 +36,6 @@ def test_one_pattern_has_the_intensity_that_it_has_among_many(time_s):
     assert alone == pytest.approx(time.log_intensity(block, time_s, prior))
 
 
-@pytest.mark.parametrize("previous_s", [-5_000, 100, 3_000])
-def test_one_pattern_has_the_survival_that_it_has_among_many(previous_s):
-    prior = prior_of(0.1, 0.6)._replace(least_gap_s=30)
-    block = np.hstack([block_of(times) for times in ([0], [0, 600, 1_500], range(0, 3_000, 2))])
-    alone = [time.log_survival_of(each, previous_s, 9_000, prior) for each in block.T.tolist()]
-    assert alone == pytest.approx(time.log_survival(block, previous_s, 9_000, prior))
-
-
 def test_the_worked_value():
     timing = time.integrated(block_of([0, 600, 1_500]), 1_500, 3_300, prior_of(0.1, 0.1))
     assert np.exp(timing.log_intensity) == pytest.approx(3.376899e-4, rel=1e-6)

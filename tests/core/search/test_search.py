@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 from sdhp_core import SDHP
-from sdhp_core.filter.weighing import weigh
+from sdhp_core.filter.consensus import CLOSE
 from sdhp_core.search.adaptive import Shortlist
+from sdhp_core.search.candidates import find_candidates
 from sdhp_core.search.exact_odds import gather_evidence
 from sdhp_core.search.paper import screen
 from tests.core.streams import DAY, city, crowd, merged
@@ -89,7 +90,7 @@ def test_more_is_pruned_among_many_patterns_but_nothing_that_particles_follow_up
     default, exact, coarse = (SDHP(prune_tolerance=t)._filter.model for t in (1e-3, 0, 0.25))
     least = [default.least_odds_among(patterns) for patterns in (0, 100, 200, 20_000)]
     assert least == pytest.approx([0.0316, 0.0316, 0.0632, 0.1], abs=1e-4)
-    assert max(least) < default.least_share
+    assert max(least) < CLOSE
     assert (exact.least_odds_among(20_000), coarse.least_odds_among(20_000)) == (0, 0.5)
 
 
@@ -103,9 +104,8 @@ def test_survival_that_is_counted_late_equals_survival_counted_at_every_post():
         eager = eager.times(timing.log_survival @ pool.holders[rows] * 1.5)
         assert particles.weights_at(post.time_s).values == pytest.approx(eager.values)
         is_late = len(rows) and since_s > particles.weighed_s
-        if proposal := weigh(
-            engine.model, particles, engine.model.case(post, engine.number)
-        ).proposal:
+        found = find_candidates(engine.model, particles, engine.model.case(post, engine.number))
+        if proposal := engine._propose(found)[1]:
             eager = eager.times(np.log(proposal.weights.values / particles.weights.values))
         spans, draws = spans + is_late, draws + bool(is_late and proposal)
 
