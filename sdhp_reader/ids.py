@@ -1,5 +1,6 @@
 """Ids for a file's rows, such that only a true repeat is taken for a duplicate."""
 
+import re
 import zlib
 from array import array
 from collections import Counter
@@ -13,6 +14,8 @@ from sdhp_reader.limits import MAX_NAME_CHARACTERS
 from sdhp_reader.one_row import Values
 
 _LEAST_REUSES = 3
+
+is_content_id = re.compile(r"row-[0-9a-f]{16}-\d+").fullmatch
 
 
 class Reuse(NamedTuple):

@@ -64,7 +64,10 @@ def rows_path(document: Row, named: str | None) -> Path | None:
             return None
         is_bare = not has_content(document) and "id" not in document
         keys = [key for key in document if is_bare or key in names.PLURAL_CONTAINERS]
-        return next(((key,) for key in keys if _is_post(dig(document, key, 0))), None)
+        empty = [key for key in names.PLURAL_CONTAINERS if is_bare and document.get(key) == []]
+        return next(
+            ((key,) for key in keys if _is_post(dig(document, key, 0)) or key in empty), None
+        )
     found = list(_containers(document, ()))
     known = [path for path, _ in found if path and path[-1] in names.PLURAL_CONTAINERS]
     if is_marked and not known and has_time(flatten(document)):

@@ -1,4 +1,5 @@
 import json
+from contextlib import ExitStack
 
 import pytest
 
@@ -6,10 +7,12 @@ from sdhp_service.cli.main import main
 from sdhp_service.posts.files import open_posts
 from sdhp_service.posts.records import decode_record
 from sdhp_service.posts.settings import InputSettings
+from sdhp_service.stream.embedded import embedded_broker
 from tests.posts.server import serving
 from tests.posts.test_feeds import page
 from tests.support.commands import Running, refusal, run_sdhp
 from tests.support.posts import write_city
+from tests.support.topics import Topics
 from tests.support.waiting import free_port
 
 
@@ -100,6 +103,25 @@ def test_a_followed_feed_sends_each_row_once_even_across_a_restart(topics):
                 assert command.stop() == 0
                 assert "secret" not in command.stderr
     assert [record.key for record in topics.read(topics.posts)] == [b"r1", b"r2", b"r3", b"r4"]
+
+
+def test_a_followed_feed_outlasts_kafka_and_loses_no_row_that_left_it_meanwhile(tmp_path):
+    rows, port = page(1), free_port()
+    topics = Topics(f"127.0.0.1:{port}")
+    with serving(lambda _: rows) as server, ExitStack() as stack:
+        with embedded_broker(port, tmp_path / "before"):
+            arguments = ("publish", server.url, "--follow", "--interval", 0.05)
+            command = stack.enter_context(Running(*arguments, env=topics.env))
+            command.wait_for("Published 1 new post")
+        rows = page(2)
+        command.wait_for("New posts are kept until it is back")
+        rows, asked = page(3), len(server.requests)
+        command.wait_until(lambda: len(server.requests) > asked + 1)
+        rows = []
+        with embedded_broker(port, tmp_path / "after"):
+            command.wait_until(lambda: command.stderr.count("Published") == 3)
+            assert [record.key for record in topics.read(topics.posts)] == [b"r2", b"r3"]
+        assert command.stop() == 0
 
 
 def test_only_a_url_can_be_followed(capsys):

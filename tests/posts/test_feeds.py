@@ -38,9 +38,9 @@ def follow(*replies, path="/requests.json", **settings):
     async def poll(server):
         async def take():
             feed = Feed(server.url + path, InputSettings(**settings), said.append)
-            async with aclosing(feed.follow(0.01)) as found:
-                async for posts in found:
-                    batches.append(posts)
+            async with aclosing(feed.polls(0.01)) as polls:
+                async for poll in polls:
+                    batches.extend([poll.posts] if poll.posts else [])
 
         task = asyncio.create_task(take())
         while len(server.requests) <= len(replies) and not task.done():
@@ -142,6 +142,8 @@ def test_a_slow_reply_is_given_up_and_a_date_to_retry_is_read():
     ("path", "given", "header", "value"),
     [
         (SOCRATA, None, "X-App-Token", "secret"),
+        ("/api/v3/views/abcd-1234/query.json", None, "X-App-Token", "secret"),
+        ("/api/3/action/datastore_search", None, "Authorization", "secret"),
         (ARCGIS, None, "X-Esri-Authorization", "Bearer secret"),
         ("/a", None, "Authorization", "Bearer secret"),
         ("/a", "X-Api-Key", "X-Api-Key", "secret"),
@@ -157,23 +159,49 @@ def test_the_token_goes_to_the_feed_and_to_no_other_server(path, given, header, 
     assert (feed.requests[0].headers[header], other.requests[0].headers[header]) == (value, None)
 
 
-def arcgis(*numbers):
-    features = [{"attributes": row} for row in page(*numbers)]
-    return {"features": features, "exceededTransferLimit": True}
+def test_a_full_page_with_no_next_is_a_warning_only_if_it_reaches_no_known_row():
+    future = request(0, requested_datetime="2090-01-01T00:00:00Z")
+    first, path = [future, *page(2, 1)], "/a?limit=3"
+    assert "Warning: rows" not in follow(first, [future, *page(3, 2)], path=path).said
+    assert "Warning: rows" not in follow(first, page(6, 5), path=path).said
+    assert "10:05 UTC were missed" in follow(first, [future, *page(6, 5)], path=path).said
 
 
 @pytest.mark.parametrize(
-    ("path", "make", "advice"),
+    "linked",
     [
-        (f"{SOCRATA}?$limit=2", page, "$order"),
-        (ARCGIS, arcgis, "orderByFields"),
-        ("/requests.json?page_size=2", page, "page_size"),
+        lambda rows: (200, {"Link": '</a?page=2>; rel="next"'}, rows),
+        lambda rows: {"results": rows, "next": "/a?page=2"},
+        lambda rows: {"data": rows, "links": [{"rel": "next", "href": "?page=2"}]},
     ],
 )
-def test_a_full_page_is_a_warning_unless_it_overlaps_the_last(path, make, advice):
-    assert follow(make(2, 1), make(3, 2), path=path).said.count(advice) == 1
-    assert follow(make(2, 1), make(6, 5), path=path).said.count(advice) == 2
-    assert "full page" not in follow(page(1), page(5), path=path).said
+def test_next_links_are_followed_with_the_key_that_they_leave_out(linked):
+    found = follow(page(1), linked(page(4, 3)), page(2, 1), path="/a?api_key=secret")
+    assert found.ids == [["r1"], ["r2", "r3", "r4"]]
+    assert found.asked[2].path == "/a?page=2&api_key=secret"
+
+
+def test_a_next_link_to_another_server_is_not_followed():
+    with serving(lambda _: page(2)) as other:
+        found = follow(page(1), {"results": page(4, 3), "next": other.url}, feed_token="secret")
+    assert other.requests == []
+    assert "its next page is on another server" in found.said
+
+
+def test_an_error_that_quotes_the_request_shows_no_token():
+    def answer(request):
+        said = f"Bad token {request.headers['Authorization']} or hush in {request.path}"
+        return 403, {}, {"message": said}
+
+    with serving(answer) as server, pytest.raises(FeedFailure) as caught:
+        get(f"{server.url}/a?key=hush&where=private", feed_token="secret")
+    assert str(caught.value).endswith("(see --feed-token): Bad token Bearer *** or *** in /a?***")
+
+
+def test_a_bad_row_is_told_and_kept_once(tmp_path):
+    bad, path = request(9, lat=400), tmp_path / "rejects"
+    found = follow(page(1), [bad, *page(1)], [*page(2), bad, *page(1)], rejects=str(path))
+    assert found.said.count("Skipped 1 row") == len(path.read_text().splitlines()) == 1
 
 
 def test_any_command_reads_a_url_once(capsys):

@@ -93,7 +93,7 @@ def _programme(
     if args.file is not None and is_url(args.file):
         feed = Feed(args.file, settings.input, partial(_tell, screen))
         title = f"each new row of {feed.name}, polled every {args.interval:g} s"
-        return Programme(title, (), None, None, live=feed.follow(args.interval))
+        return Programme(title, (), None, None, live=feed.polls(args.interval))
     if args.file is not None:
         posts = cleanup.enter_context(open_posts(args.file, settings.input))
         source = "standard input" if args.file == "-" else Path(args.file).name

@@ -5,8 +5,8 @@ import asyncio
 import math
 import signal
 from collections import Counter
-from collections.abc import Iterable, Iterator
-from contextlib import aclosing, suppress
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 
 from sdhp_service.cli.help import Help
 from sdhp_service.cli.settings import Settings
@@ -18,7 +18,7 @@ from sdhp_service.posts.settings import InputSettings
 from sdhp_service.progress import Progress, counted, say
 from sdhp_service.stream.connection import check_broker
 from sdhp_service.stream.publisher import publish
-from sdhp_service.stream.sent_ids import SentIds
+from sdhp_service.stream.sent_ids import SentIds, read_sent
 from sdhp_service.stream.settings import KafkaSettings
 
 SETTINGS = (KafkaSettings, InputSettings)
@@ -79,7 +79,9 @@ def run(args: argparse.Namespace, settings: Settings) -> int:
         return 0
     fates: Counter[str] = Counter()
     with open_posts(args.file, settings.input) as posts, Progress("Publishing", len(posts)) as bar:
-        noted = _noted(posts, asyncio.run(_sent_ids(settings)), fates)
+        sent = SentIds(settings.regions)
+        asyncio.run(_read_sent(settings, sent.add))
+        noted = _noted(posts, sent, fates)
         count = asyncio.run(publish(kafka, noted, speed=args.speed, on_confirmed=bar.advance))
     say(f"Published {counted(count, 'post')} to the topic {kafka.posts_topic} at {kafka.broker}.")
     if fates["repeated"]:
@@ -96,28 +98,20 @@ def run(args: argparse.Namespace, settings: Settings) -> int:
 async def _follow(url: str, interval_s: float, settings: Settings) -> None:
     """What an earlier run sent is on the topic, and is not sent again."""
     from sdhp_service.posts.feeds.follow import Feed
+    from sdhp_service.stream.feed_relay import relay
 
     if task := asyncio.current_task():
         asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, task.cancel)
-    kafka, feed = settings.kafka, Feed(url, settings.input, say)
-    sent = await _sent_ids(settings)
+    feed = Feed(url, settings.input, say)
+    await _read_sent(settings, lambda post: feed.remember([post]))
     say(f"Polling {feed.name} every {interval_s:g} s. Ctrl-C stops.")
-    async with aclosing(feed.follow(interval_s)) as replies:
-        async for posts in replies:
-            fates = [sent.add(post) for post in posts]
-            if "reused" in fates:
-                edited = counted(fates.count("reused"), "row")
-                say(f"Warning: left out {edited} whose id the topic has with other content.")
-            if new := [post for post, fate in zip(posts, fates, strict=True) if fate == "new"]:
-                count = await publish(kafka, new)
-                say(f"Published {counted(count, 'new post')} to the topic {kafka.posts_topic}.")
+    await relay(feed, interval_s, settings.kafka)
 
 
-async def _sent_ids(settings: Settings) -> SentIds:
-    sent = SentIds(settings.regions)
-    if not await sent.read_topic(settings.kafka, settings.input):
+async def _read_sent(settings: Settings, on_post: Callable[[Post], object]) -> None:
+    most = settings.regions.duplicate_window
+    if not await read_sent(settings.kafka, settings.input, most, on_post):
         say("The topic cannot be read, so ids that it already has will not be noticed.")
-    return sent
 
 
 def _noted(posts: Iterable[Post], sent: SentIds, fates: Counter[str]) -> Iterator[Post]:

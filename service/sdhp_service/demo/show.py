@@ -16,6 +16,7 @@ from sdhp_service.demo.screen import Screen
 from sdhp_service.demo.stack import Stack
 from sdhp_service.errors import UserError
 from sdhp_service.events import AlertEvent
+from sdhp_service.posts.feeds.follow import Poll
 from sdhp_service.posts.post import Post
 from sdhp_service.progress import counted
 from sdhp_service.stream.follower import follow
@@ -44,8 +45,8 @@ class Programme:
     speed: float | None
     head_start: int = 0
     """So many posts go at once, so that there is something to see."""
-    live: AsyncIterable[list[Post]] | None = None
-    """A feed's new posts, which follow `posts`."""
+    live: AsyncIterable[Poll] | None = None
+    """A feed's polls, whose posts follow `posts`."""
 
 
 @dataclass(frozen=True)
@@ -109,8 +110,9 @@ class Show:
             await publish(kafka, islice(posts, programme.head_start))
         await publish(kafka, posts, speed=programme.speed)
         if programme.live is not None:
-            async for batch in programme.live:
-                await publish(kafka, batch)
+            async for poll in programme.live:
+                if poll.posts:
+                    await publish(kafka, poll.posts)
 
     async def _read_patterns(self) -> None:
         kafka = self._stack.kafka

@@ -14,13 +14,12 @@ from aiokafka.errors import (
     TopicAuthorizationFailedError,
 )
 
-from sdhp_service.errors import UserError
 from sdhp_service.posts.post import Post
 from sdhp_service.posts.records import encode_post
 from sdhp_service.progress import counted, say
 from sdhp_service.stream.connection import client_options
 from sdhp_service.stream.settings import KafkaSettings
-from sdhp_service.stream.topics import Topic, ensure_topics
+from sdhp_service.stream.topics import Topic, ensure_topics, kafka_failure
 
 # Kafka keeps order only within a partition, and the model needs its posts in time order.
 PARTITION = 0
@@ -35,12 +34,13 @@ async def publish(
     posts: Iterable[Post],
     *,
     speed: float | None = None,
-    on_confirmed: Callable[[], None] = lambda: None,
+    on_confirmed: Callable[[], object] = lambda: None,
     patience_s: float = _PATIENCE_S,
 ) -> int:
     """Send `posts` at once, or at `speed` times real time, and return how many there were.
 
-    Raises `UserError` if Kafka refuses a post, or confirms nothing for `patience_s`.
+    Raises `UserError` if Kafka refuses a post, and `KafkaAway` if it confirms nothing for
+    `patience_s`.
     """
     await ensure_topics(settings, [Topic(settings.posts_topic)])
     producer = AIOKafkaProducer(
@@ -76,9 +76,8 @@ async def publish(
         cause = str(error) or f"no answer for {patience_s:g} s"
         if isinstance(error, ClusterAuthorizationFailedError | TopicAuthorizationFailedError):
             cause = f"this user may not write to the topic {settings.posts_topic}"
-        raise UserError(
-            f"Kafka took the first {counted(confirmed, 'post')}, then failed: {cause}"
-        ) from None
+        message = f"Kafka took the first {counted(confirmed, 'post')}, then failed: {cause}"
+        raise kafka_failure(message, error) from None
     finally:
         # An idempotent producer would wait for a lost broker for ever.
         with suppress(KafkaError, TimeoutError):

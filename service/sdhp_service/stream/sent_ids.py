@@ -2,6 +2,7 @@
 
 import asyncio
 from collections import defaultdict
+from collections.abc import Callable
 from typing import Literal
 
 from aiokafka import AIOKafkaConsumer, TopicPartition
@@ -36,29 +37,29 @@ class SentIds:
             return "new"
         return "new" if seen.add(post) else "reused" if seen.is_reused(post) else "repeated"
 
-    async def read_topic(self, kafka: KafkaSettings, settings: InputSettings) -> bool:
-        """Remember the latest posts of the partition that we write to. False if that failed."""
-        await ensure_topics(kafka, [Topic(kafka.posts_topic)])
-        source = TopicPartition(kafka.posts_topic, PARTITION)
-        options = {"auto_offset_reset": "earliest", "fetch_max_wait_ms": 50}
-        consumer = AIOKafkaConsumer(client_id="sdhp-publish", **options, **client_options(kafka))
-        try:
-            async with asyncio.timeout(_PATIENCE_S):
-                await consumer.start()
-                consumer.assign([source])
-                end = (await consumer.end_offsets([source]))[source]
-                first = (await consumer.beginning_offsets([source]))[source]
-                consumer.seek(source, max(first, end - self._window))
-                while await consumer.position(source) < end:
-                    for record in (await consumer.getmany(timeout_ms=200)).get(source, ()):
-                        self._add_record(record.value, settings)
-        except (KafkaError, TimeoutError):
-            return False
-        finally:
-            await stop_consumer(consumer)
-        return True
 
-    def _add_record(self, value: bytes | None, settings: InputSettings) -> None:
-        for post in decode_posts(value, settings, fallback_id=""):
-            if isinstance(post, Post):
-                self.add(post)
+async def read_sent(
+    kafka: KafkaSettings, settings: InputSettings, most: int, on_post: Callable[[Post], object]
+) -> bool:
+    """Go through the last records of the partition that we write to. False if that failed."""
+    await ensure_topics(kafka, [Topic(kafka.posts_topic)])
+    source = TopicPartition(kafka.posts_topic, PARTITION)
+    options = {"auto_offset_reset": "earliest", "fetch_max_wait_ms": 50}
+    consumer = AIOKafkaConsumer(client_id="sdhp-publish", **options, **client_options(kafka))
+    try:
+        async with asyncio.timeout(_PATIENCE_S):
+            await consumer.start()
+            consumer.assign([source])
+            end = (await consumer.end_offsets([source]))[source]
+            first = (await consumer.beginning_offsets([source]))[source]
+            consumer.seek(source, max(first, end - most))
+            while await consumer.position(source) < end:
+                for record in (await consumer.getmany(timeout_ms=200)).get(source, ()):
+                    for post in decode_posts(record.value, settings, fallback_id=""):
+                        if isinstance(post, Post):
+                            on_post(post)
+    except (KafkaError, TimeoutError):
+        return False
+    finally:
+        await stop_consumer(consumer)
+    return True

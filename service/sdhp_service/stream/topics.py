@@ -11,6 +11,7 @@ from aiokafka.errors import (
     InvalidConfigurationError,
     InvalidRequestError,
     KafkaError,
+    KafkaTimeoutError,
     PolicyViolationError,
     TopicAlreadyExistsError,
     TopicAuthorizationFailedError,
@@ -75,6 +76,16 @@ class TopicFacts:
         return min(allowed, DEAD_LETTER_MAX_BYTES)
 
 
+class KafkaAway(UserError):
+    """Kafka could not be reached, or could not serve a request for now."""
+
+
+def kafka_failure(message: str, error: KafkaError | TimeoutError) -> UserError:
+    """A `KafkaAway` if the error may pass."""
+    may_pass = isinstance(error, TimeoutError | KafkaTimeoutError) or error.retriable
+    return KafkaAway(message) if may_pass else UserError(message)
+
+
 class TopicRefused(UserError):
     """Kafka answered, and would not create a topic or let it be seen."""
 
@@ -135,7 +146,8 @@ async def ensure_topics(settings: KafkaSettings, topics: Iterable[Topic]) -> dic
                 existing = await partition_counts(admin)
     except (KafkaError, TimeoutError) as error:
         cause = str(error) or "no answer in time"
-        raise UserError(f"cannot set up the topics at {settings.broker}: {cause}") from None
+        message = f"cannot set up the topics at {settings.broker}: {cause}"
+        raise kafka_failure(message, error) from None
     return {name: existing[name] for name in wanted}
 
 

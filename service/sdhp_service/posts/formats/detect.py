@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from sdhp_reader.columns.layout import named_fields
 from sdhp_reader.rows import Rows
 from sdhp_service.errors import UserError
+from sdhp_service.posts.feeds.georss import feed_format, feed_rows
 from sdhp_service.posts.formats.delimited import delimited_rows
 from sdhp_service.posts.formats.encodings import declared_encoding, legacy_encoding
 from sdhp_service.posts.formats.gpx_kml import xml_format, xml_rows
@@ -71,8 +73,11 @@ def _text_rows(source: Source, head: bytes, settings: InputSettings, is_utf8: bo
         encoding = legacy_encoding(source, is_json=is_json)
     if kind := xml_format(start):
         rows = xml_rows(kind, lambda: encoding.open(source))
+    elif kind := feed_format(start):
+        rows = feed_rows(kind, lambda: encoding.open(source), named_fields(settings))
     elif start.startswith("<?xml"):
-        raise UserError(f"{source.name} is XML, but not GPX or KML: convert it to CSV or GeoJSON")
+        kinds = "GPX, KML, RSS or Atom"
+        raise UserError(f"{source.name} is XML, but not {kinds}: convert it to CSV or GeoJSON")
     elif is_json:
         rows = Rows("JSON", lambda: JsonRows(encoding.open(source), settings.rows_field).read())
     else:

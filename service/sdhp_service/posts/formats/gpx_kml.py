@@ -35,7 +35,7 @@ def xml_rows(kind: str, open_text: Callable[[], IO[str]]) -> Rows:
     def read() -> Lines:
         number = 0
         try:
-            for element in _elements(open_text(), _POINTS if kind == "GPX" else ("Placemark",)):
+            for element in elements(open_text(), _POINTS if kind == "GPX" else ("Placemark",)):
                 for row in [_point(element)] if kind == "GPX" else _placemark(element):
                     number += 1
                     yield number, row, row
@@ -47,7 +47,7 @@ def xml_rows(kind: str, open_text: Callable[[], IO[str]]) -> Rows:
     return Rows(kind, read, unit="point" if kind == "GPX" else "placemark")
 
 
-def _elements(text: IO[str], tags: tuple[str, ...]) -> Iterator[Element]:
+def elements(text: IO[str], tags: tuple[str, ...]) -> Iterator[Element]:
     """Each is dropped once it has been used, so that memory stays flat."""
     parents: list[Element] = []
     for event, element in iterparse(text, ("start", "end")):
