@@ -20,7 +20,7 @@ from sdhp_service.evaluation.replay import replay
 
 
 def methods(data: Dataset, radius_m: float, radius_s: float) -> dict[str, Callable[[], object]]:
-    points = density._scaled(data, radius_m, radius_s)
+    points = density.scaled(data, radius_m, radius_s)
     return {
         "sdhp": lambda: replay(data.posts, ModelSettings()),
         "DBSCAN": lambda: DBSCAN(eps=1, min_samples=5).fit(points),

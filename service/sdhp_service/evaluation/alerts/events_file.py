@@ -68,7 +68,7 @@ def read_events(path: str, posts_path: str, settings: InputSettings) -> list[Kno
             events.append(_event(fields, times, settings.timezone))
         except ValueError as error:
             raise UserError(f"{path}, {place}: {error}") from None
-    say(f"Read {counted(len(events), 'event')} from {path}.")
+    say(f"Read {counted(len(events), 'event')} for {name_of(posts_path)} from {path}.")
     if unused := _unused_columns(rows):
         say(f"  Not used: {harmless(', '.join(unused))}.")
     if times.seen["no zone"] and not settings.timezone:

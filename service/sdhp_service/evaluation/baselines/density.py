@@ -41,7 +41,7 @@ def dbscan(data: Dataset, radius_m: float, radius_s: float, min_samples: int) ->
     clusters = -1 - np.arange(len(data))
     if data.located:
         points, inverse, repeats = np.unique(
-            _scaled(data, radius_m, radius_s), axis=0, return_inverse=True, return_counts=True
+            scaled(data, radius_m, radius_s), axis=0, return_inverse=True, return_counts=True
         )
         sample = points[:: 1 + len(points) // 200]
         neighbours = KDTree(points).query_ball_point(sample, 1, return_length=True)
@@ -62,7 +62,7 @@ def dbstream(data: Dataset, radius_m: float, radius_s: float, memory: int) -> li
     model: Any = DBSTREAM(clustering_threshold=1, fading_factor=2 / memory, cleanup_interval=memory)
     clusters = list(range(len(data)))
     founders: dict[Hashable, int] = {}
-    points = _scaled(data, radius_m, radius_s).tolist()
+    points = scaled(data, radius_m, radius_s).tolist()
     for tick, (at, point) in enumerate(zip(data.located, points, strict=True)):
         model.learn_one(dict(enumerate(point)))
         joined = [micro for micro in model.micro_clusters.values() if micro.last_update == tick]
@@ -110,6 +110,6 @@ def _tuned(
     return Tuned(Agreement(*np.max([alone, *tried.values()], axis=0).tolist()), choices)
 
 
-def _scaled(data: Dataset, radius_m: float, radius_s: float) -> Floats:
+def scaled(data: Dataset, radius_m: float, radius_s: float) -> Floats:
     points, times_s = data.points[data.located], data.times_s[data.located]
     return np.column_stack(((points - points[:1]) / radius_m, (times_s - times_s[:1]) / radius_s))

@@ -175,7 +175,7 @@ def _alerts_table(name: str, rows: list[Row], zone: tzinfo) -> Table:
         ]
         for row in listed
     ]
-    caption = f"sdhp's in {name}, the most urgent first"
+    caption = f"sdhp's alerts in {name}, the most urgent first"
     if len(rows) > len(listed):
         caption += f" ({len(listed)} of the {len(rows):,} in unmatched-alerts.csv)"
     header = (f"Raised ({zone})", "Priority", "Title", "Posts", "Centre", "One of its posts")
