@@ -89,7 +89,7 @@ def test_alerts_are_written_in_each_format_and_listed(run, tmp_path):
     assert set(alert["pattern_ids"]) == {
         e["pattern_id"] for e in events(done.out) if e["post_id"] in alert["post_ids"]
     }
-    assert f"fireworks tower: {alert['authors']} people" in done.err
+    assert f"{alert['title']} — {alert['authors']} people" in done.err
 
     for name in "out.csv", "out.geojson":
         run(quiet + CROWD[:15], "--alerts", name)

@@ -9,7 +9,6 @@ import pytest
 from sdhp_service.errors import UserError
 from sdhp_service.events import AssignmentEvent, PatternEvent
 from sdhp_service.outputs.writers import format_of, make_writer
-from sdhp_service.views.run_summary import Summary
 from tests.views.made_up import alert
 
 WHEN = "2023-07-14T21:30:05Z"
@@ -95,21 +94,6 @@ def test_a_name_chooses_the_format():
     assert [format_of(name, "jsonl") for name in names] == ["csv", "geojson", "jsonl", "jsonl"]
     with pytest.raises(UserError, match=r"does not write \.xlsx"):
         format_of("a.xlsx", "jsonl")
-
-
-def test_the_summary_lists_the_largest_collective_patterns():
-    summary = Summary()
-    for event in (assignment(), assignment(revision=1), pattern(count=99, collective=False)):
-        summary.add(event)
-    for count in range(2, 20):
-        summary.add(pattern(count=count))
-    assigned, found, _, *rows = summary.lines(0.5)
-    assert assigned == "Assigned 2 posts in 0.5 s (4 a second), 1 corrected."
-    assert "19 patterns, 18 of them collective" in found
-    assert [int(row.split()[0]) for row in rows] == list(range(19, 9, -1))
-    assert rows[0].split(maxsplit=3)[3].split() == [
-        *("3", "h", "-22.9500,", "-43.2100", "1.5", "km", "samba", "praça")
-    ]
 
 
 def test_an_alerts_title_subjects_and_examples_stay_text_in_a_table():

@@ -1,5 +1,6 @@
 """Events and posts for the views' tests."""
 
+import base64
 import json
 import random
 import re
@@ -8,6 +9,7 @@ from datetime import UTC, datetime, timedelta
 from sdhp_service.events import AlertEvent, AssignmentEvent, PatternEvent
 
 START = datetime(2024, 6, 1, 18, tzinfo=UTC)
+BLANK_TILE = base64.b64decode("R0lGODlhAQABAIAAAP///wAAACwAAAAAAQABAAACAkQBADs=")
 HOSTILE = "</script><img src=x onerror=window.hacked=1><!--<script>\"'&amp;$title"
 
 

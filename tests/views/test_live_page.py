@@ -9,7 +9,17 @@ from sdhp_service.stream.embedded import embedded_broker
 from tests.support.commands import Running
 from tests.support.topics import Topics
 from tests.support.waiting import free_port, wait_until
-from tests.views.made_up import HOSTILE, absorbed, alert, answer, at, evening, summary, with_posts
+from tests.views.made_up import (
+    BLANK_TILE,
+    HOSTILE,
+    absorbed,
+    alert,
+    answer,
+    at,
+    evening,
+    summary,
+    with_posts,
+)
 
 pytestmark = pytest.mark.xdist_group("browser")
 
@@ -68,7 +78,7 @@ def test_an_alert_arrives_follows_a_merge_and_ends(page, topics):
         expect(page.locator("#calm")).to_contain_text("no alerts topic")
 
         write(topics, topics.alerts, [alert(pattern_ids=("piece",)).to_json()])
-        expect(page.locator("#alerts .when")).to_have_text(["Raised 1.3 hours ago"])
+        expect(page.locator("#alerts .when")).to_have_text(["Going on, raised 1.3 hours ago"])
         its_patterns = page.locator("#detail .patterns .words")
         expect(its_patterns).to_have_text(["smoke"])
         write(topics, topics.patterns, [(b"piece", absorbed("piece", "whole").to_json())])
@@ -77,6 +87,30 @@ def test_an_alert_arrives_follows_a_merge_and_ends(page, topics):
 
         write(topics, topics.alerts, [alert(revision=1, status="ended").to_json()])
         expect(page.locator("#alerts .when")).to_contain_text("Over")
+
+
+def test_streets_are_fetched_only_after_a_warning_and_a_click(page, topics):
+    """The browser's requests are answered here: none leaves the machine."""
+    tiles = []
+
+    def answer_tile(route):
+        tiles.append(route.request.url)
+        route.fulfill(body=BLANK_TILE, content_type="image/gif")
+
+    page.route(lambda url: not url.startswith("http://127.0.0.1:"), answer_tile)
+    publish_events(topics, summary())
+    with Running("map", "--map-port", 0, "--timezone", "+09:00", env=topics.env) as server:
+        page.goto(server.wait_for(r"Map at (\S+)")[1])
+        expect(page.locator("#moment")).to_have_text("Now 2 Jun 2024, 04:30 UTC+09:00")
+        button = page.get_by_role("button", name="Show streets")
+        expect(button).to_contain_text("tile.openstreetmap.org then learns your IP address")
+        assert tiles == []
+        button.click()
+        expect(page.locator(".leaflet-tile-loaded").first).to_be_visible()
+        assert all(url.startswith("https://tile.openstreetmap.org/") for url in tiles)
+        expect(page.locator(".leaflet-control-attribution")).to_contain_text("© OpenStreetMap")
+        page.get_by_role("button", name="Hide streets").click()
+        expect(page.locator(".leaflet-tile")).to_have_count(0)
 
 
 def test_it_ranks_by_now_and_outlives_its_broker_and_its_server(page, tmp_path):

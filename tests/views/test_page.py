@@ -1,6 +1,5 @@
 """The page in Chromium, as a report."""
 
-import base64
 import re
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -9,14 +8,22 @@ import pytest
 from playwright.sync_api import expect
 
 from sdhp_service.cli.main import main
-from sdhp_service.pipeline.settings import RegionSettings
 from sdhp_service.posts.post import Post
 from sdhp_service.views.assembly import build_page
 from sdhp_service.views.keys import key_of
 from sdhp_service.views.report import Report
 from sdhp_service.views.settings import PageSettings
 from tests.support.waiting import wait_until
-from tests.views.made_up import HOSTILE, alert, at, evening, summary, with_posts, write_posts
+from tests.views.made_up import (
+    BLANK_TILE,
+    HOSTILE,
+    alert,
+    at,
+    evening,
+    summary,
+    with_posts,
+    write_posts,
+)
 
 pytestmark = pytest.mark.xdist_group("browser")
 
@@ -41,19 +48,21 @@ CITY = [
 
 @pytest.fixture
 def show(page, tmp_path):
-    def open_report(patterns, everything=False, alerts=(), address="", **settings):
+    def open_report(patterns, everything=False, alerts=(), address="", zone=None, **settings):
         events = [event for pattern in patterns for event in with_posts(pattern)]
         answers = sorted((e for e in events if e not in patterns), key=lambda answer: answer.time)
+        claims = {post_id: each.alert_id for each in alerts for post_id in each.post_ids}
+        answers = [a.model_copy(update={"alert_id": claims.get(a.post_id)}) for a in answers]
         posts = [Post(id=a.post_id, time=a.time, lat=a.lat, lon=a.lon) for a in answers]
-        report = Report(
-            posts, PageSettings(**settings), RegionSettings(), examples=3, everything=everything
-        )
+        report = Report(posts, PageSettings(**settings), examples=3, everything=everything)
         for each in alerts:
             report.add_alert(each)
         for event in [*answers, *patterns]:
             report.add(event)
         path = tmp_path / "page.html"
-        path.write_bytes(build_page("City", PageSettings(**settings), report.data()).html.encode())
+        path.write_bytes(
+            build_page("City", PageSettings(**settings), report.data(), zone).html.encode()
+        )
         page.goto(path.as_uri() + address)
         expect(page.get_by_role("status")).to_have_text("Report")
 
@@ -104,24 +113,27 @@ def test_a_chosen_pattern_shows_its_figures_and_a_tick_for_each_post(page, show)
     expect(page.locator("#detail")).to_contain_text("None of its posts has a position")
 
 
-def test_a_chosen_patterns_posts_are_drawn_on_the_map(page, show):
-    """The posts lie on a diagonal, at five spots. Count the blots of their colour across it."""
-    show([summary(sigma_m=15)])
-    count_blots = """(canvas) => {
+def count_blots(page):
+    """Made-up posts lie on a diagonal, at five spots. Count the red blots across it."""
+    script = """(canvas) => {
       const { width, height } = canvas;
       const pixels = canvas.getContext("2d").getImageData(0, 0, width, height).data;
-      const isRed = (at) => pixels[at] > 200 && pixels[at + 1] < 110 && pixels[at + 3] > 200;
+      const isRed = (at) => pixels[at] > 190 && pixels[at + 1] < 110 && pixels[at + 3] > 200;
       const reds = (y) => Array.from({ length: width }, (_, x) => isRed(4 * (y * width + x)));
       const rows = Array.from({ length: height }, (_, y) => reds(y).filter(Boolean).length > 2);
       return rows.filter((red, y) => red && !rows[y - 1]).length;
     }"""
-    canvas = page.locator("#map canvas")
-    assert canvas.evaluate(count_blots) == 1
+    return page.locator("#map canvas").evaluate(script)
+
+
+def test_a_chosen_patterns_posts_are_drawn_on_the_map(page, show):
+    show([summary(sigma_m=15)])
+    assert count_blots(page) == 1
     page.locator("#list button").click()
     for scale in ("50 m", "30 m", "20 m"):
         page.get_by_role("button", name="Zoom in").click()
         expect(page.locator(".leaflet-control-scale-line")).to_have_text(scale)
-    wait_until(lambda: canvas.evaluate(count_blots) >= 4, "the posts")
+    wait_until(lambda: count_blots(page) >= 4, "the posts")
 
 
 def test_play_moves_through_time_until_it_is_stopped(page, show):
@@ -187,7 +199,7 @@ def test_it_opens_on_what_is_happening(page, show):
     show(CITY, alerts=ALERTS)
     expect(page.get_by_role("tab", selected=True)).to_have_text("What is happening 3")
     expect(page.locator("#alerts .words")).to_have_text(
-        ["encore · crowd", HOSTILE, "A rush of posts"]
+        ["encore, crowd", HOSTILE, "Unusual activity"]
     )
     detail = page.locator("#detail")
     expect(detail.locator(".lead")).to_have_text(
@@ -214,6 +226,68 @@ def test_it_opens_on_what_is_happening(page, show):
     expect(page.locator("#alerts button")).to_have_count(1)
     page.get_by_role("slider").fill("66")
     expect(page.locator("#no-alert")).to_be_visible()
+
+
+RANKED = [
+    alert("talk", title="Quiz night", priority="low", surprise=40, scope="wide"),
+    alert("gig", title="Concert", surprise=20),
+    alert("fire", title="Fire: smoke", priority="high", subjects=("fire",), surprise=7),
+    alert("flood", title="Flood: cellars", priority="high", subjects=("flood", HOSTILE)),
+]
+
+
+def test_the_most_important_alert_leads_and_talk_is_folded_away(page, show):
+    show(CITY, alerts=RANKED)
+    titles = page.locator("#alerts .words")
+    expect(titles).to_have_text(["Fire: smoke", "Flood: cellars", "Concert"])
+    expect(page.locator("#detail h2")).to_have_text("Fire: smoke")
+    page.get_by_role("button", name="Show 1 more that is only talk").click()
+    expect(page.locator("#alerts .badge")).to_have_text(["High", "High", "Normal", "Talk"])
+    expect(page.locator("#alerts .sentence").last).to_contain_text("across the area")
+
+    page.get_by_label("Priority").select_option("High priority")
+    expect(titles).to_have_text(["Fire: smoke", "Flood: cellars"])
+    page.get_by_label("Subject").select_option(HOSTILE)
+    expect(titles).to_have_text(["Flood: cellars"])
+    expect(page.locator("#unfold")).to_be_hidden()
+    assert page.locator("img").count() == 0
+
+    show(CITY, alerts=RANKED[:1], address="?again")
+    expect(page.locator("#no-alert")).to_contain_text("Only talk")
+    page.evaluate(f"location.hash = 'alert={key_of('world', 'talk')}'")
+    expect(titles).to_have_text(["Quiz night"])
+
+
+def test_a_chosen_alert_shows_its_examples_and_posts_even_of_no_collective_pattern(page, show):
+    examples = [{"post_id": "home-0", "time": at(60), "text": HOSTILE}]
+    post_ids = [f"home-{n}" for n in range(10)]
+    # Its circle is elsewhere, or that too would count as a blot.
+    nowhere = {"lat": None, "lon": None, "radius_m": None}
+    own = alert(priority="high", examples=examples, post_ids=post_ids, **nowhere)
+    show([summary(sigma_m=15, last_time=at(20 * DAY)), CITY[-1]], alerts=[own])
+    expect(page.locator("blockquote")).to_have_text([f"{HOSTILE}1 Jun 2024, 18:01"])
+    expect(page.locator("#detail")).to_contain_text("The map shows 10 of its 16 posts.")
+    page.locator("#alerts button").click()
+    for scale in ("100 m", "50 m", "30 m", "20 m"):
+        page.get_by_role("button", name="Zoom in").click()
+        expect(page.locator(".leaflet-control-scale-line")).to_have_text(scale)
+    wait_until(lambda: count_blots(page) >= 4, "the posts")
+    assert page.locator("img").count() == 0
+
+
+@pytest.mark.parametrize(
+    ("zone", "raised", "first_mark"),
+    [
+        ("America/Chicago", "1 Jun 2024, 13:10 CDT", "13:00"),
+        ("Asia/Kathmandu", "1 Jun 2024, 23:55 GMT+5:45", "23:45"),
+        ("GMT-5", "1 Jun 2024, 13:10 UTC-05:00", "13:00"),
+    ],
+)
+def test_times_are_in_the_streams_zone(page, show, zone, raised, first_mark):
+    show(CITY, alerts=[alert()], zone=zone)
+    expect(page.locator("#detail")).to_contain_text(f"Raised {raised}")
+    expect(page.locator(".excess .axis span").first).to_have_text(first_mark)
+    expect(page.locator("#dates span").first).to_have_text(re.compile(r"^\d+ Jun$"))
 
 
 def test_a_link_opens_its_alert_even_with_no_patterns(page, show):
@@ -289,7 +363,7 @@ def test_tiles_come_from_the_given_server_with_their_credit(page, show):
         def do_GET(self):
             self.send_response(200)
             self.end_headers()
-            self.wfile.write(base64.b64decode("R0lGODlhAQABAIAAAP///wAAACwAAAAAAQABAAACAkQBADs="))
+            self.wfile.write(BLANK_TILE)
 
     with ThreadingHTTPServer(("127.0.0.1", 0), Tiles) as server:
         threading.Thread(target=server.serve_forever, args=(0.05,), daemon=True).start()

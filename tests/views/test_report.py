@@ -4,12 +4,11 @@ import random
 import pytest
 
 from sdhp_service.cli.main import main
-from sdhp_service.pipeline.settings import RegionSettings
 from sdhp_service.posts.post import Post
 from sdhp_service.views.examples import Examples
 from sdhp_service.views.report import Report
 from sdhp_service.views.settings import PageSettings
-from tests.views.made_up import HOSTILE, alert, at, data_of, evening, write_posts
+from tests.views.made_up import HOSTILE, alert, answer, at, data_of, evening, write_posts
 
 
 @pytest.fixture
@@ -85,14 +84,29 @@ def test_a_file_without_positions_needs_no_map(report):
     assert concert["lat"] is None and set(concert["north"]) == {None}
 
 
-@pytest.mark.parametrize(("examples", "texts"), [(3, ["smoke", "fire"]), (0, [])])
-def test_an_alerts_examples_are_its_own_posts(examples, texts):
-    rows = [("1", "south", "diary"), ("1", "north", "smoke"), ("2", "north", "fire")]
-    rows += [("2", "north", "a duplicate"), ("3", "north", "lunch")]
-    posts = [Post(id=i, region=r, text=t, time=at(n)) for n, (i, r, t) in enumerate(rows)]
-    report = Report(posts, PageSettings(), RegionSettings(), examples=examples, everything=False)
-    report.add_alert(alert(region="north", post_ids=("1", "2")))
-    assert [text for _, text in report.data()["alerts"][0]["examples"]] == texts
+def test_an_alert_has_its_examples_and_the_bare_positions_of_its_own_posts():
+    answers = [
+        answer("1", region="south", alert_id="x", lat=45.9),
+        answer("1", region="north", alert_id="x", lat=45.77),
+        answer("2", region="north", alert_id="x", lat=45.75),
+        answer("3", region="north", alert_id="x", lat=None, lon=None),
+        answer("4", region="north", lat=45.8),
+    ]
+    posts = [Post(id=a.post_id, time=a.time, lat=a.lat, lon=a.lon) for a in answers]
+    report = Report(posts, PageSettings(), examples=3, everything=False)
+    for each in answers:
+        report.add(each)
+    examples = [{"post_id": "2", "time": at(0), "text": "smoke"}]
+    report.add_alert(alert(region="north", examples=examples))
+    (packed,) = report.data()["alerts"]
+    assert (packed["north"], packed["east"]) == ([-1000, 1000], [0, 0])
+    assert packed["examples"] == [(at(0).timestamp(), "smoke")]
+
+
+def test_no_example_has_a_handle_or_a_link(report):
+    page = report(evening("@ann_lee https://example.org/ann"))
+    assert data_of(page)["patterns"][0]["examples"]
+    assert "ann_lee" not in page and "example.org" not in page
 
 
 def test_examples_are_telling_short_and_by_different_authors():
@@ -102,7 +116,7 @@ def test_examples_are_telling_short_and_by_different_authors():
         examples.offer(Post(id=str(n), time=at(n), text=text, author=author), chance)
     first, second = (text for _, text in examples.best(("flood", "river"), 2))
     assert first == "flood river"
-    assert len(second) == 280 and second.endswith("…")
+    assert len(second) <= 280 and second.endswith("…")
 
 
 @pytest.mark.parametrize(

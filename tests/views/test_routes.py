@@ -166,7 +166,9 @@ def test_every_answer_has_a_strict_policy(path):
     policy = ask(path).headers["Content-Security-Policy"]
     assert policy.startswith("default-src 'none'")
     assert "frame-ancestors 'none'" in policy
-    assert "unsafe" not in policy and "http" not in policy
+    assert "unsafe" not in policy
+    elsewhere = [rule for rule in policy.split("; ") if "http" in rule]
+    assert elsewhere == ["img-src data: https://tile.openstreetmap.org"]
 
 
 def test_readiness_follows_the_feed_and_health_does_not():

@@ -211,3 +211,34 @@ def test_the_clock_follows_a_real_gap_of_years():
     for time_s in [*range(200), *range(10**8, 10**8 + 5)]:
         clock.note(time_s)
     assert clock.now_s == 10**8 + 4
+
+
+def alerts_posts(store, cursor=""):
+    return {each["id"]: each["north"] for each in store.changes(cursor, everything=False)["alerts"]}
+
+
+@given(
+    st.permutations(
+        [
+            alert(post_ids=("early",)),
+            answer("early", lat=45.761),
+            answer("named", lat=45.762, alert_id="x"),
+            answer("named", "b", lat=45.762, alert_id="x", revision=1),
+            answer("other", lat=45.763),
+            answer("named", lat=45.764, alert_id="x", region="elsewhere"),
+            absorbed("b", "a"),
+        ]
+    )
+)
+def test_an_alert_has_the_posts_that_it_names_and_those_that_name_it(events):
+    assert alerts_posts(filled(events)) == {"x": [100, 200]}
+
+
+def test_an_alert_is_sent_again_when_it_gains_or_loses_a_post():
+    store = filled([alert("x"), alert("y"), alert("z")])
+    cursor = store.changes("", everything=False)["cursor"]
+    store.add_answer(answer("1", alert_id="x"))
+    assert alerts_posts(store, cursor) == {"x": [0]}
+    cursor = store.changes("", everything=False)["cursor"]
+    store.claim("world", {"1": "y"})
+    assert alerts_posts(store, cursor) == {"x": [], "y": [0]}

@@ -5,6 +5,8 @@ from itertools import islice
 
 from sdhp_core import ModelSettings
 from sdhp_core.simulate import City
+from sdhp_service.cli.main import parse
+from sdhp_service.cli.settings import load_settings
 from sdhp_service.pipeline.provisional import ProvisionalPatterns
 from sdhp_service.pipeline.region import Region
 from tests.support.one_by_one import learn_and_detect
@@ -59,3 +61,13 @@ def test_reused_ids_deletions_and_old_posts_are_told_apart(topics, start):
     assert json.loads(letters["bad_id"][0].value)["text"] == "something else"
     assert worker.stderr.count("with different content") == 1
     assert worker.stderr.count("old posts are answered as late") == 1
+
+
+def test_a_worker_quotes_no_post_unless_it_is_asked_to(tmp_path):
+    def examples(*words, **variables):
+        return load_settings(parse(list(words))[1], variables).alerts.alert_examples
+
+    (tmp_path / "sdhp.toml").write_text("alert_examples = 3")
+    assert (examples("worker"), examples("run", "posts")) == (0, 3)
+    assert examples("worker", "--config", str(tmp_path / "sdhp.toml")) == 3
+    assert examples("worker", SDHP_ALERT_EXAMPLES="2") == 2

@@ -3,6 +3,7 @@
 import argparse
 from collections import Counter
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 
 from sdhp_core import AlertSettings, ModelSettings
@@ -46,8 +47,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--examples",
         metavar="N",
         type=int,
-        default=3,
-        help="example posts for each alert and pattern; 0 leaves out all text (default: 3)",
+        help="example posts for each alert and pattern; 0 leaves out all text "
+        "(default: alert_examples, 3)",
     )
     parser.add_argument(
         "--all-patterns",
@@ -60,16 +61,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace, settings: Settings) -> int:
     _check(args)
     title = args.title or ("Standard input" if args.file == "-" else Path(args.file).name)
-    pipeline = Pipeline(settings.model, settings.regions, settings.alerts)
+    examples = settings.alerts.alert_examples if args.examples is None else args.examples
+    alerts = replace(settings.alerts, alert_examples=examples)
+    pipeline = Pipeline(settings.model, settings.regions, alerts)
     refused: Counter[str] = Counter()
     with open_destination(args.output) as output, open_posts(args.file, settings.input) as posts:
-        report = Report(
-            posts,
-            settings.map,
-            settings.regions,
-            examples=args.examples,
-            everything=args.all_patterns,
-        )
+        report = Report(posts, settings.map, examples=examples, everything=args.all_patterns)
 
         def refuse(post: Post, error: BadPost) -> None:
             refused[str(error)] += 1
@@ -85,7 +82,8 @@ def run(args: argparse.Namespace, settings: Settings) -> int:
         data = report.data()
         if not data["posts"]:
             raise UserError(f"no post could be assigned: {refused.most_common(1)[0][0]}")
-        output.write(build_page(title, settings.map, data).html.encode(errors="replace"))
+        page = build_page(title, settings.map, data, settings.input.timezone)
+        output.write(page.html.encode(errors="replace"))
 
     for cause, count in refused.most_common(5):
         say(f"Left out {counted(count, 'post')}: {cause}.")
@@ -102,7 +100,7 @@ def run(args: argparse.Namespace, settings: Settings) -> int:
 
 
 def _check(args: argparse.Namespace) -> None:
-    if not 0 <= args.examples <= MAX_EXAMPLES:
+    if not 0 <= (args.examples or 0) <= MAX_EXAMPLES:
         raise UserError(f"--examples must be from 0 to {MAX_EXAMPLES}")
     source, output = Path(args.file), Path(args.output)
     if source.is_file() and output.is_file() and source.samefile(output):

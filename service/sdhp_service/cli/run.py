@@ -70,7 +70,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace, settings: Settings) -> int:
     _check_paths(args, settings.input)
     pipeline = Pipeline(settings.model, settings.regions, settings.alerts)
-    summary = Summary()
+    summary = Summary(settings.input.timezone)
     refused: Counter[str] = Counter()
     with ExitStack() as stack:
         writers = _open_writers(args, stack)

@@ -32,14 +32,21 @@ class AlertBoard:
     def __len__(self) -> int:
         return len(self._entries)
 
-    def add(self, alert: AlertEvent) -> None:
+    def add(self, alert: AlertEvent) -> bool:
+        """Whether this revision is news."""
         key = key_of(alert.region, alert.alert_id)
         if (held := self._entries.get(key)) and _progress(alert) <= _progress(held.alert):
-            return
+            return False
         self._entries[key] = _Entry(self._with_final_patterns(alert), self._next_version())
         self._entries.move_to_end(key)
         if len(self._entries) > MAX_ALERTS:
             self._drop(next(iter(self._entries)))
+        return True
+
+    def touch(self, key: str | None) -> None:
+        """Count an alert as changed, as its posts have."""
+        if key is not None and key in self._entries:
+            self._entries[key].changed_at = self._next_version()
 
     def delete(self, alert_id: str) -> None:
         for key in [key for key, held in self._entries.items() if held.alert.alert_id == alert_id]:

@@ -5,12 +5,15 @@ import hashlib
 import html
 import re
 from collections.abc import Mapping
+from datetime import UTC, timedelta
 from importlib.metadata import distribution
 from importlib.resources import files
 from pathlib import Path
 from string import Template
 from typing import NamedTuple
+from zoneinfo import ZoneInfo
 
+from sdhp_reader.values.zones import find_zone
 from sdhp_service.views.payload import to_json
 from sdhp_service.views.settings import PageSettings
 
@@ -18,6 +21,7 @@ _STYLES = ("theme", "layout", "list", "inspector", "map", "alerts")
 # Joined in this order into one scope. Only the last one runs anything.
 _SCRIPTS = (
     "dom",
+    "zone",
     "format",
     "geometry",
     "patterns",
@@ -30,6 +34,7 @@ _SCRIPTS = (
     "specks",
     "marks",
     "areas",
+    "streets",
     "map",
     "rows",
     "list",
@@ -41,6 +46,10 @@ _SCRIPTS = (
     "overview",
     "status",
     "main",
+)
+_OPEN_STREET_MAP = PageSettings(
+    map_tiles="https://tile.openstreetmap.org/{z}/{x}/{y}.png",
+    map_tiles_attribution="© OpenStreetMap contributors",
 )
 
 
@@ -57,29 +66,50 @@ def build_page(
     style = _leaflet("leaflet.css") + "".join(_own(f"{name}.css") for name in _STYLES)
     leaflet = re.sub(r"//# sourceMappingURL=\S+", "", _leaflet("leaflet.js"))
     script = '(() => {\n"use strict";\n' + "\n".join(_own(f"{n}.js") for n in _SCRIPTS) + "})();"
+    on_request = report is None and not settings.map_tiles
+    tiled = _OPEN_STREET_MAP if on_request else settings
     policy = "; ".join(
         [
             "default-src 'none'",
             f"script-src {_hash(leaflet)} {_hash(script)}",
             f"style-src {_hash(style)}",
-            f"img-src data: {settings.tile_origin or ''}".strip(),
+            f"img-src data: {tiled.tile_origin or ''}".strip(),
             "connect-src " + ("'self'" if report is None else "'none'"),
             "base-uri 'none'",
             "form-action 'none'",
         ]
     )
-    tiles = {"address": settings.map_tiles, "credit": settings.map_tiles_attribution}
+    tiles = {
+        "address": tiled.map_tiles,
+        "credit": tiled.map_tiles_attribution,
+        "onRequest": on_request,
+    }
     text = Template(_own("index.html")).substitute(
         title=html.escape(title),
         policy=policy,
         style=style,
         data=to_json(
-            {"tiles": tiles if settings.map_tiles else None, "zone": zone, "report": report}
+            {
+                "tiles": tiles if tiled.map_tiles else None,
+                "zone": _page_zone(zone),
+                "report": report,
+            }
         ),
         leaflet=leaflet,
         script=script,
     )
     return Page(text, policy)
+
+
+def _page_zone(name: str | None) -> dict[str, object]:
+    """A zone with rules goes by its name, which browsers know too. Any other is an offset."""
+    zone = (name and find_zone(name)) or UTC
+    if isinstance(zone, ZoneInfo):
+        return {"name": zone.key}
+    return {
+        "offset": (zone.utcoffset(None) or timedelta()).total_seconds(),
+        "label": zone.tzname(None),
+    }
 
 
 def _own(name: str) -> str:

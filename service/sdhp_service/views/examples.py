@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from sdhp_core import observe
+from sdhp_core.redaction import redacted
 from sdhp_service.posts.post import Post
 
 MAX_EXAMPLES = 10
 _CANDIDATES = 24
-_MAX_CHARACTERS = 280
 
 
 class _Candidate(NamedTuple):
@@ -28,9 +28,7 @@ class Examples:
         self._seen = 0
 
     def offer(self, post: Post, chance: random.Random) -> None:
-        text = " ".join(post.text.split())
-        if len(text) > _MAX_CHARACTERS:
-            text = text[: _MAX_CHARACTERS - 1] + "…"
+        text = redacted(post.text)
         if not text or any(text == candidate.text for candidate in self._candidates):
             return
         candidate = _Candidate(post.time.timestamp(), text, post.author)

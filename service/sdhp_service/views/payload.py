@@ -6,14 +6,17 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from sdhp_service.events import AlertEvent, AssignmentEvent, PatternEvent
 from sdhp_service.views.keys import key_of
 from sdhp_service.views.sentence import alert_place, alert_sentence
 from sdhp_service.views.towns import town_near
 
+_Array = NDArray[np.float64]
+
 _STEPS_PER_DEGREE = 100_000
+_MOST_ALERT_POSTS = 2_000
 
 
 class Spot(NamedTuple):
@@ -62,14 +65,19 @@ def page_pattern(
         "surprise": pattern.surprise,
         "status": pattern.status,
         "gaps": np.diff(np.floor(times).astype(int), prepend=0).tolist(),
-        "north": _steps(lats - (lat or 0)),
-        "east": _steps((lons - (lon or 0) + 180) % 360 - 180),
+        **_steps_from(pattern, lats, lons),
         "examples": list(examples),
     }
 
 
-def page_alert(alert: AlertEvent, examples: Sequence[tuple[float, str]] = ()) -> dict[str, Any]:
-    """The alert with its sentence. It names its patterns by key, and none of its posts."""
+def page_alert(alert: AlertEvent, spots: ArrayLike) -> dict[str, Any]:
+    """The alert with its sentence, and where its posts were made.
+
+    Those positions have no times or ids, and are sorted, so that none leads to an example's text.
+    """
+    posts = np.asarray(spots, dtype=float).reshape(-1, 3)
+    posts = posts[~np.isnan(posts[:, 1])]
+    _, lats, lons = thinned(posts[np.lexsort(posts.T)], _MOST_ALERT_POSTS).T
     history = None
     if alert.history_start and alert.history_step_s and alert.history_seen:
         history = {
@@ -83,6 +91,10 @@ def page_alert(alert: AlertEvent, examples: Sequence[tuple[float, str]] = ()) ->
         "id": alert.alert_id,
         "region": alert.region,
         "status": alert.status,
+        "title": alert.title,
+        "priority": alert.priority,
+        "subjects": alert.subjects,
+        "scope": alert.scope,
         "cause": alert.kind,
         "sentence": alert_sentence(alert),
         "raised": alert.raised_time.timestamp(),
@@ -99,8 +111,15 @@ def page_alert(alert: AlertEvent, examples: Sequence[tuple[float, str]] = ()) ->
         "surprise": alert.surprise,
         "patterns": [key_of(alert.region, pattern_id) for pattern_id in alert.pattern_ids],
         "history": history,
-        "examples": list(examples),
+        **_steps_from(alert, lats, lons),
+        "examples": [(example.time.timestamp(), example.text) for example in alert.examples],
     }
+
+
+def thinned(rows: _Array, most: int) -> _Array:
+    """At most so many, evenly spaced from the first to the last."""
+    kept = np.linspace(0, len(rows) - 1, min(most, len(rows)))
+    return rows.take(kept.round().astype(np.intp), axis=0)
 
 
 def to_json(value: object) -> str:
@@ -109,6 +128,11 @@ def to_json(value: object) -> str:
     return text.replace("<", "\\u003c").replace(">", "\\u003e").replace("&", "\\u0026")
 
 
-def _steps(degrees: np.ndarray[Any, Any]) -> list[int | None]:
+def _steps_from(centre: PatternEvent | AlertEvent, lats: _Array, lons: _Array) -> dict[str, Any]:
+    east = (lons - (centre.lon or 0) + 180) % 360 - 180
+    return {"north": _steps(lats - (centre.lat or 0)), "east": _steps(east)}
+
+
+def _steps(degrees: _Array) -> list[int | None]:
     steps = (degrees * _STEPS_PER_DEGREE).tolist()
     return [None if math.isnan(step) else round(step) for step in steps]

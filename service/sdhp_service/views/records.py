@@ -45,7 +45,12 @@ def read_pattern(value: bytes | None) -> PatternEvent:
 def read_alert(value: bytes | None) -> AlertEvent:
     """Raises `ValueError` for a record that no worker could have written."""
     event = AlertEvent.model_validate_json(_bounded(value, MAX_ALERT_BYTES))
-    times = (event.raised_time, event.first_time, event.last_time)
+    times = (
+        event.raised_time,
+        event.first_time,
+        event.last_time,
+        *(e.time for e in event.examples),
+    )
     sizes = (event.posts, event.authors, event.expected, event.radius_m or 0)
     history = (event.history_step_s or 0, *event.history_seen, *event.history_usual)
     _require(

@@ -4,22 +4,20 @@ import random
 from array import array
 from collections import defaultdict
 from collections.abc import Iterable
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from sdhp_service.events import AlertEvent, AssignmentEvent, PatternEvent
-from sdhp_service.pipeline.routing import Router
-from sdhp_service.pipeline.settings import RegionSettings
-from sdhp_service.posts.post import BadPost, Post
+from sdhp_service.posts.post import Post
 from sdhp_service.views.alert_board import MAX_ALERTS
 from sdhp_service.views.basemap import sheet
 from sdhp_service.views.box import WORLD, Box
 from sdhp_service.views.clock import StreamClock
 from sdhp_service.views.examples import Examples
+from sdhp_service.views.filters import by_importance
 from sdhp_service.views.keys import key_of
-from sdhp_service.views.payload import Spot, page_alert, page_pattern
+from sdhp_service.views.payload import Spot, page_alert, page_pattern, thinned
 from sdhp_service.views.settings import PageSettings
 
 # A sheet of the base map is cut round each of these central shares of the posts.
@@ -31,26 +29,25 @@ class Report:
     """Takes the last words of a run: its answers, in the order of `posts`, patterns and alerts.
 
     A report is sent to others. Unless `everything` is asked for, it holds nothing of the patterns
-    that are not collective, nor of their posts, but how many there were, and the texts that an
-    alert gives as examples.
+    that are not collective, nor of their posts, but how many there were. An alert brings its
+    examples, and the bare positions of its posts.
     """
 
     def __init__(
         self,
         posts: Iterable[Post],
         settings: PageSettings,
-        regions: RegionSettings,
         *,
         examples: int,
         everything: bool,
     ) -> None:
-        self._router = Router(regions)
         self._settings, self._example_count, self._everything = settings, examples, everything
-        self._source, self._unanswered = posts, iter(posts)
+        self._unanswered = iter(posts)
         self._alerts: list[AlertEvent] = []
         self._summaries: dict[str, PatternEvent] = {}
         self._withheld: set[str] = set()
         self._spots: dict[str, array[float]] = defaultdict(lambda: array("d"))
+        self._alert_spots: dict[str, array[float]] = defaultdict(lambda: array("d"))
         self._examples: dict[str, Examples] = defaultdict(Examples)
         self._chance = random.Random(0)
         self._clock = StreamClock()
@@ -81,11 +78,11 @@ class Report:
         patterns = []
         for key, posts in spots.items():
             summary = self._summaries[key]
-            kept = np.linspace(0, len(posts) - 1, int(share * len(posts))).round().astype(int)
+            kept = thinned(posts, int(share * len(posts)))
             examples = self._examples[key].best(summary.words, self._example_count)
-            patterns.append(page_pattern(summary, posts[kept], examples))
+            patterns.append(page_pattern(summary, kept, examples))
         boxes = _sheet_boxes([self._summaries[key] for key in keys])
-        alerts = sorted(self._alerts, key=lambda alert: -alert.surprise)[:MAX_ALERTS]
+        alerts = by_importance(self._alerts)[:MAX_ALERTS]
         return {
             "now": self._clock.now_s,
             "posts": self._posts,
@@ -93,23 +90,12 @@ class Report:
             "omitted": len(by_size) - len(keys),
             "everything": self._everything,
             "patterns": patterns,
-            "alerts": list(map(page_alert, alerts, self._examples_of(alerts))),
+            "alerts": [
+                page_alert(a, self._alert_spots[key_of(a.region, a.alert_id)]) for a in alerts
+            ],
             "omittedAlerts": len(self._alerts) - len(alerts),
             "sheets": [] if self._settings.map_tiles else [sheet(box) for box in boxes],
         }
-
-    def _examples_of(self, alerts: list[AlertEvent]) -> list[list[tuple[float, str]]]:
-        """An alert names its posts only once they have gone by, so they are read again."""
-        pools = [Examples() for _ in alerts]
-        wanted = defaultdict(list)
-        for alert, pool in zip(alerts, pools, strict=True):
-            for post_id in alert.post_ids:
-                wanted[alert.region, post_id].append(pool)
-        for post in self._source if wanted and self._example_count else ():
-            with suppress(BadPost):
-                for pool in wanted.pop((self._router.region_of(post), post.id), ()):
-                    pool.offer(post, self._chance)
-        return [p.best(a.words, self._example_count) for a, p in zip(alerts, pools, strict=True)]
 
     def _add_answer(self, key: str, answer: AssignmentEvent) -> None:
         # Duplicates and posts in no region get no answer, and are passed over here.
@@ -119,6 +105,8 @@ class Report:
         spot = Spot.of(answer)
         self._posts += 1
         self._clock.note(spot.time_s)
+        if answer.alert_id is not None:
+            self._alert_spots[key_of(answer.region, answer.alert_id)].extend(spot)
         if key not in self._withheld:
             self._spots[key].extend(spot)
             if self._example_count:

@@ -22,7 +22,7 @@ def alert_summary(alert: AlertEvent) -> str:
 def alert_sentence(alert: AlertEvent) -> str:
     """`14 people in 20 minutes near Aston, where 0.3 is usual`. It holds no word of any post."""
     span, place = (
-        _duration((alert.last_time - alert.first_time).total_seconds()),
+        duration((alert.last_time - alert.first_time).total_seconds()),
         alert_place(alert),
     )
     joint = ", " if place[:1].isdigit() else " " if place else ""
@@ -74,7 +74,8 @@ def _seen(alert: AlertEvent) -> str:
     return f"{posts} from about {counted(sources, 'source')}" if are_few else posts
 
 
-def _duration(seconds: float) -> str:
+def duration(seconds: float) -> str:
+    """`20 minutes`, `3 days`."""
     for name, size in _UNITS:
         if seconds >= 2 * size:
             return f"{seconds / size:,.0f} {name}s"

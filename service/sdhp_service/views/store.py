@@ -2,12 +2,13 @@
 
 import secrets
 from collections import OrderedDict, defaultdict, deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from sdhp_service.events import AlertEvent, AssignmentEvent, PatternEvent
 from sdhp_service.views.alert_board import AlertBoard
+from sdhp_service.views.alert_posts import AlertPosts
 from sdhp_service.views.clock import StreamClock
 from sdhp_service.views.keys import key_of
 from sdhp_service.views.merges import Merges
@@ -44,6 +45,7 @@ class Store:
         self._spots: dict[str, dict[str, Spot]] = {}
         self._merges = Merges(max_posts + max_patterns)
         self._alerts = AlertBoard(self._merges, self._next_version)
+        self._alert_posts = AlertPosts(max_posts)
         self._clock = StreamClock()
         self._run = secrets.token_hex(4)
         self._version = 0
@@ -72,9 +74,14 @@ class Store:
         self._answers_like(post)[post] = _Answer(answer.revision, pattern)
         self._spots.setdefault(pattern, {})[post] = spot
         self._touch(pattern)
+        # An answer tells of the first claim on its post, so any other is later.
+        if answer.alert_id is not None and self._alert_posts.alert_of(post) is None:
+            self._alert_posts.claim(post, key_of(answer.region, answer.alert_id))
+        self._alerts.touch(self._alert_posts.alert_of(post))
         if len(self._posts) > self._max_posts:
             oldest = self._posts.popleft()
             self._detach(oldest, self._answers_like(oldest).pop(oldest).pattern)
+            self._alert_posts.forget(oldest)
 
     def add_summary(self, summary: PatternEvent) -> None:
         """Replace a pattern's summary, unless this is an older one, repeated after a crash."""
@@ -96,7 +103,16 @@ class Store:
             self._drop(next(iter(pool)))
 
     def add_alert(self, alert: AlertEvent) -> None:
-        self._alerts.add(alert)
+        if self._alerts.add(alert):
+            self.claim(alert.region, dict.fromkeys(alert.post_ids, alert.alert_id))
+
+    def claim(self, region: str, claimed: Mapping[str, str]) -> None:
+        """Give posts to alerts: each post's id, and its alert's."""
+        for post_id, alert_id in claimed.items():
+            post, alert = key_of(region, post_id), key_of(region, alert_id)
+            self._alerts.touch(self._alert_posts.alert_of(post))
+            self._alert_posts.claim(post, alert)
+            self._alerts.touch(alert)
 
     def delete_alert(self, alert_id: str) -> None:
         """Obey a tombstone. Like the topic's key, it names no region."""
@@ -129,7 +145,7 @@ class Store:
         kinds = (True, False) if everything else (True,)
         entries = [item for kind in kinds for item in self._pool(kind).items()]
         some_gone = any(self._dropped_at[kind] > since for kind in kinds)
-        alerts = [page_alert(alert) for alert in self._alerts.changed_after(since)]
+        alerts = [page_alert(a, self._spots_of(a)) for a in self._alerts.changed_after(since)]
         return {
             "cursor": f"{scope}.{self._version}",
             "now": self._clock.now_s,
@@ -145,6 +161,11 @@ class Store:
                 if entry.changed_at > since
             ],
         }
+
+    def _spots_of(self, alert: AlertEvent) -> list[Spot]:
+        posts = self._alert_posts.posts_of(key_of(alert.region, alert.alert_id))
+        answers = ((post, self._answers_like(post).get(post)) for post in posts)
+        return [self._spots[answer.pattern][post] for post, answer in answers if answer]
 
     def _final_key(self, region: str, pattern_id: str) -> str:
         return key_of(region, self._merges.final(region, pattern_id))

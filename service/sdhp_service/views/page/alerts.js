@@ -1,7 +1,9 @@
-// An alert as the server packs it (payload.py), and which alerts show. It adds `shownAlerts`, `tab`,
-// `featured`, `circled` and `alerted` to the state.
+// An alert as the server packs it (payload.py), and which alerts show. It adds `wantedAlerts`,
+// `shownAlerts`, `foldedAlerts`, `tab`, `featured`, `circled` and `alerted` to the state.
 
 const OTHER_AREAS = 15;
+const PRIORITIES = ["low", "normal", "high"];
+const PRIORITY_NAMES = { low: "Talk", normal: "Normal", high: "High" };
 
 /** What was far above the usual, by the event's `kind`. */
 const CAUSES = {
@@ -12,21 +14,21 @@ const CAUSES = {
   stream: "The whole stream is far busier than usual",
 };
 
-function unpackAlert(packed) {
-  const { lat, lon, reach, words, place } = packed;
+function unpackAlert({ north, east, ...packed }) {
+  const { lat, lon, reach, title, subjects, words, place, priority } = packed;
   return {
     ...packed,
+    ...unpackPositions(packed, north, east),
     isAlert: true,
+    kind: priority,
+    rank: PRIORITIES.indexOf(priority),
     located: lat !== null,
     x: xOf(lon),
     y: yOf(lat),
     radius: mapLength(reach, lat),
-    searchable: folded([...words, place].join("\n")),
+    searchable: folded([title, ...subjects, ...words, place].join("\n")),
   };
 }
-
-const alertTitle = (alert, most) =>
-  alert.words.length ? titleWords(alert, most) : [alert.cause === "stream" ? "A rush of posts" : "A busy place"];
 
 /** Those of its patterns that the page holds, the telling first. A summary may be private, late or long gone. */
 const patternsOf = (alert) => alert.patterns.map((key) => state.patterns.get(key))
@@ -43,12 +45,25 @@ function rarityText(surprise) {
 /** Live, an alert that is over recedes. In a report, or at a chosen time, none does. */
 const isCurrent = (alert) => Boolean(report || state.period) || alert.status === "active";
 
+const isTalk = (alert) => alert.priority === "low";
+
+/** How two alerts compare, by the name of the order. Live, what is going on comes before what is over. */
+const ALERT_ORDERS = {
+  importance: (a, b) => isTalk(a) - isTalk(b) || isCurrent(b) - isCurrent(a) || b.rank - a.rank ||
+    (isCurrent(a) ? b.surprise - a.surprise : b.raised - a.raised),
+  recency: (a, b) => isCurrent(b) - isCurrent(a) || b.raised - a.raised,
+  surprise: (a, b) => b.surprise - a.surprise,
+};
+
 function rankAlerts() {
-  const { period } = state;
-  const rank = (alert) => (state.alertOrder === "surprise" ? alert.surprise : alert.raised);
-  state.shownAlerts = [...state.alerts.values()].filter(matcher(state.search))
-    .filter((alert) => !period || (alert.first < period.to && alert.last >= period.from))
-    .sort((a, b) => (state.alertOrder === "recency" && isCurrent(b) - isCurrent(a)) || rank(b) - rank(a));
+  const { period, subject } = state;
+  const matters = (alert) => alert.rank >= PRIORITIES.indexOf(state.priority);
+  const isInPeriod = (alert) => !period || (alert.first < period.to && alert.last >= period.from);
+  const matching = [...state.alerts.values()].filter(matcher(state.search))
+    .filter((alert) => !subject || alert.subjects.includes(subject));
+  state.wantedAlerts = matching.filter(matters);
+  state.shownAlerts = state.wantedAlerts.filter(isInPeriod).sort(ALERT_ORDERS[state.alertOrder]);
+  state.foldedAlerts = matching.filter((alert) => !matters(alert) && isInPeriod(alert));
   state.tab = state.chosenTab ?? (state.alerts.size ? "alerts" : "patterns");
   // Until the reader chooses one, the panel shows the first.
   const featured = state.alerts.get(state.chosenAlert) ?? state.shownAlerts[0];
@@ -66,5 +81,5 @@ function chooseAlert(key) {
 }
 
 function startAlerts() {
-  watch(["alerts", "search", "period", "alertOrder", "chosenTab", "chosenAlert"], rankAlerts);
+  watch(["alerts", "search", "period", "alertOrder", "priority", "subject", "chosenTab", "chosenAlert"], rankAlerts);
 }

@@ -16,8 +16,8 @@ function placeAreas(view) {
 }
 
 function paintAreas(pen, areas) {
-  pen.fillStyle = pen.strokeStyle = themeColour("alarm");
-  for (const { x, y, ring, featured } of [...areas].reverse()) {
+  for (const { alert, x, y, ring, featured } of [...areas].reverse()) {
+    pen.fillStyle = pen.strokeStyle = themeColour(alert.kind);
     circle(pen, x, y, ring);
     Object.assign(pen, { globalAlpha: featured ? Math.min(8 / ring, 0.14) : 0.04 }).fill();
     pen.setLineDash(featured ? [] : [4, 3]);
@@ -26,13 +26,20 @@ function paintAreas(pen, areas) {
   pen.setLineDash([]);
 }
 
+/** As many of a title's parts as fit a label. */
+function shortTitle(title) {
+  const letters = [...title];
+  if (letters.length <= LABEL_CHARACTERS + 5) return title;
+  const start = letters.slice(0, LABEL_CHARACTERS + 5).join("");
+  return start.match(/^.+(?=[,:] )/)?.[0] ?? `${start.trimEnd()}…`;
+}
+
 function labelAreas(pen, areas, labels) {
-  const colour = themeColour("alarm");
   // Alerts at one venue share a circle, and a second label would seem to be a neighbour's.
   const isFirstThere = ({ x, y }, n) => !areas.slice(0, n).some((other) => Math.hypot(other.x - x, other.y - y) < 8);
   for (const { alert, x, y, ring, featured } of areas.filter(isFirstThere).slice(0, NAMED_AREAS)) {
-    const text = labelText(alertTitle(alert, 2));
-    const style = { size: featured ? 15 : 12, weight: featured ? 700 : 600, colour };
+    const text = shortTitle(alert.title);
+    const style = { size: featured ? 15 : 12, weight: featured ? 700 : 600, colour: themeColour(alert.kind) };
     const isNamed = labels.write(pen, text, x, y, { ...style, gap: ring + 1 });
     if (!isNamed && featured) labels.write(pen, text, x, y, { ...style, gap: LEAST_AREA_PX });
   }

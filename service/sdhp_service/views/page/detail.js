@@ -1,4 +1,4 @@
-// The chosen alert or pattern: its words, its plot, its figures and, in a report, some of its posts.
+// The chosen alert or pattern: its words, its plot, its figures and some of its posts.
 
 const ALERT_PATTERNS = 6;
 
@@ -44,7 +44,7 @@ function patternFacts(pattern) {
       el("p", { class: "kind note" }, patternDot(pattern), traits.filter(Boolean).join(" · ")),
       el("h2", {}, wordRow(titleWords(pattern, 3))),
       el("p", { class: "note" }, placeText(pattern)),
-      el("p", { class: "note" }, `${periodText(pattern.first, pattern.last)} UTC`)),
+      el("p", { class: "note" }, `${periodText(pattern.first, pattern.last)} ${zoneLabel(pattern.last)}`)),
     wordChips("Distinctive words", words),
     times.length > 0 && intensityChart(pattern),
     times.length < count && el("p", { class: "note" },
@@ -56,20 +56,22 @@ function patternFacts(pattern) {
 }
 
 function alertFacts(alert) {
-  const { status, located, reach, posts, authors, surprise, first, raised } = alert;
+  const { status, located, reach, posts, authors, surprise, first, raised, examples, xs } = alert;
   const patterns = patternsOf(alert);
-  const traits = ["Alert", !report && (status === "active" ? "going on" : "over")];
+  const traits = [...alert.subjects, !report && (status === "active" ? "going on" : "over")];
   return [
     el("div", {},
-      el("p", { class: "kind note" }, el("i", { class: "dot area" }), traits.filter(Boolean).join(" · ")),
-      el("h2", {}, wordRow(alertTitle(alert, 3))),
+      el("p", { class: "kind note" }, priorityBadge(alert), el("span", {}, wordRow(traits.filter(Boolean)))),
+      el("h2", {}, el("bdi", {}, alert.title)),
       el("p", { class: "lead" }, `${alert.sentence}.`),
-      Object.hasOwn(CAUSES, alert.cause) && el("p", { class: "note" }, `${CAUSES[alert.cause]}.`),
-      el("p", { class: "note" }, placeText(alert)),
-      el("p", { class: "note" }, `Raised ${momentText(raised)} UTC`)),
+      el("p", { class: "note" }, `Raised ${zonedText(raised)}`),
+      alert.scope !== "wide" && el("p", { class: "note" }, placeText(alert)),
+      xs.length > 0 && el("p", { class: "note" }, xs.length < posts
+        ? `The map shows ${figure(xs.length)} of its ${counted(posts, "post")}.` : "The map shows its posts.")),
+    examplePosts(examples),
     excessChart(alert),
+    Object.hasOwn(CAUSES, alert.cause) && el("p", { class: "note cause" }, `${CAUSES[alert.cause]}.`),
     wordChips("Words", alert.words),
-    examplePosts(alert.examples),
     el("section", {}, el("h3", {}, "Its patterns"),
       patterns.length ? el("div", { class: "patterns" }, patterns.slice(0, ALERT_PATTERNS).map((pattern) =>
         el("button", { type: "button", "data-pattern": pattern.key, "data-kind": pattern.kind }, patternRow(pattern))))
@@ -88,7 +90,7 @@ function drawDetail() {
   detail.hidden = !pattern && !alert;
   byId("close").hidden = !pattern && !chosenAlert();
   if (detail.hidden) return;
-  detail.dataset.kind = pattern?.kind ?? "alert";
+  detail.dataset.kind = pattern?.kind ?? alert.kind;
   refill(byId("facts"), ...(pattern ? patternFacts(pattern) : alertFacts(alert)));
 }
 

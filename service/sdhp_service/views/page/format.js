@@ -1,4 +1,4 @@
-// Numbers, lengths and times in human units. Times are the posts' own, in UTC.
+// Numbers, lengths and times in human units. Times are the posts' own.
 
 const MINUTE = 60;
 const HOUR = 3600;
@@ -38,7 +38,7 @@ function rateText(perSecond) {
 }
 
 function dateParts(seconds) {
-  const date = new Date(seconds * 1000);
+  const date = new Date((seconds + offsetAt(seconds)) * 1000);
   const two = (number) => String(number).padStart(2, "0");
   const month = MONTHS[date.getUTCMonth()];
   return {
@@ -53,6 +53,8 @@ function momentText(seconds) {
   const { year, day, clock } = dateParts(seconds);
   return `${day} ${year}, ${clock}`;
 }
+
+const zonedText = (seconds) => `${momentText(seconds)} ${zoneLabel(seconds)}`;
 
 /** A stretch of time, with no more precision than its length deserves. */
 function periodText(from, to) {

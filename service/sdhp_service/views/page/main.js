@@ -7,6 +7,7 @@ startStatus();
 startList();
 startTimeline();
 startOverview();
+startStreets();
 startMap();
 startHappening();
 

@@ -22,12 +22,12 @@ function paintMap() {
 
   const labels = new Labels(view);
   const frame = byId("map").getBoundingClientRect();
-  for (const control of byId("frame").querySelectorAll("#legend, #fit, .leaflet-control")) {
+  for (const control of byId("frame").querySelectorAll("#legend, #fit, #streets, .leaflet-control")) {
     const { x, y, width, height } = control.getBoundingClientRect();
     labels.reserve(x - frame.x + view.window.x, y - frame.y + view.window.y, width, height);
   }
   const { box } = new View(map, 0);
-  if (!tiles) {
+  if (!state.streets) {
     paintOutlines(pen, view, box);
     paintGraticule(pen, view, labels);
     fetchSheet(box).then((came) => came && paintMap());
@@ -39,7 +39,7 @@ function paintMap() {
   paintMarks(pen, view, marks);
   if (!chosenPattern()) labelAreas(pen, areas, labels);
   labelMarks(pen, view, marks, areas, labels);
-  if (!tiles) paintTowns(pen, view, labels);
+  if (!state.streets) paintTowns(pen, view, labels);
 }
 
 function fitPatterns({ onlyIfNeeded = false } = {}) {
@@ -48,7 +48,11 @@ function fitPatterns({ onlyIfNeeded = false } = {}) {
   if (!discs.length) return;
   const bulk = boundsOfBulk(discs);
   // The alert in the panel is always on the map.
-  if (state.featured?.located) bulk.extend(centreOf(state.featured, xOf(bulk.getCenter().lng)));
+  const { featured } = state;
+  if (featured?.located) {
+    const x = nearestCopy(featured.x, xOf(bulk.getCenter().lng));
+    for (const reach of [-featured.radius, featured.radius]) bulk.extend([latOf(featured.y + reach), lonOf(x + reach)]);
+  }
   const bounds = bulk.pad(0.06);
   const zoom = Math.min(map.getBoundsZoom(bounds), 15);
   const isGood = map.getBounds().pad(0.05).contains(bounds) && zoom - map.getZoom() < 0.75;
@@ -87,7 +91,7 @@ function showTip(event) {
   byId("map").classList.toggle("pointing", Boolean(item));
   update({ pointedAt: item || null });
   if (!item) return;
-  const [title, about] = item.isAlert ? [alertTitle(item, 3), item.sentence]
+  const [title, about] = item.isAlert ? [[item.title], item.sentence]
     : [titleWords(item, 3), `${counted(item.count, "post")} · ${periodText(item.first, item.last)}`];
   refill(tip, wordRow(title), el("p", { class: "note" }, about));
   const { x, y } = event.containerPoint;
@@ -102,6 +106,15 @@ function showHalo() {
   halo.setLatLng(centreOf(item, view.middle)).setRadius(radius).setStyle({ color: themeColour("ink") }).addTo(map);
 }
 
+/** Beside an alert, colour tells priority alone, and the patterns are grey. */
+function drawLegend() {
+  const entry = (kind, shape, name, title = "") => el("li", { "data-kind": kind, title }, el("i", { class: `dot ${shape}` }), name);
+  refill(byId("legend"), ...(state.featured && !state.chosen
+    ? [...[...PRIORITIES].reverse().map((kind) => entry(kind, "area", PRIORITY_NAMES[kind])), entry("nowhere", "", "Pattern")]
+    : [...Object.entries(KINDS).map(([kind, { name, rule }]) => entry(kind, "", name, rule)),
+      entry("nowhere", "landmark", "Landmark"), el("li", { class: "note" }, "Dot: size. Ring: spread, σ. Specks: posts.")]));
+}
+
 function startMap() {
   map = L.map("map", {
     center: [25, 0], zoom: 2, minZoom: 1, maxZoom: 19, zoomSnap: 0.25, zoomControl: false,
@@ -109,18 +122,9 @@ function startMap() {
   });
   L.control.zoom({ position: "topright" }).addTo(map);
   L.control.scale({ imperial: false }).addTo(map);
-  // Leaflet reads a credit as markup, so it is given the markup of a text node.
-  const credit = tiles ? tiles.credit : "Outlines: GSHHG · Towns: GeoNames (CC BY 4.0)";
-  map.attributionControl.setPrefix("Leaflet").addAttribution(el("span", {}, credit).outerHTML);
-  if (tiles) L.tileLayer(tiles.address, { maxZoom: 19 }).addTo(map);
+  map.attributionControl.setPrefix("Leaflet");
   overlay = L.svgOverlay(canvas, map.getBounds()).addTo(map);
   halo = L.circleMarker([0, 0], { weight: 1.5, fillOpacity: 0.04, interactive: false });
-  byId("legend").append(
-    ...Object.entries(KINDS).map(([kind, { name, rule }]) =>
-      el("li", { "data-kind": kind, title: rule }, el("i", { class: "dot" }), name)),
-    el("li", { "data-kind": "alert" }, el("i", { class: "dot area" }), "Alert"),
-    el("li", { "data-kind": "nowhere" }, el("i", { class: "dot landmark" }), "Landmark"),
-    el("li", { class: "note" }, "Dot: size. Ring: spread, σ. Specks: posts."));
 
   map.on("moveend", () => {
     moved = true;
@@ -136,7 +140,8 @@ function startMap() {
     fitPatterns();
   });
   matchMedia("(prefers-color-scheme: dark)").addEventListener("change", paintMap);
-  watch(["shown", "shownAlerts", "chosen"], () => {
+  watch(["featured", "chosen"], drawLegend);
+  watch(["shown", "shownAlerts", "chosen", "streets"], () => {
     if (following && !state.chosen && !state.chosenAlert) fitPatterns({ onlyIfNeeded: true });
     paintMap();
   });

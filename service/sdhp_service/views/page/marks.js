@@ -25,10 +25,7 @@ function labelText([first, second]) {
   return pair ? `${first} · ${second}` : [...first].slice(0, LABEL_CHARACTERS).join("");
 }
 
-/** The patterns whose posts are drawn: the chosen one, or those of the chosen alert. */
-const spotlit = () => (chosenPattern() ? [chosenPattern()] : chosenAlert() ? patternsOf(chosenAlert()) : []);
-
-const kindColours = () => Object.fromEntries(Object.keys(KINDS).map((kind) => [kind, themeColour(kind)]));
+const kindColours = () => Object.fromEntries([...Object.keys(KINDS), ...PRIORITIES].map((kind) => [kind, themeColour(kind)]));
 
 /** Where each shown pattern falls on the canvas, in rank order, the chosen one first. */
 function placeMarks(view) {
@@ -68,12 +65,12 @@ function uncrowdedRings(marks) {
 
 function paintMarks(pen, view, marks) {
   const [colours, paper, grey] = [kindColours(), themeColour("paper"), themeColour("nowhere")];
-  const lit = spotlit().filter((pattern) => pattern.located);
+  const lit = [chosenPattern()].filter((pattern) => pattern?.located);
   const chosen = lit.length > 0 || chosenAlert()?.located;
-  // Beside a chosen pattern the others turn grey, or their dots would pass for its posts.
-  const colourOf = (mark) => (chosen && !lit.includes(mark.pattern) ? grey : colours[mark.pattern.kind]);
+  // Beside an alert or a chosen pattern the others turn grey, or their dots would pass for its posts.
+  const colourOf = (mark) => ((chosen || state.featured) && !lit.includes(mark.pattern) ? grey : colours[mark.pattern.kind]);
   const strength = (mark) => (lit.includes(mark.pattern) ? 1 : (mark.strong ? 1 : 0.4) * (chosen ? 0.5 : 1));
-  if (state.period && !chosen) paintPosts(pen, placePosts(view, state.shown, state.period), 1.6);
+  if (state.period && !chosen && !state.featured) paintPosts(pen, placePosts(view, state.shown, state.period), 1.6);
   for (const mark of uncrowdedRings(marks).reverse()) {
     pen.fillStyle = pen.strokeStyle = colourOf(mark);
     circle(pen, mark.x, mark.y, mark.ring);
@@ -92,9 +89,8 @@ function paintMarks(pen, view, marks) {
     pen.fill();
     if (!mark.minor) pen.stroke();
   }
-  const alert = chosenAlert();
-  const to = state.period?.to ?? (alert?.status === "ended" ? alert.last + 1 : Infinity);
-  if (chosen) paintPosts(pen, placePosts(view, lit, { from: alert ? alert.first - 1 : -Infinity, to }), 2.6);
+  if (chosenPattern()) paintPosts(pen, placePosts(view, lit, { from: -Infinity, to: state.period?.to ?? Infinity }), 2.6);
+  else if (state.featured) paintPosts(pen, placePosts(view, [state.featured]), chosen ? 3 : 2);
   pen.globalAlpha = 1;
   if (marks[0]?.chosen) {
     circle(pen, marks[0].x, marks[0].y, 5);

@@ -11,6 +11,14 @@ const KINDS = {
   "area-lasting": { name: "Lasting, an area", rule: "over a week, σ over 100 m" },
 };
 
+/** Posts' places on the map, from their steps north and east of a centre. */
+function unpackPositions({ lat, lon }, north, east) {
+  return {
+    xs: Float64Array.from(east, (n) => (n === null ? NaN : xOf(lon + n / STEPS_PER_DEGREE))),
+    ys: Float64Array.from(north, (n) => (n === null ? NaN : yOf(lat + n / STEPS_PER_DEGREE))),
+  };
+}
+
 function unpackPattern({ gaps, north, east, ...summary }) {
   const { lat, lon, sigma, first, last, words, near } = summary;
   const located = lat !== null;
@@ -24,8 +32,7 @@ function unpackPattern({ gaps, north, east, ...summary }) {
     y: yOf(lat),
     radius: mapLength(sigma, lat),
     times: Float64Array.from(gaps, (gap) => (time += gap)),
-    xs: Float64Array.from(east, (n) => (n === null ? NaN : xOf(lon + n / STEPS_PER_DEGREE))),
-    ys: Float64Array.from(north, (n) => (n === null ? NaN : yOf(lat + n / STEPS_PER_DEGREE))),
+    ...unpackPositions(summary, north, east),
     searchable: folded([...words, near ?? ""].join("\n")),
   };
 }

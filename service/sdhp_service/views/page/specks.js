@@ -5,16 +5,15 @@ const HAZE_BLUR_CELLS = 3;
 const HAZE_ALPHA = 0.11;
 /** The shade darkens by a step at each of these densities, in specks a cell. One speck gives 0.02. */
 const HAZE_LEVELS = [0.03, 0.2];
-const ALL_TIME = { from: -Infinity, to: Infinity };
 
-/** Each spot [x, y, posts, pattern] of the canvas where the patterns had posts in a period. */
-function placePosts(view, patterns, { from, to } = ALL_TIME) {
+/** Each spot [x, y, posts, pattern] of the canvas where patterns or alerts had posts, perhaps in a period. */
+function placePosts(view, patterns, period = null) {
   const columns = (view.width >> 1) + 1;
   const places = new Uint32Array(columns * ((view.height >> 1) + 1));
   const points = [];
   for (const pattern of patterns) {
-    const stop = postsBefore(pattern, to);
-    for (let i = postsBefore(pattern, from); i < stop; i++) {
+    const [start, stop] = period ? [period.from, period.to].map((time) => postsBefore(pattern, time)) : [0, pattern.xs.length];
+    for (let i = start; i < stop; i++) {
       const x = view.column(pattern.xs[i]);
       const y = view.row(pattern.ys[i]);
       if (!(x >= 0 && x < view.width && y >= 0 && y < view.height)) continue;
@@ -60,13 +59,13 @@ function paintHaze(pen, view, points) {
 
 function paintSpecks(pen, view) {
   const points = placePosts(view, state.allowed);
-  if (!tiles) paintHaze(pen, view, points);
+  if (!state.streets) paintHaze(pen, view, points);
   Object.assign(pen, { fillStyle: themeColour("post"), globalAlpha: chosenPattern() || state.period || state.search ? 0.2 : 0.35 });
   const side = view.zoom > 14.5 ? 2.2 : 1.7;
   for (const [x, y] of points) pen.fillRect(x - side / 2, y - side / 2, side, side);
 }
 
-/** Posts to look at, in their pattern's colour. A spot that many share is larger. */
+/** Posts to look at, in the colour of their pattern or alert. A spot that many share is larger. */
 function paintPosts(pen, points, radius) {
   const colours = kindColours();
   Object.assign(pen, { strokeStyle: themeColour("paper"), lineWidth: 0.6, globalAlpha: 0.9 });

@@ -1,7 +1,5 @@
 // All that the page knows, and the one way to change it.
 
-const { tiles, report } = JSON.parse(byId("data").textContent);
-
 const state = {
   /** By key. Replaced, not changed, when news comes. */
   patterns: new Map(),
@@ -19,7 +17,12 @@ const state = {
   everything: false,
   search: "",
   order: report ? "size" : "activity",
-  alertOrder: report ? "surprise" : "recency",
+  /** "importance", "recency" or "surprise". */
+  alertOrder: "importance",
+  /** Which alerts: those of at least this priority, and about this subject unless it is empty. */
+  priority: "normal",
+  subject: "",
+  streets: Boolean(tiles) && !tiles.onRequest,
   /** Which patterns: "any", "event" or "landmark". */
   sort: "any",
   /** "alerts" or "patterns". Until the reader chooses, it is alerts whenever there are any. */

@@ -41,12 +41,14 @@ function timeMarks({ from, to }, most) {
   const fixed = [1, 5, 15, 30, 60, 120, 180, 360, 720, 1440, 2880, 5760, 10080, 20160]
     .map((minutes) => minutes * MINUTE).find((size) => size >= least);
   const months = [1, 3, 6].find((n) => n * MONTH >= least) ?? 12 * Math.ceil(least / YEAR);
-  const start = new Date(from * 1000);
+  const offset = offsetAt(from);
+  const start = new Date((from + offset) * 1000);
   const firstMonth = Math.ceil((12 * start.getUTCFullYear() + start.getUTCMonth() + 1) / months) * months;
   const marks = [];
   for (let n = 0; n <= most; n++) {
-    const time = fixed ? (Math.ceil(from / fixed) + n) * fixed
+    const onTheClock = fixed ? (Math.ceil((from + offset) / fixed) + n) * fixed
       : Date.UTC(2000, firstMonth - 24000 + n * months) / 1000;
+    const time = onTheClock - offsetAt(onTheClock - offset);
     const { year, month, day, clock } = dateParts(time);
     const text = fixed ? (clock === "00:00" ? day : clock) : month === "Jan" ? year : month;
     const share = (time - from) / (to - from);
@@ -65,11 +67,11 @@ function drawVolume() {
   const peak = Math.max(1, ...counts);
   const bars = (values) => values.map((count, step) =>
     count ? `M${step + 0.1} 100h.8v-${Math.max(3, 84 * Math.sqrt(count / peak)).toFixed(1)}h-.8z` : "").join("");
-  const flags = [...state.alerts.values()].filter(matcher(state.search)).filter(({ raised }) => raised >= span.from)
-    .map(({ raised }) => `M${stepOf(raised) + 0.1} 0h.8v11h-.8z`);
+  const flags = (priority) => state.wantedAlerts.filter((alert) => alert.priority === priority && alert.raised >= span.from)
+    .map(({ raised }) => `M${stepOf(raised) + 0.1} 0h.8v11h-.8z`).join("");
   refill(byId("volume"), drawing(STEPS, 100, {}, svg("path", { d: bars(counts) }),
     chosen && svg("path", { class: "own", "data-kind": chosen.kind, d: bars(volumeOf([chosen])) }),
-    svg("path", { class: "raised", d: flags.join("") })));
+    PRIORITIES.map((priority) => svg("path", { class: "raised", "data-kind": priority, d: flags(priority) }))));
   refill(byId("dates"), axisLabels(timeMarks(span, Math.max(2, byId("track").clientWidth / 70))));
 }
 
@@ -79,7 +81,7 @@ function drawMoment() {
   if (period) [name, when] = ["", periodText(period.from, period.to)];
   else if (report) when = span && periodText(span.from, span.to);
   else if (now !== null) when = momentText(now);
-  const text = when ? `${when} UTC` : "";
+  const text = when?.includes(":") ? `${when} ${zoneLabel(period?.to ?? now ?? span.to)}` : (when ?? "");
   refill(byId("moment"), name ? [`${name} `, note(text)] : text);
   byId("slider").value = span ? sliderStep() : STEPS;
   byId("slider").setAttribute("aria-valuetext", `${name} ${text}`.trim());
@@ -112,6 +114,6 @@ function startTimeline() {
   });
   play.addEventListener("click", () => setPlaying(play.getAttribute("aria-pressed") !== "true"));
   addEventListener("resize", () => state.matching && drawVolume());
-  watch(["patterns", "alerts", "now", "everything", "search", "sort", "chosen"], drawVolume);
+  watch(["patterns", "alerts", "now", "everything", "search", "sort", "chosen", "priority", "subject"], drawVolume);
   watch(["shown"], drawMoment);
 }
