@@ -43,6 +43,8 @@ def read(tmp_path):
         json.dumps(FLOOD) + "\n",
         json.dumps(FLOOD | {"words": ["crue", "inond"]}),
         json.dumps({"tweets": [{"start": 1}], "calls": [FLOOD]}).encode("utf-16"),
+        json.dumps({"calls": [FLOOD]}, ensure_ascii=False).encode("cp1252"),
+        "// Our events\n" + json.dumps({"calls": [FLOOD]}),
         json.dumps({"note": "ours", "events": [FLOOD]}),
         f"{HEADER}Crue à Lyon,2024-05-04T16:00Z,2024-05-13T22:00Z,{REST}".encode("utf-8-sig"),
         f"{HEADER}Crue à Lyon,2024-05-04 18:00,2024-05-13,{REST},,,,,,\n",

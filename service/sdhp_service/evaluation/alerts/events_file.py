@@ -19,7 +19,7 @@ from sdhp_service.errors import UserError
 from sdhp_service.evaluation.alerts.known_events import KnownEvent
 from sdhp_service.evaluation.dataset import name_of
 from sdhp_service.posts.formats.detect import open_rows
-from sdhp_service.posts.formats.encodings import declared_encoding
+from sdhp_service.posts.formats.encodings import declared_encoding, legacy_encoding
 from sdhp_service.posts.formats.header import no_header
 from sdhp_service.posts.formats.source import Source, open_source
 from sdhp_service.posts.settings import InputSettings
@@ -55,7 +55,8 @@ def read_events(path: str, posts_path: str, settings: InputSettings) -> list[Kno
     with open_source(path) as source:
         if len(source.open().read(_MOST_BYTES + 1)) > _MOST_BYTES:
             raise UserError(f"{path} is too large for a file of events: over {_MOST_BYTES:,} bytes")
-        rows = _listed_by_stream(source, posts_path) or _plain_rows(source, settings.encoding)
+        rows = _listed_by_stream(source, posts_path, settings.encoding)
+        rows = rows or _plain_rows(source, settings.encoding)
     if not rows:
         raise UserError(f"{path} lists no event: {_SHAPE}")
     named = [(place, _fields(row, f"{path}, {place}")) for place, row in rows]
@@ -76,18 +77,20 @@ def read_events(path: str, posts_path: str, settings: InputSettings) -> list[Kno
     return events
 
 
-def _listed_by_stream(source: Source, posts_path: str) -> _Rows | None:
+def _listed_by_stream(source: Source, posts_path: str, encoding: str | None) -> _Rows | None:
     """The posts' own list, if the file is one JSON object that holds lists."""
     try:
-        encoding = declared_encoding(source.open().read(_MOST_BYTES), None)
-        lists = json.load(encoding.open(source))
-    except (ValueError, RecursionError):
+        text, note = _text(source, encoding)
+        lists = json.loads(text[text.index("{") : text.rindex("}") + 1])
+    except (ValueError, RecursionError, UserError):
         return None
-    if not isinstance(lists, dict) or any(squash(key) in _NAMES["start"] for key in lists):
+    if any(squash(key) in _NAMES["start"] for key in lists):
         return None
     keys = [key for key, value in lists.items() if isinstance(value, list)]
     if not keys:
         return None
+    if note:
+        say(f"{source.name}: {note}")
     for key in (name_of(posts_path), Path(posts_path).name, "events"):
         if key in keys and lists[key]:
             return [(f"event {n} of {key}", row) for n, row in enumerate(lists[key], 1)]
@@ -96,6 +99,17 @@ def _listed_by_stream(source: Source, posts_path: str) -> _Rows | None:
         f"{', '.join(repr(key) for key in keys if lists[key]) or 'nothing'}: "
         "name the list as the file of posts is named, without its ending"
     )
+
+
+def _text(source: Source, encoding: str | None) -> tuple[str, str | None]:
+    """The whole file, and what the user must be told if its encoding was guessed."""
+    head = source.open().read(_MOST_BYTES)
+    with suppress(UnicodeError):
+        return declared_encoding(head, None).open(source).read(), None
+    other = (
+        declared_encoding(head, encoding) if encoding else legacy_encoding(source, is_json=False)
+    )
+    return other.open(source).read(), other.note
 
 
 def _plain_rows(source: Source, encoding: str | None) -> _Rows:
