@@ -38,7 +38,9 @@ _ADDRESS = re.compile(
 )
 _NOT_A_PHONE = r"""
     (?:19|20)\d\d (?P<a>[-./]) [01]?\d (?P=a) [0-3]?\d                  # 2026-12-21
-    | [0-3]?\d (?P<b>[-./]) [0-3]?\d (?P=b) (?:19|20)?\d\d (?![-.]\d)   # 21.12.2026
+    | [0-3]?\d (?P<b>[-./]) [0-3]?\d (?P=b) (?:19|20)?\d\d (?![-./]\d)  # 21.12.2026
+    | 20[0-3]\d (?:0[1-9]|1[0-2]) [0-3]\d                               # 20261221
+    | [0-2]?\d \. \d\d? [ ]?-[ ]? [0-2]?\d \. \d\d? (?![-.]\d)          # 9.30-10.30
     | (?:19|20)\d\d [ ]?-[ ]? (?:19|20)\d\d (?![-.]\d)                  # 2019-2020
     | \d\d? (?::\d\d)++                                                 # 19:30
     | \d{1,2} \. \d++ (?![-.]\d) | 1[0-8]\d \. \d{5,7}+ (?![-.]\d)       # 6.1, a longitude
@@ -46,12 +48,13 @@ _NOT_A_PHONE = r"""
 """
 _NUMBER = re.compile(
     rf"""
-    (?<![\d$€£¥]) (?: (?:{_NOT_A_PHONE}) (?!\d)
+    (?<![\d$€£¥]) (?: \(? (?:{_NOT_A_PHONE}) (?!\d)
     | (?P<phone> (?:\(?\+[ ]?|\()? \d++ (?: (?:\)?[ ]?[-‐‑–−ー./]?[ ]?\(?) \d++ (?!:\d) ){{0,7}}+ ))
     """,
     re.VERBOSE,
 )
-_HOUSE_NUMBERS = re.compile(r"([1-9]\d)\d{2,3} ?[-–/] ?\1\d{2,3}|\d+00 ?[-–/] ?\d+00")
+_RANGE = re.compile(r"([1-9]\d{2,4}) ?[-–/] ?([1-9]\d{2,4})")
+_WIDEST_RANGE = 200
 _FULL_WIDTH = str.maketrans(
     {wide: unicodedata.normalize("NFKC", wide) for wide in "＠﹫．／＋－＿"}
     | {chr(ord(c) + 0xFEE0): c for c in map(chr, range(0x30, 0x7B)) if c.isalnum()}
@@ -95,9 +98,15 @@ def _is_shown(character: str) -> bool:
 
 
 def _unless_a_phone(number: re.Match[str]) -> str:
-    written = number["phone"] or ""
-    groups = re.findall(r"\d+", written)
-    digits = sum(map(len, groups))
-    is_list = digits < 9 and max(map(len, groups), default=0) < 3 and len(groups) != 4
-    is_phone = digits >= _SHORTEST_PHONE and not is_list and not _HOUSE_NUMBERS.fullmatch(written)
-    return " " if is_phone else number[0]
+    return " " if number["phone"] and _is_a_phone(number["phone"]) else number[0]
+
+
+def _is_a_phone(written: str) -> bool:
+    """Seven digits or more are one, unless they are a few small numbers, or house numbers."""
+    if ends := _RANGE.fullmatch(written):
+        low, high = map(int, ends.groups())
+        if low < high and (high - low <= _WIDEST_RANGE or low % 100 == high % 100 == 0):
+            return False
+    lengths = [len(group) for group in re.findall(r"\d+", written)]
+    is_in_pairs = lengths == [2] * 4  # As in Denmark and Norway.
+    return sum(lengths) >= _SHORTEST_PHONE and (max(lengths) > 2 or sum(lengths) > 8 or is_in_pairs)

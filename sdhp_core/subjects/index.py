@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache
-from itertools import chain
+from itertools import chain, filterfalse
 from typing import Generic, TypeVar
 
 from sdhp_core.subjects.notation import Phrase, plain_parts
@@ -18,6 +18,7 @@ _Keys = Sequence[str]
 
 _REMEMBERED_WORDS = 1 << 15
 _MOST_WORDS_IN_A_TAG = 3
+_COMMON_PAIR = re.compile("[\u3041-\u30fc\u4e00-\u9fff]{2}")
 _DRAWN_OUT = re.compile(r"([a-z])\1\1+")
 
 
@@ -85,13 +86,21 @@ class PhraseIndex(Generic[Label]):
                 self._add(spelling, label)
             wanted += spellings * is_wanted
         self._cues = _cues_of(wanted)
+        self._lone_cues = [cue for cue in self._cues if halves(cue * 2)]
         self._starred = _Starred(key for key in self._known if "*" in key)
         self._read = lru_cache(_REMEMBERED_WORDS)(self._known_parts)
         self._is_cue = lru_cache(_REMEMBERED_WORDS)(self._has_cue)
 
     def may_hold(self, words: Sequence[str]) -> bool:
         """A quick test, which every post with a wanted phrase passes, and few others."""
-        return any(map(self._is_cue, words))
+        if (text := "".join(words)).isascii():
+            return any(map(self._is_cue, words))
+        # Pairs of characters are too many to remember, and have no other forms.
+        return (
+            not self._cues.isdisjoint(words)
+            or any(character in text for character in self._lone_cues)
+            or any(map(self._is_cue, filterfalse(_COMMON_PAIR.fullmatch, words)))
+        )
 
     def find(self, words: Sequence[str]) -> Iterator[tuple[int, int, Label]]:
         """Each phrase's first and last place in `words`, whose ends are -1 and their number."""
@@ -122,8 +131,6 @@ class PhraseIndex(Generic[Label]):
     def _has_cue(self, word: str) -> bool:
         if word.isascii() and word.isalnum():  # Most words, quickly.
             return not self._cues.isdisjoint(self._keys(word, is_tag=False))
-        if pair := halves(word):
-            return not self._cues.isdisjoint((word, *pair))
         return not all(map(self._cues.isdisjoint, self._parts_of(word)))
 
     def _known_parts(self, word: str) -> list[_Keys]:

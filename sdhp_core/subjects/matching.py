@@ -37,10 +37,8 @@ class _Rule(NamedTuple):
     is_own: bool = False
 
 
-class _Hit(NamedTuple):
-    first: int
-    last: int
-    rule: _Rule
+_Hit = tuple[int, int, _Rule]
+"""The places in a post of a phrase's first and last words, and its rule."""
 
 
 class Subjects:
@@ -82,8 +80,8 @@ class Subjects:
                 break
         else:
             return {}
+        hits = [hit for index in self._indexes for hit in index.find(words)]
         found: dict[str, str] = {}
-        hits = [_Hit(*hit) for index in self._indexes for hit in index.find(words)]
         for first, last, rule in sorted(_standing(hits, words), key=_longest_first):
             if rule.subject not in found and (rule.is_own or rule.subject in self._hazards):
                 phrase = words[max(first, 0) : last + 1]
@@ -111,12 +109,13 @@ class Subjects:
 
 
 def _longest_first(hit: _Hit) -> tuple[int, int]:
-    return hit.first - hit.last, hit.first
+    first, last, _ = hit
+    return first - last, first
 
 
 def _standing(hits: Sequence[_Hit], words: Sequence[str]) -> Iterator[_Hit]:
     """The phrases that have the company they need, and that nothing cancels."""
-    if not any(hit.rule.role is _Role.PHRASE for hit in hits):
+    if _Role.PHRASE not in [rule.role for _, _, rule in hits]:
         return
     company: dict[str, set[int]] = defaultdict(set)
     for first, last, rule in hits:
@@ -126,14 +125,14 @@ def _standing(hits: Sequence[_Hit], words: Sequence[str]) -> Iterator[_Hit]:
     exceptions: dict[tuple[str, int], list[_Hit]] = defaultdict(list)
     for hit in hits:
         first, last, rule = hit
-        if rule.company and not _is_near(hit, company[rule.company]):
+        if rule.company and not _is_near(first, last, company[rule.company]):
             continue
         if rule.role is _Role.PHRASE:
             phrases.append(hit)
         elif rule.role is _Role.UNLESS:
             ruled_out.add(rule.subject)
         elif rule.role is _Role.EXCEPTION:
-            for place in _places_touched(hit, words):
+            for place in _places_touched(first, last, words):
                 exceptions[rule.subject, place].append(hit)
     for hit in phrases:
         first, last, rule = hit
@@ -143,28 +142,28 @@ def _standing(hits: Sequence[_Hit], words: Sequence[str]) -> Iterator[_Hit]:
                 yield hit
 
 
-def _is_near(hit: _Hit, places: set[int]) -> bool:
-    before = range(hit.first - _NEAR_WORDS, hit.first)
-    after = range(hit.last + 1, hit.last + 1 + _NEAR_WORDS)
+def _is_near(first: int, last: int, places: set[int]) -> bool:
+    before = range(first - _NEAR_WORDS, first)
+    after = range(last + 1, last + 1 + _NEAR_WORDS)
     return not (places.isdisjoint(before) and places.isdisjoint(after))
 
 
-def _places_touched(hit: _Hit, words: Sequence[str]) -> range:
+def _places_touched(first: int, last: int, words: Sequence[str]) -> range:
     """A pair of characters shares one with each neighbour: 火锅 touches the 着火 of 吃着火锅."""
 
     def is_joined(place: int) -> bool:
         pair = halves(words[place]) if 0 <= place < len(words) - 1 else None
         return pair is not None and words[place + 1].startswith(pair[1])
 
-    return range(hit.first - is_joined(hit.first - 1), hit.last + is_joined(hit.last) + 1)
+    return range(first - is_joined(first - 1), last + is_joined(last) + 1)
 
 
 def _cancels(exception: _Hit, phrase: _Hit) -> bool:
     """A user has the last word. Otherwise a phrase wins only if it holds the exception and more."""
-    if phrase.rule.is_own != exception.rule.is_own:
-        return exception.rule.is_own
-    holds = phrase.first <= exception.first and exception.last <= phrase.last
-    return not holds or phrase[:2] == exception[:2]
+    (start, end, cancelling), (first, last, rule) = exception, phrase
+    if rule.is_own != cancelling.is_own:
+        return cancelling.is_own
+    return not (first <= start and end <= last) or (first, last) == (start, end)
 
 
 @cache

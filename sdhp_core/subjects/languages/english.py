@@ -103,6 +103,8 @@ WORDS = {
             water + evacuat*|coming-up|came-up|swept|trapped|drains
             need/ed|get a boat|canoe|kayak|raft|ark + rain|street|home|work|house|get, build an ark
             submerged, underwater|under-water + completely|totally|rain|still|is|are, ponding
+            boat/s|canoe/s|kayak/s + my-street|our-street|rescue|rescuing|basement
+            floating + basement|rain
         """,
         exceptions=f"""
             *floodlight*, floodlit, flood light/s, floodgate/s, flood gates, floodplain/s
@@ -143,6 +145,7 @@ WORDS = {
             fire department|dept|brigade is? on-scene|here|outside|responding|arrived|battling
             up in smoke + {_BUILDING}, smoke + all-over|sirens|flames|sky|evacuat*|ash|ashes|skyline
             smoke + {_BUILDING}, big|large|huge|major|massive|the blaze, big|huge|large|tall flames
+            smell|see the|that smoke
         """,
         exceptions=f"""
             is|was|are|so|be|straight|pure|lowkey|absolute|that's|thats|it's|its|too|looks fire
@@ -169,6 +172,7 @@ WORDS = {
             smoke + weed|blunt|hookah|cigar/s|cigarette/s|vape|bbq|joint
             🔥 fire, fire 🔥 + new|this|so|that, smoke detector/s|alarm/s|shop|free|break|house
             to|i|we|can't|don't|wanna|gonna|let's|and smoke, blaze pizza, blaze it
+            light|lit a fire under
         """,
     ),
     "earthquake": Words(
@@ -221,6 +225,7 @@ WORDS = {
             tree/s + blew-down|knocked-down|crashed|uprooted
             wind/s + took|blown|blowing-over|snapped|toppled|destroyed|damaged|mph-gusts
             sky is green
+            trees + are-down|were-down, wind/s + no-joke|flew|flying|scary|unreal|brutal
         """,
         exceptions=f"""
             *storm* + {_COMING}, *storm*|hail|rain is|are? {_LATER}
@@ -312,6 +317,8 @@ WORDS = {
             2|3|4|5|6|two|three|four|five|six|several|multiple shot on|at|in|near|outside
             shooting at|near|outside|inside|reported
             pop-pop|pops|bangs + gun/s|running|ducked|{_RESPONDERS}
+            has|had|pulled|waving|pointing a|out-a gun|rifle
+            shots + {_RESPONDERS}|lockdown|running|ran
         """,
         exceptions=f"""
             photo|video|film|trouble|skeet|clay|trap|fashion|model|wedding shooting
@@ -329,6 +336,7 @@ WORDS = {
             ^ shooting + le|la|les|de|du|avec|pour|mit|con|per|und|et, un|le|el|de|mon|ein shooting
             shooting today|tonight|tomorrow|all-day|content
             shooting at + studio|range|photo/s|model
+            shooting a|the|our + wedding|campaign|cover|documentary|game
         """,
     ),
     "crash": Words(
@@ -348,6 +356,7 @@ WORDS = {
             upside-down|on-its-side|on-its-roof|totaled|totalled|spun-out|slid-off + {_VEHICLE}
             motor vehicle incident, traffic incident + injury|injuries
             mvi + injury|injuries|vehicle
+            piled up + {_VEHICLE}, get|got hit + {_VEHICLE}|cyclist|pedestrian|crossing
         """,
         exceptions=f"""
             crash/es/ed/ing + {_COMPUTING}|couch|sofa|bed|bedroom|party|wedding|waves|sleep|nap
@@ -382,6 +391,7 @@ WORDS = {
             power|electricity has|have|had|s? been out|off|down|cut
             power just? died|failed|shut-off|blew
             no lights + house|home|block|neighborhood|power|still, in the dark + power|candles|block
+            there goes the|our|my power|electricity
         """,
         exceptions=f"""
             blackout + drunk|drink/s/ing|curtain/s|blinds|media|tattoo|party|poetry|wasted|{_SPORT}

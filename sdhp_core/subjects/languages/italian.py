@@ -25,6 +25,7 @@ WORDS = {
             metro|metri d'acqua
             acqua è? arrivata|arriva|salita + piano|casa|porta|finestre
             fuori|uscito|esce dagli argini
+            piena|pieno|piene|invasa|invase d|di|dall acqua + cantina|cantine|garage|casa|{_ROAD}
         """,
         unless=_FORECAST,
     ),
@@ -66,6 +67,7 @@ WORDS = {
         exceptions="""
             colpo di fulmine, fulmine a ciel, arco|ordine|spazio|lobo|linea|potere temporale
             bufera|tempesta di neve, bufera su|sul|sulla|social|politica, tempesta ormonale|perfetta
+            tempesta di emozioni|idee|sentimenti
         """,
         unless=_FORECAST,
     ),

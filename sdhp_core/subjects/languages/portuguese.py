@@ -49,6 +49,7 @@ WORDS = {
             tremeu|tremer|tremia|tremeram|balançou|abanou|abanar + cama|janela/s|paredes|tudo
             alguém mais? sentiu
             senti/u|sentiram um|o tremor|abalo
+            balançar + prédio|casa|senti
         """,
         exceptions="tremendo|tremer|tremor + frio|medo|raiva|nervoso|mãos",
     ),

@@ -92,6 +92,7 @@ WORDS = {
             la|una|gran|fuerte|qué|tremenda|menuda|primera|intensa nevada, placa/s de hielo
             hielo|helada/s|congelada/s + {_ROAD}|calzada|acera/s, alud + montaña|sepultado/s
             nevada histórica|intensa|fuerte|copiosa
+            de|a nevar
         """,
         exceptions="""
             nieve de limón|fresa|vainilla|mango|garrafa, punto|bola de nieve, blanca nieve

@@ -26,7 +26,7 @@ COMMANDS = {
     "notify": "send alerts to a webhook, Slack, Teams or e-mail",
     "map": "serve a live map of the output topics",
     "simulate": "write labelled posts of a simulated city, or of the paper's process",
-    "evaluate": "run the paper's experiments, or score the model on labelled posts",
+    "evaluate": "score alerts against known events, or the model against labels",
     "tune": "pick settings for a file, by its labels or without any",
 }
 

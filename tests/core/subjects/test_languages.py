@@ -5,6 +5,7 @@ import pytest
 from sdhp_core import tokenize
 from sdhp_core.subjects import HAZARDS, Subjects
 from sdhp_core.subjects.languages import LANGUAGES
+from sdhp_core.subjects.matching import _built_in_index, _built_in_phrases
 
 TOLD = {
     "flood": """
@@ -95,6 +96,13 @@ def test_an_eyewitness_is_understood(hazard):
 
 def test_slang_names_drills_and_forecasts_are_no_hazard():
     assert {post: found for post in posts(HARMLESS) if (found := subjects_of(post))} == {}
+
+
+def test_the_quick_test_lets_every_listed_phrase_through():
+    index = _built_in_index()
+    wanted = [phrase for phrase, _, is_wanted in _built_in_phrases() if is_wanted]
+    posts = ([word.replace("*", "x") for word in phrase if word not in "^$"] for phrase in wanted)
+    assert [words for words in posts if not index.may_hold(words)] == []
 
 
 @pytest.mark.parametrize("language", LANGUAGES)
