@@ -19,14 +19,14 @@ COMMANDS = {
     "report": "run the model on a file and write one self-contained page",
     "run": "run the model on a file, without Kafka",
     "convert": "write a file's posts as sdhp reads them",
-    "subjects": "list the subjects of alerts, or the posts that each one matches",
+    "subjects": "list the subjects of alerts, or the posts that match them",
     "worker": "assign the input topic's posts to patterns, and raise alerts",
     "publish": "send a file's or a live feed's posts to the input topic",
     "tail": "print assignments or alerts as they arrive",
     "notify": "send alerts to a webhook, Slack, Teams or e-mail",
     "map": "serve a live map of the output topics",
     "simulate": "write labelled posts of a simulated city, or of the paper's process",
-    "evaluate": "score alerts against known events, or the model against labels",
+    "evaluate": "score alerts against known events, or the model on labels",
     "tune": "pick settings for a file, by its labels or without any",
 }
 
