@@ -5,6 +5,7 @@ from contextlib import suppress
 from datetime import date, timedelta
 from decimal import Decimal
 from typing import Any
+from zlib import crc32
 
 from pydantic_core import from_json
 
@@ -19,6 +20,11 @@ _MARKS = frozenset(
 _HEARTBEAT = frozenset({"ts_ms", "ts_us", "ts_ns"})
 _MOST_LEVELS = 4
 _DAYS = ("io.debezium.time.Date", "org.apache.kafka.connect.data.Date")
+_CLOCKS = {
+    f"io.debezium.time.{unit}Time": 1_000**power
+    for power, unit in enumerate(("", "Micro", "Nano"), 1)
+}
+"""For each kind of time of day, how many of its units make a second."""
 _DECIMAL = "org.apache.kafka.connect.data.Decimal"
 
 
@@ -33,7 +39,7 @@ def open_event(row: Row) -> Row:
         if _MARKS.isdisjoint(row):
             break
         if "specversion" in row and ("data" in row or "data_base64" in row):
-            spare = {"id": row.get("id"), "time": row.get("time")}
+            spare = {"id": spare.get("id") or _event_id(row), "time": row.get("time")}
             row = _object(row.get("data") or _decoded(row.get("data_base64")))
         elif _is_connect(row):
             if row["payload"] is None:
@@ -51,7 +57,7 @@ def open_event(row: Row) -> Row:
         else:
             break
     if schema:
-        row = {key: _typed(value, _field(schema, key)) for key, value in row.items()}
+        row = {key: typed(value, _field(schema, key)) for key, value in row.items()}
     return _completed(row, spare) if spare else row
 
 
@@ -60,6 +66,27 @@ def is_change(row: Row) -> bool:
     if _is_connect(row) and isinstance(row["payload"], dict):
         row = row["payload"]
     return "op" in row and ("after" in row or "before" in row or "connector" in _source(row))
+
+
+def with_key(row: Row, key: Any) -> Row:
+    """Debezium's key is the row's primary key, so it stands in for an id through every update."""
+    key = key["payload"] if isinstance(key, dict) and _is_connect(key) else key
+    parts = key.values() if isinstance(key, dict) else [key]
+    post_id = "-".join(str(part) for part in parts if part is not None)
+    return {"specversion": "1.0", "id": post_id, "data": row} if post_id else row
+
+
+def is_keyed(row: Row) -> bool:
+    """Whether this is Debezium's in any form, even unwrapped or within a CloudEvent."""
+    inner = row.get("data") if "specversion" in row else row.get("payload", row)
+    return isinstance(inner, dict) and (is_change(inner) or "__deleted" in inner or "__op" in inner)
+
+
+def _event_id(event: Row) -> Any:
+    """A CloudEvent's id is unique only within its source, which may be too long to quote."""
+    if event.get("id") is None or not event.get("source"):
+        return event.get("id")
+    return f"{event['id']}~{crc32(ascii(event['source']).encode()):08x}"
 
 
 def _is_connect(row: Row) -> bool:
@@ -94,9 +121,9 @@ def _object(value: Any) -> Row:
     return value
 
 
-def _decoded(value: Any) -> bytes | None:
+def _decoded(value: Any) -> Any:
     with suppress(ValueError, TypeError):
-        return b64decode(value)
+        return value if isinstance(value, bytes) else b64decode(value)
     return None
 
 
@@ -106,16 +133,18 @@ def _field(schema: Any, name: str) -> Any:
     return next(named, None)
 
 
-def _typed(value: Any, schema: Any) -> Any:
+def typed(value: Any, schema: Any) -> Any:
     """Connect writes a date as days since 1970, and an exact number as bytes and a scale."""
     kind, scale = dig(schema, "name"), dig(schema, "parameters", "scale")
     with suppress(ValueError, TypeError, ArithmeticError):
         if kind in _DAYS:
             return date(1970, 1, 1) + timedelta(days=value)
+        if kind in _CLOCKS:
+            return str(timedelta(seconds=value // _CLOCKS[kind]))
         if kind == "io.debezium.data.VariableScaleDecimal":
             kind, scale, value = _DECIMAL, dig(value, "scale"), dig(value, "value")
-        if kind == _DECIMAL and isinstance(value, str):
-            return Decimal(int.from_bytes(b64decode(value), signed=True)).scaleb(-int(scale))
-        if str(kind).startswith("io.debezium.data.geometry"):
-            return {"wkb": b64decode(dig(value, "wkb")), "srid": dig(value, "srid")}
+        if kind == _DECIMAL and isinstance(value, str | bytes):
+            return Decimal(int.from_bytes(_decoded(value), signed=True)).scaleb(-int(scale))
+        if str(kind).startswith("io.debezium.data.geometry") and value:
+            return {"wkb": _decoded(dig(value, "wkb")), "srid": dig(value, "srid")}
     return value

@@ -49,8 +49,52 @@ def test_a_post_keeps_its_own_id_time_and_author(envelope, shape):
 
 def test_the_envelope_stands_in_for_what_the_post_lacks():
     post = decode(CLOUD | {"data": {"text": "hi", "user": "7"}})
-    assert (post.id, iso(post), post.author) == ("e1", CLOUD["time"], "7")
+    assert (post.id[:3], iso(post), post.author) == ("e1~", CLOUD["time"], "7")
     assert iso(decode(change("c", after={"id": 1, "text": "hi"}))) == CLOUD["time"]
+
+
+def only(value, **record):
+    (post,) = decode_posts(json.dumps(value).encode(), InputSettings(), fallback_id="x", **record)
+    return post
+
+
+def test_an_events_id_is_unique_only_with_its_source():
+    events = [CLOUD | {"source": source, "data": {"text": "hi"}} for source in ("/a", "/b", "/a")]
+    first, other, again = (only(event).id for event in events)
+    assert first == again != other
+
+
+def test_an_event_in_binary_mode_is_read_as_in_structured_mode():
+    headers = [("trace", None), *((f"ce_{name}", text.encode()) for name, text in CLOUD.items())]
+    assert only({"text": "hi"}, headers=headers) == only(CLOUD | {"data": {"text": "hi"}})
+    assert only(OWN, headers=headers) == decode(OWN)
+
+
+@pytest.mark.parametrize(
+    ("key", "post_id"),
+    [
+        (b'{"report_id": 7}', "7"),
+        (b'{"schema": {"name": "db.Key"}, "payload": {"report_id": 7}}', "7"),
+        (b'{"city": "Oslo", "report_id": 7}', "Oslo-7"),
+        (b"r7", "r7"),
+        ((7).to_bytes(8), "0000000000000007"),
+        (b'{"schema": null, "payload": null}', "x"),
+    ],
+)
+@pytest.mark.parametrize("envelope", [name for name in ENVELOPES if "Debezium" in name])
+def test_debeziums_key_names_a_row_that_has_no_id(envelope, key, post_id):
+    row = {"report_id": 7, "created_at": WHEN, "description": "Pothole", "status": "open"}
+    found = only(ENVELOPES[envelope](row), key=key).id
+    assert found == post_id or (post_id, envelope, found[:2]) == (
+        "x",
+        "Debezium in CloudEvents",
+        "e1",
+    )
+    assert only(ENVELOPES[envelope](OWN), key=key) == decode(OWN)
+
+
+def test_any_other_key_may_be_shared_and_is_no_id():
+    assert only({"created_at": WHEN, "text": "hi"}, key=b'{"city": "Oslo"}').id == "x"
 
 
 def test_an_event_may_hold_a_page_of_posts():
@@ -104,6 +148,8 @@ def test_connects_dates_exact_numbers_and_geometries():
     exact = {"name": "org.apache.kafka.connect.data.Decimal", "parameters": {"scale": "4"}}
     lat, lon = ((exact, base64(n.to_bytes(3, signed=True))) for n in (488584, -22945))
     assert decoded(date=day, lat=lat, lon=lon) == ("2023-07-14T00:00:00Z", LAT, -LON)
+    clock = {"name": "io.debezium.time.MicroTime"}, 34_200_000_000
+    assert decoded(date=day, time=clock)[0] == "2023-07-14T09:30:00Z"
     point = {"wkb": base64(struct.pack("<BIdd", 1, 1, LON, LAT)), "srid": 4326}
     shape = {"name": "io.debezium.data.geometry.Geometry"}, point
     assert decoded(date=day, geom=shape)[1:] == (LAT, LON)

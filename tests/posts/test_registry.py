@@ -52,6 +52,7 @@ class Registry:
             number = self.subjects[found[1]]
             return self.schemas[number - 1] | {"id": number, "subject": found[1], "version": 1}
         found = re.match(r"/schemas/ids/(\d+)", request.path)
+        found = found if found and 0 < int(found[1]) < 2**31 else None
         if found and int(found[1]) <= len(self.schemas):
             return self.schemas[int(found[1]) - 1]
         return 404, {}, {"error_code": 40403 if found else 404, "message": "Not found"}
@@ -110,6 +111,40 @@ def test_debezium_in_avro_with_a_schema_that_refers_to_another(registry):
     assert (post, type(notice)) == (decode(OWN), Notice)
 
 
+def debezium(name, kind):
+    kind = {"type": kind} if isinstance(kind, str) else kind
+    return ["null", kind | {"connect.version": 1, "connect.name": f"io.debezium.{name}"}]
+
+
+ANY_SCALE = record("VariableScaleDecimal", scale="int", value="bytes")
+REPORT = record(
+    "Value",
+    report_id="int",
+    date=debezium("time.Date", "int"),
+    lat=debezium("data.VariableScaleDecimal", ANY_SCALE),
+    lon=["null", "VariableScaleDecimal"],
+    status="string",
+)
+CHANGE = record("Envelope", before=["null", REPORT], after=["null", "Value"], op="string")
+
+
+def report(registry, status="open"):
+    lat, lon = ({"scale": 4, "value": n.to_bytes(3, signed=True)} for n in (488584, -22945))
+    row = {"report_id": 7, "date": 20_586, "lat": lat, "lon": lon, "status": status}
+    return registry.avro(CHANGE, {"before": None, "after": row, "op": "u"})
+
+
+def test_debeziums_dates_and_exact_numbers_in_avro(registry):
+    (post,) = read([report(registry)], registry.url)
+    assert (f"{post.time:%Y-%m-%d}", post.lat, post.lon) == ("2026-05-13", 48.8584, -2.2945)
+
+
+@pytest.mark.parametrize("start", [b"\0\x80\xc8\x85\xb5", b"\0\0\0\0\0"])
+def test_a_stray_record_is_a_dead_letter_even_if_the_registry_has_no_code_for_it(registry, start):
+    (fault,) = read([start + b"stray"], registry.url)
+    assert "not in the registry" in str(fault)
+
+
 def test_a_record_that_can_never_be_read_says_why(registry):
     value = registry.avro(POST, TYPED)
     registry.schemas.append({"schemaType": "PROTOBUF", "schema": "message Post {}"})
@@ -133,12 +168,22 @@ def test_a_registry_that_gives_no_verdict_is_no_fault_of_the_record(registry, st
         read([value], registry.url if status else f"http://127.0.0.1:{free_port()}")
 
 
-def test_the_worker_waits_for_the_registry(registry, topics, tmp_path):
+def test_the_worker_waits_for_the_registry_and_reads_keys_and_headers(registry, topics, tmp_path):
     topics.write(topics.posts, [registry.avro(POST, TYPED), OWN | {"id": "plain"}])
     registry.fault, asked = (503, {}, b""), len(registry.requests)
     with Worker(topics, tmp_path, schema_registry_url=registry.url) as worker:
         worker.wait_until(lambda: len(registry.requests) >= asked + 2, "a second request")
+        worker.wait_until(lambda: worker.status("/readyz") == 503, "it not to be ready")
+        assert (worker.status("/healthz"), worker.metric("sdhp_ready")) == (200, 0)
         registry.fault = None
-        answers = topics.read_json(topics.assignments, at_least=2)
-    assert [answer["post_id"] for answer in answers[:2]] == [OWN["id"], "plain"]
+        topics.read(topics.assignments, at_least=2)
+        worker.wait_ready()
+
+        key = registry.avro(record("Key", report_id="int"), {"report_id": 7})
+        event = {"ce_specversion": b"1.0", "ce_id": b"e1", "ce_time": b"2026-06-01T00:00:00Z"}
+        updates = [(key, report(registry, status)) for status in ("open", "seen", "closed")]
+        topics.write(topics.posts, [*updates, (None, {"text": "hi"}, event)])
+        answers = topics.read_json(topics.assignments, until=lambda found: '"e1"' in str(found))
+    firsts = [answer["post_id"] for answer in answers if not answer["revision"]]
+    assert firsts == [OWN["id"], "plain", "7", "e1"]
     assert topics.read(topics.dead_letters) == []

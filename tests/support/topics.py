@@ -50,7 +50,7 @@ class Topics:
         self.create(name, partitions)
 
     def write(self, topic, records, **producer_options):
-        """Send records in order: each bytes, a dict to send as JSON, or (key, value)."""
+        """Send records in order: each bytes, a dict to send as JSON, or (key, value[, headers])."""
         asyncio.run(self._write(topic, records, producer_options))
 
     def read(self, topic, at_least=0, until=None, timeout_s=90):
@@ -81,9 +81,10 @@ class Topics:
         async with AIOKafkaProducer(**options) as producer:
             sends = []
             for record in records:
-                key, value = record if isinstance(record, tuple) else (None, record)
+                key, value, *more = record if isinstance(record, tuple) else (None, record)
                 value = json.dumps(value).encode() if isinstance(value, dict) else value
-                sends.append(await producer.send(topic, value, key))
+                headers = list(dict(*more).items())
+                sends.append(await producer.send(topic, value, key, headers=headers))
             await asyncio.gather(*sends)
 
     async def _read(self, topic, enough, deadline):

@@ -18,7 +18,7 @@ NOW_S = 1_700_000_000
 def record(value, key=None, timestamp=NOW_S * 1000):
     value = value if isinstance(value, bytes) else json.dumps(value).encode()
     place = {"topic": "posts", "partition": 2, "offset": 17}
-    return SimpleNamespace(**place, key=key, value=value, timestamp=timestamp)
+    return SimpleNamespace(**place, key=key, value=value, timestamp=timestamp, headers=())
 
 
 @given(

@@ -1,7 +1,7 @@
 """A post as the bytes of a record, and back."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import Any
 
@@ -9,6 +9,7 @@ from pydantic_core import from_json
 
 from sdhp_reader import limits
 from sdhp_reader.one_row import MARK, RowReader
+from sdhp_reader.shapes.events import is_keyed, with_key
 from sdhp_reader.shapes.pages import Page, by_row, is_by_column, rows_path
 from sdhp_reader.shapes.platforms import dig
 from sdhp_service.posts.post import BadPost, Notice, Post, make_post
@@ -16,6 +17,7 @@ from sdhp_service.posts.registry import SchemaRegistry, framed_json, is_framed
 from sdhp_service.posts.settings import InputSettings
 
 _MARKED_END = f',"{MARK}":1}}'.encode()
+_EVENT_FIELDS = ("specversion", "id", "source", "time")
 _OPEN_LIST, _OPEN_OBJECT = b"[{"
 _latest = InputSettings(), RowReader(InputSettings())
 
@@ -36,15 +38,24 @@ def decode_posts(
     *,
     fallback_id: str,
     registry: SchemaRegistry | None = None,
+    key: bytes | None = None,
+    headers: Sequence[tuple[str, bytes | None]] = (),
 ) -> list[Post | BadPost]:
     """Everything in a record: usually one post, but an array or a page of an API has several.
 
     The posts come in time order, then why each other row is not one. The list is never empty.
-    An Avro record needs a `registry` that has fetched its schema.
+    An Avro record needs a `registry` that has fetched its schema, and that of its `key`.
     """
     reader = _reader(settings)
     try:
         document, may_have_rows = _parse(value, registry)
+        if type(document) is dict:
+            if headers and (event := _binary_event(headers)):
+                document = event | {"data": document}
+            if key and is_keyed(document):
+                document = with_key(
+                    document, _parse_key(key, registry if is_framed(value) else None)
+                )
         if not may_have_rows:
             return [make_post(reader.read_record(document), fallback_id)]
         rows = list(islice(_rows(document, settings, Page()), limits.MAX_RECORD_ROWS + 1))
@@ -95,6 +106,21 @@ def _parse(value: bytes | None, registry: SchemaRegistry | None) -> tuple[Any, b
     if is_nested:
         limits.check_depth(document, value.decode())
     return document, is_nested
+
+
+def _binary_event(headers: Sequence[tuple[str, bytes | None]]) -> dict[str, str] | None:
+    """In its binary mode, a CloudEvent has its envelope in the record's headers."""
+    given = {name: value.decode(errors="replace") for name, value in headers if value}
+    event = {name: given[f"ce_{name}"] for name in _EVENT_FIELDS if f"ce_{name}" in given}
+    return event if "specversion" in event else None
+
+
+def _parse_key(key: bytes, registry: SchemaRegistry | None) -> Any:
+    """A key that is neither JSON nor Avro is a string, or a number's bytes."""
+    try:
+        return _parse(key, registry)[0]
+    except BadPost:
+        return key.decode() if key.isascii() and key.decode().isprintable() else key.hex()
 
 
 def _parse_slowly(value: bytes) -> Any:

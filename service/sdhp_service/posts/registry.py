@@ -3,9 +3,12 @@
 import io
 import json
 from base64 import b64encode
-from typing import TYPE_CHECKING, Any
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any, TypeGuard
 from urllib.parse import quote
 
+from sdhp_reader.shapes.events import typed
+from sdhp_reader.shapes.platforms import dig
 from sdhp_service.posts.post import BadPost
 from sdhp_service.posts.settings import InputSettings
 
@@ -25,8 +28,12 @@ _NOT_FOUND = (40401, 40402, 40403)
 class RegistryUnavailable(Exception):
     """The registry gave no verdict on a schema. The record is not at fault: wait, and try again."""
 
+    def __init__(self, message: str, status: int = 0) -> None:
+        super().__init__(message)
+        self.status = status
 
-def is_framed(value: object) -> bool:
+
+def is_framed(value: object) -> TypeGuard[bytes]:
     """Whether a record starts with a schema's id. No JSON starts with a zero."""
     return type(value) is bytes and len(value) > _PREFIX_BYTES and value[0] == 0
 
@@ -52,9 +59,15 @@ class SchemaRegistry:
         self._schemas: dict[int, Any] = {}
         """Each Avro schema, or the `BadPost` that says why records with its id cannot be read."""
 
+    def lacks_key(self, value: object, key: object) -> bool:
+        """Only Debezium's keys are read, so no other's schema is worth waiting for."""
+        schema = self._schemas.get(_schema_id(value)) if is_framed(value) else None
+        fields = {field["name"] for field in dig(schema, "fields") or ()}
+        return not fields.isdisjoint(("op", "__op", "__deleted")) and self.lacks(key)
+
     def lacks(self, value: object) -> bool:
         """Whether `fetch` must come before this record is decoded."""
-        if not (self._url and isinstance(value, bytes) and is_framed(value)):
+        if not (self._url and is_framed(value)):
             return False
         return _schema_id(value) not in self._schemas and framed_json(value) is None
 
@@ -70,7 +83,7 @@ class SchemaRegistry:
         timeout = aiohttp.ClientTimeout(total=_TIMEOUT_S)
         try:
             async with aiohttp.ClientSession(headers=headers, timeout=timeout) as http:
-                schema = await self._load(http, f"schemas/ids/{number}", {}, set())
+                schema = await self._load_id(http, number)
         except BadPost as error:
             schema = error.with_traceback(None)
         except (aiohttp.ClientError, TimeoutError) as error:
@@ -102,12 +115,29 @@ class SchemaRegistry:
             pass
         raise BadPost("not Avro that fits its schema", "not_json")
 
+    async def _load_id(self, http: "ClientSession", number: int) -> Any:
+        """Any record that starts with a zero byte seems to name a schema, and none may hang us."""
+        if number >= 2**31:
+            raise BadPost(_UNKNOWN)
+        try:
+            return await self._load(http, f"schemas/ids/{number}", {}, set())
+        except RegistryUnavailable as error:
+            if error.status not in (400, 404, 422):
+                raise
+        # If the registry gives a verdict on another id, its URL is right and this id is at fault.
+        with suppress(BadPost):
+            await self._get(http, f"schemas/ids/{1 + (number == 1)}")
+        raise BadPost(_UNKNOWN)
+
     async def _load(
         self, http: "ClientSession", path: str, named: dict[str, Any], met: set[str]
     ) -> Any:
         """The schema at `path`. The types of those that it refers to are put in `named` first."""
         from fastavro import parse_schema
+        from fastavro.read import LOGICAL_READERS
 
+        for kind in ("int", "long", "record"):
+            LOGICAL_READERS[f"{kind}-debezium"] = _read_debeziums
         met.add(path)
         reply = await self._get(http, path)
         if reply.get("schemaType", "AVRO") != "AVRO":
@@ -117,7 +147,7 @@ class SchemaRegistry:
             if where not in met and len(met) < _MOST_REFERENCES:
                 await self._load(http, where, named, met)
         try:
-            return parse_schema(json.loads(reply["schema"]), named)
+            return parse_schema(json.loads(reply["schema"], object_hook=_mark_debeziums), named)
         except Exception:  # fastavro has no one error for a bad schema.
             raise BadPost("its schema in the registry is not valid Avro") from None
 
@@ -136,9 +166,18 @@ class SchemaRegistry:
             if response.status == 404 and reply.get("error_code") in _NOT_FOUND:
                 raise BadPost(_UNKNOWN)
         key = "schema_registry_login" if response.status in (401, 403) else "schema_registry_url"
-        raise RegistryUnavailable(
-            f"the schema registry answered {response.status}, with no schema: check {key}"
-        )
+        message = f"the schema registry answered {response.status}, with no schema: check {key}"
+        raise RegistryUnavailable(message, response.status)
+
+
+def _mark_debeziums(part: dict[str, Any]) -> dict[str, Any]:
+    """Debezium names its dates and exact numbers in a way of its own, which Avro passes over."""
+    is_own = str(part.get("connect.name")).startswith("io.debezium.")
+    return {"logicalType": "debezium"} | part if is_own else part
+
+
+def _read_debeziums(value: Any, schema: Any, _: Any) -> Any:
+    return typed(value, {"name": schema["connect.name"]})
 
 
 def _schema_id(value: bytes) -> int:

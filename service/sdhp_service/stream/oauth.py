@@ -10,7 +10,7 @@ import time
 import urllib.error
 import urllib.request
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 from urllib.parse import quote_plus, urlencode
 
 from aiokafka.abc import AbstractTokenProvider
@@ -22,10 +22,18 @@ from sdhp_service.stream.settings import KafkaSettings
 _TIMEOUT_S = 8.0
 _MAX_REPLY_BYTES = 2**20
 _USUAL_LIFE_S = 60.0
+_RETRY_S = 30.0
 _TOKEN = re.compile(r"[\w.~+/-]+=*", re.ASCII)
 
-_granted: dict[tuple[str | None, ...], tuple[str, float]] = {}
-"""Each client's token and when to renew it. A worker makes many connections."""
+
+class _Grant(NamedTuple):
+    token: str
+    renew_at: float
+    expires_at: float
+
+
+_granted: dict[tuple[str | None, ...], _Grant] = {}
+"""Each client's token. A worker makes many connections."""
 
 
 class NoToken(OSError):
@@ -44,10 +52,7 @@ class Tokens(AbstractTokenProvider):  # type: ignore[misc]
         except UserError as error:
             raise NoToken(str(error)) from None
         if url := self._settings.sasl_oauth_token_url:
-            client = url, self._settings.sasl_username, secret, self._settings.sasl_oauth_scope
-            if client not in _granted or _granted[client][1] < time.time():
-                _granted[client] = await asyncio.to_thread(self._ask, url, secret)
-            secret = _granted[client][0]
+            secret = (await self._grant(url, secret)).token
         if not _TOKEN.fullmatch(secret):
             raise NoToken("the token has characters that no bearer token has")
         return secret
@@ -55,7 +60,22 @@ class Tokens(AbstractTokenProvider):  # type: ignore[misc]
     def extensions(self) -> dict[str, str]:
         return self._settings.sasl_oauth_extensions
 
-    def _ask(self, url: str, secret: str) -> tuple[str, float]:
+    async def _grant(self, url: str, secret: str) -> _Grant:
+        """A token is renewed half way through its life. If that fails, it serves out the rest."""
+        client = url, self._settings.sasl_username, secret, self._settings.sasl_oauth_scope
+        if (old := _granted.get(client)) is None or old.renew_at <= time.time():
+            try:
+                _granted[client] = await asyncio.to_thread(self._ask, url, secret)
+            except NoToken:
+                if (old := _granted.get(client)) is None or old.expires_at <= time.time():
+                    raise
+                # A service that does not answer must not hold up every connection.
+                _granted[client] = old._replace(
+                    renew_at=min(time.time() + _RETRY_S, old.expires_at)
+                )
+        return _granted[client]
+
+    def _ask(self, url: str, secret: str) -> _Grant:
         settings, form = self._settings, {"grant_type": "client_credentials"}
         if settings.sasl_oauth_scope:
             form["scope"] = settings.sasl_oauth_scope
@@ -77,7 +97,7 @@ class Tokens(AbstractTokenProvider):  # type: ignore[misc]
         except (LookupError, TypeError, ValueError):
             raise NoToken("sasl_oauth_token_url answered with no access_token") from None
         keep_secret(token)
-        return token, time.time() + life_s / 2
+        return _Grant(token, time.time() + life_s / 2, time.time() + life_s)
 
     def _opener(self, url: str) -> urllib.request.OpenerDirector:
         context = ssl.create_default_context()

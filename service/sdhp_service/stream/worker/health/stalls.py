@@ -12,7 +12,7 @@ class Health:
     def __init__(self, stall_timeout_s: float, clock: Callable[[], float] = time.monotonic) -> None:
         self._timeout_s, self._clock = stall_timeout_s, clock
         self._waits: dict[str, tuple[object, float]] = {}
-        self.ready = False
+        self.ready = self.awaits_registry = False
 
     def watch(self, what: str, *, waiting: bool, progress: object) -> None:
         """Note whether `what` has work waiting. Any change in `progress` is progress."""

@@ -22,13 +22,11 @@ async def watch_state(application: Application, health: Health) -> None:
         if reason := application.faust.crash_reason:
             raise reason if isinstance(reason, Exception) else RuntimeError("Faust was cancelled")
         session = application.session
-        health.ready = bool(session and session.is_ready)
+        has_joined = bool(session and session.is_ready)
+        health.awaits_registry = bool(session and has_joined and session.awaits_registry)
+        health.ready = has_joined and not health.awaits_registry
         health.watch("the event loop", waiting=True, progress=beat)
-        health.watch(
-            JOINING,
-            waiting=not health.ready,
-            progress=application.restored,
-        )
+        health.watch(JOINING, waiting=not has_joined, progress=application.restored)
         health.watch(
             "writing to Kafka",
             waiting=bool(session and session.outbox.unsent_bytes),

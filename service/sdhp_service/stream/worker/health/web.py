@@ -51,6 +51,8 @@ class WebServer(ThreadingTCPServer):
             return HTTPStatus.OK, _EXPOSITION, generate_latest(self.metrics.registry)
         if path == "/healthz":
             complaint = self.health.complaint()
+        elif path == "/readyz" and self.health.awaits_registry:
+            complaint = "waiting for the schema registry"
         elif path == "/readyz":
             complaint = None if self.health.ready else "joining the group, or restoring state"
         else:

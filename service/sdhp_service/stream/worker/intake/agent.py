@@ -120,14 +120,16 @@ class Intake:
             await self.open()
 
     async def _has_schema(self, record: ConsumerRecord) -> bool:
-        registry = self._context.registry
+        registry, part = self._context.registry, record.value
         try:
-            while registry.lacks(record.value):
-                await registry.fetch(record.value)
+            if registry.lacks(part):
+                await registry.fetch(part)
+            if registry.lacks_key(record.value, part := record.key):
+                await registry.fetch(part)
         except RegistryUnavailable as error:
             log.warning("waiting for the schema registry", extra={"cause": str(error)})
             self._is_halted = self.awaits_registry = True
-            self._context.tasks.start(self._await_registry(record.value))
+            self._context.tasks.start(self._await_registry(part))
             return False
         return True
 

@@ -30,7 +30,14 @@ def read(
     topic = f"{record.topic}~{restarts + 1}" if restarts else record.topic
     place = f"{topic}-{record.partition}-{record.offset}"
     try:
-        rows = decode_posts(record.value, setup.input, fallback_id=place, registry=registry)
+        rows = decode_posts(
+            record.value,
+            setup.input,
+            fallback_id=place,
+            registry=registry,
+            key=record.key,
+            headers=record.headers,
+        )
     except MemoryError:
         raise
     # A restart would meet the same record, so a fault in a reader must not stop the stream.
