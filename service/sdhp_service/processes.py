@@ -1,21 +1,18 @@
 """Child processes that do not outlive their parent, and the cores and ports that they may use."""
 
-import ctypes
 import math
 import os
-import signal
 import socket
 import subprocess
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 LOOPBACK = "127.0.0.1"
 
-_PR_SET_PDEATHSIG = 1
+_TIED_CHILD = Path(__file__).with_name("tied_child.py")
 _QUOTA = Path("/sys/fs/cgroup/cpu.max")
 
 
@@ -34,7 +31,7 @@ def start_child(command: Sequence[str], **options: Any) -> "subprocess.Popen[byt
     On Linux it is also killed when the thread that started it ends, even by `kill -9`.
     """
     if sys.platform == "linux":
-        options["preexec_fn"] = partial(ctypes.CDLL(None).prctl, _PR_SET_PDEATHSIG, signal.SIGKILL)
+        command = [sys.executable, "-I", "-S", str(_TIED_CHILD), str(os.getpid()), *command]
     options.setdefault("stdin", subprocess.DEVNULL)
     return subprocess.Popen(command, start_new_session=True, **options)
 

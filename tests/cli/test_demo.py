@@ -5,6 +5,7 @@ import os
 import re
 import signal
 import socket
+import sys
 
 import psutil
 import pytest
@@ -94,6 +95,47 @@ def test_nothing_outlives_a_demo_that_is_stopped_as_it_starts(home, number):
 
         assert demo.process.wait(60) == (-number if number == signal.SIGKILL else 0)
         wait_until(lambda: not any(map(is_alive, children)), "the children to end", timeout_s=20)
+
+
+SWALLOWING_DEMO = """
+import contextlib, signal, sys
+from sdhp_service.cli import demo
+from sdhp_service.cli.main import main
+from sdhp_service.demo import stack
+
+def swallowing(function):
+    def call(*args, **options):
+        with contextlib.suppress(KeyboardInterrupt):
+            signal.raise_signal(signal.SIGTERM)
+        return function(*args, **options)
+    return call
+
+{name} = swallowing({name})
+sys.exit(main(["demo", "--port", "0"]))
+"""
+
+
+@pytest.mark.parametrize("name", ["stack.start_child", "demo._programme"])
+def test_a_signal_stops_the_demo_even_if_its_exception_is_swallowed(home, name):
+    """Python swallows what is raised in a finalizer or in a hook for forks."""
+    script = {"program": (sys.executable, "-c", SWALLOWING_DEMO.format(name=name))}
+
+    done = run_sdhp(**options(home) | script, timeout_s=60)
+
+    assert (done.returncode, done.stdout.startswith("Stopped.")) == (0, True), done.stderr
+    assert list(home.iterdir()) == []
+
+
+def test_the_demos_worker_gets_examples_and_the_users_subjects(home):
+    with Running("demo", "--port", 0, "--subject", "pests=rat,wasp nest", **options(home)) as demo:
+        parent = psutil.Process(demo.process.pid)
+        (worker,) = demo.wait_until(
+            lambda: [child for child in parent.children() if child.cmdline()[-1:] == ["worker"]]
+        )
+        given = demo.wait_until(worker.environ)
+        assert demo.stop() == 0
+    assert given["SDHP_ALERT_EXAMPLES"] == "3"
+    assert "wasp nest" in given["SDHP_SUBJECTS"]
 
 
 def test_a_part_that_fails_ends_the_demo_with_its_own_words(home):

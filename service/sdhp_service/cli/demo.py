@@ -2,11 +2,9 @@
 
 import argparse
 import asyncio
-import signal
 from contextlib import ExitStack, suppress
 from functools import partial
 from pathlib import Path
-from types import FrameType
 
 from sdhp_core import AlertSettings, ModelSettings
 from sdhp_core.simulate import City
@@ -16,6 +14,7 @@ from sdhp_service.cli.settings import Settings
 from sdhp_service.demo.screen import Screen
 from sdhp_service.demo.show import Programme, Show
 from sdhp_service.demo.stack import USUAL_PORT, running_stack
+from sdhp_service.demo.stop_signals import StopSignals
 from sdhp_service.logs import silence_libraries
 from sdhp_service.pipeline.settings import RegionSettings
 from sdhp_service.posts.feeds.follow import Feed
@@ -39,7 +38,6 @@ HELP = Help(
 _CITY_POSTS = 30_000
 _CITY_HEAD_START = 1_500
 _CITY_SPEED = 3_600.0
-_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -68,20 +66,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace, settings: Settings) -> int:
     silence_libraries()
     screen = Screen()
-    for number in _STOP_SIGNALS:
-        # `nohup` ignores SIGHUP on purpose. A shell ignores SIGINT for any background command.
-        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:
-            signal.signal(number, _interrupt)
+    stop = StopSignals()
     with suppress(KeyboardInterrupt), ExitStack() as cleanup:
         cleanup.callback(screen.status, "")
         others = settings.model, settings.input, settings.regions, settings.alerts
         stack = cleanup.enter_context(
             running_stack(args.port, settings.worker, settings.map, *others)
         )
-        cleanup.callback(_ignore_stop_signals)
-        programme = _programme(args, settings, cleanup, screen)
+        with stop.interrupting():
+            programme = _programme(args, settings, cleanup, screen)
         screen.status("Starting a broker, a worker and the map...")
-        asyncio.run(_until_stopped(Show(stack, programme, screen)))
+        asyncio.run(stop.cancelling(Show(stack, programme, screen).run))
     with suppress(OSError):  # After SIGHUP there is no terminal to write to.
         screen.show("Stopped. Nothing is left running, and nothing was kept.")
     return 0
@@ -107,31 +102,6 @@ def _programme(
 def _tell(screen: Screen, line: str) -> None:
     screen.status("")
     say(line)
-
-
-async def _until_stopped(show: Show) -> None:
-    work, loop = asyncio.create_task(show.run()), asyncio.get_running_loop()
-
-    def stop(number: int, frame: FrameType | None) -> None:
-        _ignore_stop_signals()
-        loop.call_soon_threadsafe(work.cancel)
-
-    for number in _STOP_SIGNALS:
-        if signal.getsignal(number) is _interrupt:
-            signal.signal(number, stop)
-    with suppress(asyncio.CancelledError):
-        await work
-
-
-def _interrupt(number: int, frame: FrameType | None) -> None:
-    _ignore_stop_signals()
-    raise KeyboardInterrupt
-
-
-def _ignore_stop_signals() -> None:
-    """A second Ctrl-C must not cut the cleaning short."""
-    for number in _STOP_SIGNALS:
-        signal.signal(number, signal.SIG_IGN)
 
 
 def _port(text: str) -> int:

@@ -13,6 +13,7 @@ from pathlib import Path
 
 from pydantic import BaseModel, SecretStr, TypeAdapter
 
+from sdhp_core import AlertSettings
 from sdhp_service.errors import UserError
 from sdhp_service.processes import LOOPBACK, claim_port, start_child, stop_child
 from sdhp_service.stream.embedded import embedded_broker
@@ -108,6 +109,9 @@ def _environment(*groups: object) -> dict[str, str]:
     variables = {name: text for name, text in os.environ.items() if not name.startswith("SDHP_")}
     for group in groups:
         changed = TypeAdapter(type(group)).dump_python(group, mode="json", exclude_defaults=True)
+        if isinstance(group, AlertSettings):
+            # A worker's own default is to quote no post.
+            changed["alert_examples"] = group.alert_examples
         for key, value in changed.items():
             if isinstance(secret := getattr(group, key), SecretStr):
                 value = secret.get_secret_value()
