@@ -1,6 +1,7 @@
 """The Spatial Dirichlet Hawkes Process: the mathematics, with no I/O and no clock."""
 
 from sdhp_core.alerts import Alert, AlertSettings, Detector, Example
+from sdhp_core.frames import ReadingWarning
 from sdhp_core.observation import Observation, observe
 from sdhp_core.results import (
     RADIUS_COVERAGE,
@@ -30,6 +31,7 @@ __all__ = [
     "NewerStateError",
     "Observation",
     "Pattern",
+    "ReadingWarning",
     "Score",
     "StateError",
     "Step",

@@ -1,34 +1,60 @@
-"""A whole data frame at once. pandas, Polars and GeoPandas are known only by what they can do."""
+"""A whole data frame at once: each row's final pattern and alert, and a record of each of those."""
 
-import math
+import warnings
 from collections import defaultdict
-from collections.abc import Sequence
-from datetime import UTC, date, datetime
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Mapping, Sequence
+from dataclasses import fields
+from datetime import UTC, datetime
+from typing import Any, NamedTuple, Protocol, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
-from sdhp_core.alerts import Alert, Detector
+from sdhp_core.alerts import Alert, AlertSettings, Detector
 from sdhp_core.merging.final_ids import final_ids
 from sdhp_core.observation import Observation, observe
-from sdhp_core.results import Pattern
-
-if TYPE_CHECKING:
-    from sdhp_core.sdhp import SDHP
+from sdhp_core.results import Pattern, Step
 
 Record = dict[str, Any]
-Names = str | Sequence[str] | None
 
-_USUAL = {
-    "time": ("time", "timestamp", "datetime", "created_at", "date"),
-    "lat": ("lat", "latitude"),
-    "lon": ("lon", "lng", "long", "longitude"),
-    "text": ("text", "message", "description", "caption", "title"),
-    "author": ("author", "author_id", "user_id", "user", "username"),
-}
-_LATEST_S = 1e11
-"""A larger number is of milliseconds, microseconds or nanoseconds."""
+_PATTERN_FIELDS = (
+    *("label", "id", "posts", "authors", "first_time", "last_time", "lat", "lon", "spread_m"),
+    *("words", "collective", "surprise"),
+)
+_ALERT_FIELDS = (
+    *("id", "title", "priority", "scope", "subjects", "raised_time", "first_time", "last_time"),
+    *("words", "kind", "status", "lat", "lon", "radius_m", "posts", "authors", "expected"),
+    *("surprise", "labels", "rows", "examples"),
+)
+_ALERT_SETTINGS = frozenset(setting.name for setting in fields(AlertSettings))
+
+
+class ReadingWarning(UserWarning):
+    """A judgement about a frame's columns or rows that its user may want to overrule."""
+
+
+class Model(Protocol):
+    """What is needed of an `SDHP`."""
+
+    def learn_one(self, post: Observation) -> Step: ...
+
+    def patterns(self) -> list[Pattern]: ...
+
+
+class Post(NamedTuple):
+    """A post, and the rows that hold it: one, unless it is repeated."""
+
+    observation: Observation
+    text: str
+    rows: list[int]
+
+
+class Table(NamedTuple):
+    """A frame's posts, in time order."""
+
+    rows: int
+    posts: list[Post]
+    columns: dict[str, tuple[str, ...]]
 
 
 class Fit(NamedTuple):
@@ -36,129 +62,87 @@ class Fit(NamedTuple):
 
     labels: NDArray[np.int64]
     patterns: list[Record]
+    alert_ids: list[str | None]
     alerts: list[Record]
 
 
-def fit(model: "SDHP", posts: Sequence[Observation], *, noise: bool) -> Fit:
-    """Learn the posts of `observations` in time order, and follow each to its final pattern."""
-    # Rows of one instant go by their contents, so that the frame's order changes nothing.
-    keys = [(p.time_s, p.point or (), p.words, p.author or "") for p in posts]
-    order = sorted(range(len(posts)), key=keys.__getitem__)
+def split(options: Mapping[str, Any]) -> tuple[AlertSettings, dict[str, Any]]:
+    """The alert settings among a fit's keywords, and the rest, which say how to read the frame."""
+    alerts = AlertSettings(**{name: options[name] for name in options.keys() & _ALERT_SETTINGS})
+    return alerts, {name: options[name] for name in options if name not in _ALERT_SETTINGS}
 
-    detector = Detector()
+
+def read(frame: Any, options: Mapping[str, Any], *, stacklevel: int) -> Table:
+    """The posts that the same table would give as a file, with a warning for each remark."""
+    from sdhp_reader.frame import read_frame  # Only a frame pays for loading the reader.
+
+    reading = read_frame(frame, options)
+    for message in reading.warnings:
+        warnings.warn(message, ReadingWarning, stacklevel=stacklevel + 1)
+    posts: dict[str | int, Post] = {}
+    for row, (time_s, post_id, lat, lon, text, author, _) in reading.posts.items():
+        post = Post(observe(time_s, lat, lon, text, author=author, id=post_id), text, [])
+        posts.setdefault(post_id or row, post).rows.append(row)
+    return Table(reading.rows, sorted(posts.values(), key=_order), reading.columns)
+
+
+def _order(post: Post) -> tuple[Any, ...]:
+    """Rows of one instant go by their contents, so that the frame's order changes nothing."""
+    seen = post.observation
+    return seen.time_s, seen.point or (), seen.words, seen.author or "", seen.id or ""
+
+
+def fit(model: Model, table: Table, settings: AlertSettings, *, noise: bool) -> Fit:
+    """Learn a table's posts, and follow each to its final pattern and alert."""
+    detector = Detector(settings)
+    posts: dict[str, Post] = {}
     answers: dict[str, str] = {}
+    claims: dict[str, str] = {}
     ended: list[Pattern] = []
     alerts: dict[str, Alert] = {}
-    for row in order:
-        step = model.learn_one(posts[row])
+    for post in table.posts:
+        step = model.learn_one(post.observation)
+        posts[step.assignment.post_id] = post
         answers |= {a.post_id: a.pattern_id for a in (step.assignment, *step.settled)}
         ended += step.ended
-        alerts |= {alert.id: alert for alert in detector.learn_one(posts[row], step)}
+        named = post.observation._replace(id=step.assignment.post_id)
+        alerts |= {alert.id: alert for alert in detector.learn_one(named, step, text=post.text)}
+        claims |= detector.claimed
+    alerts |= {alert.id: alert for alert in detector.alerts()}
     patterns = {pattern.id: pattern for pattern in (*ended, *model.patterns())}
     final = final_ids(ended)
 
     members = defaultdict(list)
-    for row in order:
-        answer = answers[str(row)]
-        members[final.get(answer, answer)].append(row)
+    alert_ids: list[str | None] = [None] * table.rows
+    for post_id, post in posts.items():
+        members[final.get(answers[post_id], answers[post_id])].append(post)
+        for row in post.rows:
+            alert_ids[row] = claims.get(post_id)
     kept = [i for i in members if not noise or (i in patterns and patterns[i].collective)]
     label_of = {pattern_id: label for label, pattern_id in enumerate(kept)}
-    labels = np.full(len(posts), -1, np.int64)
-    records = []
+    labels = np.full(table.rows, -1, np.int64)
     for pattern_id, label in label_of.items():
-        labels[members[pattern_id]] = label
-        own = [posts[row] for row in members[pattern_id]]
-        records.append(_pattern_record(label, own, patterns.get(pattern_id)))
+        labels[[row for post in members[pattern_id] for row in post.rows]] = label
+    summaries = [_pattern_record(label_of[i], i, members[i], patterns.get(i)) for i in kept]
     raised = [
-        _alert_record(alert, [label_of.get(final.get(each, each)) for each in alert.pattern_ids])
+        _alert_record(alert, [label_of.get(final.get(i, i)) for i in alert.pattern_ids], posts)
         for alert in alerts.values()
     ]
-    return Fit(labels, records, raised)
+    return Fit(
+        labels, summaries or _none(_PATTERN_FIELDS), alert_ids, raised or _none(_ALERT_FIELDS)
+    )
 
 
-def observations(frame: Any, **named: Names) -> list[Observation]:
-    """A post for each row, with the row's number as its id. Raises `ValueError` for a bad row."""
-    if unknown := named.keys() - _USUAL.keys():
-        raise TypeError(f"unknown argument {min(unknown)!r}: columns are {', '.join(_USUAL)}")
-    if not hasattr(frame, "columns"):
-        raise TypeError(f"expected a data frame with a time column, not {type(frame).__name__}")
-    found = {part: _columns(frame, part, named) for part in _USUAL}
-    (times,) = found["time"] or [_only_times(frame)]
-    empty = [None] * len(times)
-    if bool(found["lat"]) != bool(found["lon"]):
-        raise ValueError("name both coordinates, with lat= and lon=")
-    if hasattr(frame, "to_crs") and "lat" not in named:
-        lats, lons = _geometry(frame)
-    else:
-        (lats,), (lons,) = found["lat"] or [empty], found["lon"] or [empty]
-    (authors,) = found["author"] or [empty]
-    posts = []
-    for row, (time, lat, lon, author) in enumerate(zip(times, lats, lons, authors, strict=True)):
-        text = "\n".join(str(texts[row]) for texts in found["text"] if texts[row] is not None)
-        if lat is None or lon is None or lat == lon == 0:
-            lat = lon = None
-        try:
-            posts.append(observe(_time(time), lat, lon, text, author=author, id=row))
-        except (ValueError, TypeError) as error:
-            raise ValueError(f"row {row} of the frame, counting from 0: {error}") from None
-    return posts
-
-
-def _columns(frame: Any, part: str, named: dict[str, Names]) -> list[list[Any]]:
-    """The values of the columns that are named, or else of the one with the most usual name."""
-    columns = list(frame.columns)
-    if part not in named:
-        plain = {str(column).lower(): column for column in reversed(columns)}
-        return [_values(frame[plain[name]]) for name in _USUAL[part] if name in plain][:1]
-    given = named[part]
-    names = [] if given is None else [given] if isinstance(given, str) else list(given)
-    if missing := [name for name in names if name not in columns]:
-        raise ValueError(f"the frame has no column {missing[0]!r} ({part}=): it has {columns}")
-    if len(names) > 1 and part != "text":
-        raise ValueError(f"{part}= takes one column")
-    return [_values(frame[name]) for name in names]
-
-
-def _only_times(frame: Any) -> list[Any]:
-    series = [*(frame[column] for column in frame.columns), getattr(frame, "index", None)]
-    found = [s for s in series if str(getattr(s, "dtype", "")).lower().startswith("date")]
-    if len(found) != 1:
-        raise ValueError(f"name the column of times with time=: there are {list(frame.columns)}")
-    return _values(found[0])
-
-
-def _geometry(frame: Any) -> tuple[list[float | None], list[float | None]]:
-    shapes = frame.geometry if frame.crs is None else frame.geometry.to_crs(4326)
-    points = [None if s is None or s.is_empty else s.centroid for s in shapes]
-    points = [p if p and math.isfinite(p.x + p.y) else None for p in points]
-    return [p and p.y for p in points], [p and p.x for p in points]
-
-
-def _values(series: Any) -> list[Any]:
-    """With None for each of the libraries' ways to mark an empty cell."""
-    values = series.to_list()
-    if hasattr(series, "isna"):
-        return [None if empty else v for v, empty in zip(values, series.isna(), strict=True)]
-    return [None if value != value else value for value in values]
-
-
-def _time(value: Any) -> Any:
-    if value is None:
-        raise ValueError("a post needs a time")
-    if isinstance(value, date) and not isinstance(value, datetime):
-        return datetime(value.year, value.month, value.day)
-    for _ in range(3):
-        if isinstance(value, int | float) and abs(value) >= _LATEST_S:
-            value /= 1000
-    return value
-
-
-def _pattern_record(label: int, posts: Sequence[Observation], pattern: Pattern | None) -> Record:
+def _pattern_record(
+    label: int, pattern_id: str, members: Sequence[Post], pattern: Pattern | None
+) -> Record:
     """A pattern that one of the very last posts founded has no summary yet."""
+    posts = [member.observation for member in members]
     placed = [(post.lat, post.lon) for post in posts if post.point is not None]
     lat, lon = (pattern.lat, pattern.lon) if pattern else (*placed, (None, None))[0]
     return {
         "label": label,
+        "id": pattern_id,
         "posts": len(posts),
         "authors": len({post.author for post in posts} - {None}),
         "first_time": _moment(posts[0].time_s),
@@ -172,17 +156,43 @@ def _pattern_record(label: int, posts: Sequence[Observation], pattern: Pattern |
     }
 
 
-def _alert_record(alert: Alert, labels: Sequence[int | None]) -> Record:
+def _alert_record(alert: Alert, labels: Sequence[int | None], posts: Mapping[str, Post]) -> Record:
     times = ("raised_time", "first_time", "last_time")
-    plain = ("kind", "status", "lat", "lon", "radius_m", "posts", "authors", "expected", "surprise")
-    return {
+    own = {
         **{name: _moment(getattr(alert, f"{name}_s")) for name in times},
+        "subjects": list(alert.subjects),
         "words": list(alert.words),
-        **{name: getattr(alert, name) for name in plain},
         "labels": [label for label in dict.fromkeys(labels) if label is not None],
-        "rows": [int(post_id) for post_id in alert.post_ids],
+        "rows": [posts[post_id].rows[0] for post_id in alert.post_ids],
+        "examples": [
+            {"post_id": example.post_id, "time": _moment(example.time_s), "text": example.text}
+            for example in alert.examples
+        ],
     }
+    return {name: own[name] if name in own else getattr(alert, name) for name in _ALERT_FIELDS}
 
 
 def _moment(time_s: float) -> datetime:
     return datetime.fromtimestamp(time_s, UTC)
+
+
+class _NoRecords(np.ndarray[Any, Any]):
+    """Acts as an empty list. But a list has no columns to give a data frame, and an array has."""
+
+    def __bool__(self) -> bool:
+        return False
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, list | _NoRecords) and not other
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def __repr__(self) -> str:
+        return "[]"
+
+    __str__ = __repr__
+
+
+def _none(names: Sequence[str]) -> list[Record]:
+    return cast(list[Record], np.empty(0, [(name, object) for name in names]).view(_NoRecords))

@@ -1,6 +1,5 @@
 """A post as the model sees it: seconds, a point and words."""
 
-import math
 from collections.abc import Mapping
 from datetime import UTC, datetime
 from typing import Any, NamedTuple
@@ -64,19 +63,25 @@ def observe(
 def as_observation(post: Observation | Mapping[str, Any]) -> Observation:
     """`post` itself, or the observation of a mapping in the input topic's schema.
 
-    NaN, which is how a data frame marks an empty cell, means that a field is absent.
+    NaN, NaT and NA, which are how a data frame marks an empty cell, mean that a field is absent.
     """
     if isinstance(post, Observation):
         return post
-    given = {
+    given: dict[str, Any] = {
         name: value
         for name in ("time", "lat", "lon", "text", "author", "id")
-        if (value := post.get(name)) is not None
-        and not (isinstance(value, float) and math.isnan(value))
+        if not _is_absent(value := post.get(name))
     }
     if "time" not in given:
         raise ValueError("a post needs a time")
     return observe(**given)
+
+
+def _is_absent(value: Any) -> bool:
+    try:
+        return value is None or bool(value != value)
+    except TypeError:  # pandas' NA is neither equal nor unequal to anything.
+        return True
 
 
 def _seconds(time: datetime | str | float) -> float:

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict, replace
+from statistics import fmean
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sdhp_core import frames, snapshot
+from sdhp_core.alerts import AlertSettings
 from sdhp_core.counting.voices import pseudonym
 from sdhp_core.filter.algorithm import ParticleFilter
 from sdhp_core.filter.predictive import score
@@ -21,6 +23,7 @@ from sdhp_core.snapshot.upgrade import upgraded
 Post = Observation | Mapping[str, Any]
 
 _POSTS_TO_BELIEVE_A_GAP = 3
+_FITTED = ("labels_", "patterns_", "alert_ids_", "alerts_", "columns_", "_reading", "_noise")
 
 
 class SDHP:
@@ -78,24 +81,54 @@ class SDHP:
         return step
 
     def fit_predict(
-        self, frame: Any, y: object = None, *, noise: bool = False, **columns: frames.Names
+        self, frame: Any, y: object = None, *, noise: bool = False, **options: Any
     ) -> NDArray[np.int64]:
         """Start afresh, learn a data frame's rows in time order, and give each its final pattern.
 
-        Patterns are numbered from 0. With `noise`, rows in no collective pattern get -1, as in
-        DBSCAN. `time=`, `lat=`, `lon=`, `text=` and `author=` name columns; `y` is ignored.
-        The results stay in `labels_`, and as records in `patterns_` and `alerts_`.
+        Patterns are numbered from 0. A row that is no post gets -1, and with `noise` so do rows in
+        no collective pattern, as in DBSCAN. `y` is ignored. The `options` name columns (`time=`,
+        `lat=`, `lon=`, `text=`, `author=`), say how to read them (`timezone=`, `crs=`), or are
+        those of `AlertSettings`. Each row's results stay in `labels_` and `alert_ids_`, records in
+        `patterns_` and `alerts_`, and the columns that were read in `columns_`.
         """
-        posts = frames.observations(frame, **columns)
-        SDHP.__init__(self, self.settings)
-        self.labels_, self.patterns_, self.alerts_ = frames.fit(self, posts, noise=noise)
-        return self.labels_
+        return self._fit(frame, noise, options).labels_
 
-    def fit(
-        self, frame: Any, y: object = None, *, noise: bool = False, **columns: frames.Names
-    ) -> Self:
+    def fit(self, frame: Any, y: object = None, *, noise: bool = False, **options: Any) -> Self:
         """As `fit_predict`, but gives the model."""
-        self.fit_predict(frame, noise=noise, **columns)
+        return self._fit(frame, noise, options)
+
+    def predict(self, frame: Any) -> NDArray[np.int64]:
+        """The labels that later rows would get if the stream went on with them. Nothing changes.
+
+        A pattern of `patterns_` keeps its label, and new ones are numbered on from there.
+        """
+        twin, table = self._going_on(frame)
+        quiet = AlertSettings(false_alerts_per_month=0)
+        fit = frames.fit(twin, table, quiet, noise=self._noise)
+        known = {pattern["id"]: pattern["label"] for pattern in self.patterns_}
+        labels = [known.setdefault(pattern["id"], len(known)) for pattern in fit.patterns]
+        return np.array([*labels, -1], np.int64)[fit.labels]
+
+    def score(self, frame: Any, y: object = None) -> float:
+        """The mean log density of later rows, each given all before it. Nothing changes."""
+        twin, table = self._going_on(frame)
+        densities = []
+        for post in table.posts:
+            densities.append((one := twin.score_one(post.observation)).time + one.words_and_place)
+            twin.learn_one(post.observation)
+        return fmean(densities)
+
+    def get_params(self, deep: bool = True) -> dict[str, Any]:
+        """The settings, as scikit-learn asks for them."""
+        return asdict(self.settings)
+
+    def set_params(self, **overrides: Any) -> Self:
+        """Start afresh, with some settings changed."""
+        if unknown := overrides.keys() - self.get_params().keys():
+            raise ValueError(f"SDHP has no setting {min(unknown)!r}")
+        SDHP.__init__(self, self.settings, **overrides)
+        for name in _FITTED:
+            vars(self).pop(name, None)
         return self
 
     def predict_one(self, post: Post) -> Assignment:
@@ -190,8 +223,18 @@ class SDHP:
             raise snapshot.StateError(f"the saved model is malformed: {error!r}") from error
         return model
 
-    def __reduce__(self) -> tuple[Callable[[bytes], Self], tuple[bytes]]:
-        return self.from_bytes, (self.to_bytes(),)
+    def __reduce__(self) -> tuple[Callable[[bytes], Self], tuple[bytes], dict[str, Any]]:
+        fitted = {name: value for name, value in vars(self).items() if name in _FITTED}
+        return self.from_bytes, (self.to_bytes(),), fitted
+
+    def __sklearn_clone__(self) -> Self:
+        return type(self)(self.settings)
+
+    def __sklearn_tags__(self) -> Any:
+        """Only scikit-learn calls this, so it is there to be imported."""
+        from sklearn.utils import Tags, TargetTags
+
+        return Tags(estimator_type="clusterer", target_tags=TargetTags(required=False))
 
     def __repr__(self) -> str:
         live = self.diagnostics.live_patterns
@@ -200,6 +243,25 @@ class SDHP:
     @property
     def _filter(self) -> ParticleFilter:
         return self._timelines.live
+
+    def _fit(self, frame: Any, noise: bool, options: Mapping[str, Any]) -> Self:
+        alerts, reading = frames.split(options)
+        table = frames.read(frame, reading, stacklevel=3)
+        fit = frames.fit(self.set_params(), table, alerts, noise=noise)
+        self.labels_, self.patterns_, self.alert_ids_, self.alerts_ = fit
+        self.columns_, self._reading, self._noise = table.columns, reading, noise
+        return self
+
+    def _going_on(self, frame: Any) -> tuple[Self, frames.Table]:
+        """A copy of the model, and a frame's posts under ids that the fitted frame cannot have."""
+        if not hasattr(self, "labels_"):
+            raise ValueError("the model has not been fitted: call fit first")
+        table = frames.read(frame, self._reading, stacklevel=3)
+        posts = [
+            post._replace(observation=post.observation._replace(id=f"\0{post.rows[0]}"))
+            for post in table.posts
+        ]
+        return self.from_bytes(self.to_bytes()), table._replace(posts=posts)
 
     def _prepare(self, post: Post) -> Observation:
         post_id, time_s, point, words, author, lat, lon = as_observation(post)

@@ -23,7 +23,7 @@ from sdhp_reader.shapes.events import open_event
 from sdhp_reader.shapes.nesting import flatten, look_up, open_envelope
 from sdhp_reader.shapes.platforms import PLATFORM_POINTS, Row, is_notice, known_shape
 from sdhp_reader.values.positions import PEOPLED_LATITUDES, PositionReader
-from sdhp_reader.values.strings import is_missing, is_rounded, read_name, read_text
+from sdhp_reader.values.strings import NOBODIES, is_missing, is_rounded, read_name, read_text
 from sdhp_reader.values.times import TimeReader
 
 Values = tuple[float, str | None, float | None, float | None, str, str | None, str | None]
@@ -157,13 +157,20 @@ class RowReader:
         if is_rounded(post_id, cell=cell):
             self.rounded_ids += 1
             post_id = None
+        author = layout.track
+        if layout.author:
+            author = read_name(row.get(layout.author), "author", cell=cell)
         return (
             time_s,
             read_name(post_id, "id", cell=cell),
             lat,
             lon,
-            read_text([row.get(field) for field in layout.texts], cell=cell),
-            read_name(row.get(layout.author), "author", cell=cell) if layout.author else None,
+            read_text(
+                [row.get(field) for field in layout.texts],
+                cell=cell,
+                may_be_html=layout.may_be_html,
+            ),
+            None if author and (author == layout.nobody or author.lower() in NOBODIES) else author,
             read_name(row.get(layout.region), "region", cell=cell) if layout.region else None,
         )
 
@@ -230,18 +237,13 @@ class RowReader:
                 return None
         except (TypeError, ValueError):
             return None
-        if post_id is not None and not (
-            type(post_id) is str and post_id.isascii() and 0 < len(post_id) <= MAX_NAME_CHARACTERS
-        ):
-            return None
-        if author is not None and not (
-            type(author) is str and author.isascii() and 0 < len(author) <= MAX_NAME_CHARACTERS
-        ):
-            return None
-        if region is not None and not (
-            type(region) is str and region.isascii() and 0 < len(region) <= MAX_NAME_CHARACTERS
-        ):
-            return None
+        for name in (post_id, author, region):
+            if name is not None and not (
+                type(name) is str and name.isascii() and 0 < len(name) <= MAX_NAME_CHARACTERS
+            ):
+                return None
+        if author and author.lower() in NOBODIES:
+            author = None
         if type(lat) is float is type(lon) and _SOUTH < lat < _NORTH and 0.0 < abs(lon) <= 180.0:
             self.plain_positions += 1
         elif lat is not None or lon is not None:

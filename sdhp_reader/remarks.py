@@ -1,9 +1,11 @@
 """What the user is told of how rows were read, and when reading them would mislead."""
 
 import shlex
+from collections import Counter
 from collections.abc import Iterator
 
 from sdhp_reader.columns import names
+from sdhp_reader.columns.position import flags
 from sdhp_reader.faults import Unreadable
 from sdhp_reader.one_row import RowReader
 from sdhp_reader.values.positions import SMALL_BOX_M
@@ -52,9 +54,34 @@ def check(file: WholeFile) -> None:
         )
 
 
-def choices(file: WholeFile) -> list[str]:
-    """Such as "time = Date + Time", for each part of a post. A part that is lacking is named."""
-    chosen: dict[str, dict[str, None]] = {"time": {}}
+def why_none(file: WholeFile, *, is_damaged: bool = False) -> str:
+    """Why a file gave no post."""
+    layouts = file.reader.layouts
+    if (
+        file.rejects.causes
+        and any(layouts)
+        and not any(layout.times for layout in layouts.values())
+    ):
+        fields = tuple(dict.fromkeys(field for fields in layouts for field in fields))
+        kind = "column" if file.rows.columns else "field"
+        rows = "" if file.rows.columns else ", or the list of posts with --rows-field"
+        return (
+            f"no {kind} looks like a time. Name it with --time-field{rows}; "
+            f"the {kind}s are {names.listing(fields)}"
+        )
+    causes = file.rejects.by_cause()[:3]
+    if file.rejects.notices:
+        causes.append(counted(file.rejects.notices, "stream notice"))
+    if is_damaged:
+        causes.append("it is damaged or cut short")
+    if any(layouts) and "time" in "".join(causes[:1]):
+        causes.append(f"{choices(file)[0]} (see --time-field and --time-format)")
+    return "; ".join(causes) or "it has no rows"
+
+
+def roles(file: WholeFile) -> dict[str, dict[tuple[str, ...], None]]:
+    """For each part of a post, the fields that gave it: in several ways if the rows differ."""
+    chosen: dict[str, dict[tuple[str, ...], None]] = {}
     reuse = file.lessons.reuse
     for layout in file.reader.layouts.values():
         for role, fields in layout.roles().items():
@@ -62,9 +89,16 @@ def choices(file: WholeFile) -> list[str]:
                 if reuse.remedy == "number" or layout.author:
                     continue
                 role = "author"
-            joint = " or " if role == "position" else " + "
-            chosen.setdefault(role, {})[joint.join(fields)] = None
-    found = [f"{role} = {' or '.join(list(ways)[:3])}" for role, ways in chosen.items() if ways]
+            chosen.setdefault(role, {})[fields] = None
+    return chosen
+
+
+def choices(file: WholeFile) -> list[str]:
+    """Such as "time = Date + Time", for each part of a post. A part that is lacking is named."""
+    chosen, found = roles(file), []
+    for role, ways in chosen.items():
+        joint = " or " if role == "position" else " + "
+        found.append(f"{role} = {' or '.join(map(joint.join, list(ways)[:3]))}")
     if chosen.keys().isdisjoint(("latitude", "position")) or ("latitude" in chosen) != (
         "longitude" in chosen
     ):
@@ -77,12 +111,19 @@ def choices(file: WholeFile) -> list[str]:
 def remarks(file: WholeFile) -> Iterator[str]:
     """Each judgement that the user may want to overrule."""
     reader, settings, (_, habits, reuse) = file.reader, file.settings, file.lessons
-    yield from [*dict.fromkeys(d for layout in reader.layouts.values() for d in layout.doubts)][:4]
+    yield from [*dict.fromkeys(d for layout in reader.layouts.values() for d in layout.doubts)][:6]
     if reuse:
         yield (
             f"The id repeats on {counted(reuse.rows, 'row')} with other contents, "
             f"{_REMEDIES[reuse.remedy]}. --id-field keeps only the first row of each id."
         )
+    if not file.authored and settings.author_field is None:
+        likeliest = next(filter(None, (x.likeliest_author for x in reader.layouts.values())), None)
+        flag = f"--author-field {shlex.quote(likeliest or '')}"
+        yield (
+            "No author was found, so each post counts as another person, and one person's posts "
+            "can pass for a crowd."
+        ) + f" The likeliest column is {likeliest}: {flag} takes it." * bool(likeliest)
     for stand_in, count in reader.stand_ins.items():
         yield f"Where that time is empty, {' + '.join(stand_in)} stood in: {counted(count, 'row')}."
     if len(set(file.posts.span())) == 1 and len(file.posts) > 3:
@@ -100,12 +141,7 @@ def remarks(file: WholeFile) -> Iterator[str]:
     if times["rounded"]:
         rounded = counted(times["rounded"], "time")
         yield f"Warning: {rounded} had lost digits, as in 1.71485E+12, and may be hours out."
-    are_texts_late = times["day-first"] + times["month-first"] and not times["either order"]
-    if are_texts_late and times["cell to the 12th"] > 1 and not times["cell past the 12th"]:
-        yield (
-            "Warning: dates past the 12th are text and the others are not, so the spreadsheet "
-            "has probably swapped their day and month. Read the file that it was made from."
-        )
+    yield from _mixed_forms(reader.times.forms)
     if times["no zone"] and settings.timezone is None:
         fields = (field for fields in reader.layouts for field in fields)
         zone = next((f for f in fields if names.squash(f).endswith("timezone")), None)
@@ -132,6 +168,22 @@ def remarks(file: WholeFile) -> Iterator[str]:
         yield f"{rounded} had lost digits, as in 1.79E+18, so the row's number stands in."
 
 
+def _mixed_forms(forms: Counter[tuple[str, str, bool]]) -> Iterator[str]:
+    """A spreadsheet converts the dates that it can read in its own order, and leaves the rest."""
+    for field in dict.fromkeys(field for field, _, _ in forms):
+        own = list(dict.fromkeys(form for name, form, _ in forms if name == field))
+        if len(own) < 2:
+            continue
+        early = [f for f in own if forms[field, f, False] > 1 and not forms[field, f, True]]
+        is_swapped = early and any(f.startswith("NN") and forms[field, f, True] for f in own)
+        yield f"Warning: {field} mixes forms of date ({', '.join(own)})" + (
+            f". Those as {early[0]} never pass the 12th, so a spreadsheet has probably swapped "
+            "their day and month. Read the file that it was made from."
+            if is_swapped
+            else ", so check that some were not misread."
+        )
+
+
 def _may_be_year_first(short_dates: set[tuple[int, int]]) -> bool:
     """Whether 24-05-04 and 24-05-13 are rather nine days apart than nine years."""
     if not short_dates:
@@ -145,6 +197,5 @@ def _unswap(reader: RowReader) -> str:
     for layout in reader.layouts.values():
         north, east, _ = layout.place
         if north and east:
-            lat, lon = shlex.quote(east.field), shlex.quote(north.field)
-            return f"--lat-field {lat} --lon-field {lon}"
+            return flags(east.field, north.field)
     return "--position-order lat-lon or lon-lat, whichever the file has"

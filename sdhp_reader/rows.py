@@ -1,6 +1,6 @@
 """What every format gives."""
 
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -22,3 +22,18 @@ class Rows:
     unit: str = "line"
     """What the rows' numbers count."""
     notes: list[str] = field(default_factory=list)
+
+
+def unique_names(cells: Sequence[Any]) -> tuple[str, ...]:
+    """Names for columns. One that is empty or taken gives way to the column's number."""
+    columns: dict[str, None] = {}
+    for number, cell in enumerate(cells, 1):
+        name = " ".join(str("" if cell is None else cell).replace("\ufeff", "").split())
+        columns[name if name and name not in columns else f"column {number}"] = None
+    return tuple(columns)
+
+
+def located(shape: Any, crs: str | None) -> Any:
+    """A shape with the CRS that its table states. It is well-known binary or text, or numbers."""
+    key = "wkb" if isinstance(shape, bytes) else "geometry"
+    return shape and {key: shape, "spatialReference": crs}

@@ -4,7 +4,7 @@ import io
 import random
 from array import array
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, closing, nullcontext, suppress
 from functools import partial
 from itertools import islice
@@ -30,6 +30,7 @@ Advance = Callable[[int], object]
 """Is told how many more rows have been read."""
 
 _HEAD_ROWS = 200
+_RUN_ROWS = 2_000
 _SAMPLE_ROWS = 800
 _SAMPLE_CHARACTERS = 4_000_000
 
@@ -69,8 +70,8 @@ class WholeFile:
         self.reader = RowReader(settings, hidden=extra)
         self.posts = Sorter()
         self.rejects = Rejects(rows.unit)
-        self.placed = 0
-        """The posts that have a position."""
+        self.placed = self.authored = 0
+        """The posts that have a position, and an author."""
         self._is_feed, self.means = is_feed, means or Means()
         self._sample: list[Line] = []
         self._id_hashes = array("q")
@@ -91,23 +92,29 @@ class WholeFile:
         self.lessons = lessons
         self._pass(self.rows.read())
 
+    @property
+    def has_ids(self) -> bool:
+        """Whether any row came with an id of its own."""
+        return bool(self._id_hashes)
+
     def close(self) -> None:
         self.posts.close()
         self.rejects.close()
 
     def _settle(self) -> None:
         with closing(self.rows.read()) as lines:
-            head = _within_size(islice(lines, _HEAD_ROWS))
+            run = _within_size(islice(lines, _RUN_ROWS))
+        head = run[:_HEAD_ROWS]
         if head and (columns := self.rows.columns) is not None:
             self._check_named(lambda field: names.match(field, columns) is not None, columns)
-        self.lessons = Lessons(self._profile(head), Habits())
+        self.lessons = Lessons(self._profile(head, run), Habits())
         self._pass(line for line in head)
         self.lessons = self.lessons._replace(habits=self._habits())
         for is_first in (True, False, False):
             self._pass(self.rows.read())
             profile, habits, _ = self.lessons
             if is_first and self._sample and self.reader.is_by_profile:
-                profile = self._profile(head + self._sample)
+                profile = self._profile(head + self._sample, run + self._sample)
             self.lessons = Lessons(profile, self._habits())
             chooser = RowReader(self.settings, habits, self.extra, profile)
             used, layouts = self.reader.layouts, {f: chooser.layout(f) for f in self.reader.layouts}
@@ -118,18 +125,20 @@ class WholeFile:
             fields = tuple(dict.fromkeys(f for fields in self.reader.layouts for f in fields))
             self._check_named(self.reader.named_and_found.__contains__, fields)
 
-    def _profile(self, lines: Iterable[Line]) -> Profile:
-        rows = [row for _, row, _ in lines if type(row) is dict]
-        if self.rows.columns is not None:
-            return Profile(rows, is_table=True, is_feed=self._is_feed)
-        flat = []
-        for row in rows:
-            with suppress(BadPost):
-                if self.reader.is_own(tuple(row)) and dict not in map(type, row.values()):
-                    continue
-                fields, platform = self.reader.flat(row)
-                flat += [] if platform else [fields]
-        return Profile(flat, is_feed=self._is_feed)
+    def _profile(self, sample: Iterable[Line], run: Iterable[Line]) -> Profile:
+        is_table = self.rows.columns is not None
+        rows, more = (list(self._flat(lines)) for lines in (sample, run))
+        return Profile(rows, run=more, is_table=is_table, is_feed=self._is_feed)
+
+    def _flat(self, lines: Iterable[Line]) -> Iterator[dict[str, Any]]:
+        """The rows whose fields are still to be chosen: not those of a platform, nor our own."""
+        for row in (row for _, row, _ in lines if type(row) is dict):
+            if self.rows.columns is not None:
+                yield row
+            elif dict in map(type, row.values()) or not self.reader.is_own(tuple(row)):
+                with suppress(BadPost):
+                    fields, platform = self.reader.flat(row)
+                    yield from () if platform else (fields,)
 
     def _habits(self) -> Habits:
         """A number in JSON is read as it is on the topic, where there is no file to learn from."""
@@ -179,7 +188,7 @@ class WholeFile:
             read = partial(_mended, read, self.lessons.reuse)
         make_id = ContentIds() if self._is_feed else made_id
         add, note_id, extra = self.posts.add, self._id_hashes.append, self.extra
-        reader, placed, due = self.reader, 0, _HEAD_ROWS + 1
+        reader, placed, authored, due = self.reader, 0, 0, _HEAD_ROWS + 1
         with closing(lines), progress() as advance:
             for number, (line, row, source) in enumerate(lines, 1):
                 if number == due:
@@ -200,7 +209,8 @@ class WholeFile:
                     note_id(hash(values[1]))
                 add((*values, *(_extra(row, field) for field in extra)) if extra else values)
                 placed += values[2] is not None
-        self.placed, self._sample = placed, sampler.lines
+                authored += values[5] is not None
+        self.placed, self.authored, self._sample = placed, authored, sampler.lines
         self.posts.finish()
 
     def _read_cells(self, layout: Layout, width: int, row: dict[str, Any]) -> Values:

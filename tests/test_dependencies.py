@@ -2,6 +2,7 @@
 
 import ast
 import re
+import subprocess
 import sys
 import tomllib
 from importlib.metadata import packages_distributions
@@ -59,7 +60,11 @@ def test_the_dependencies_are_what_the_source_uses():
 
 
 def test_the_core_needs_only_numpy_scipy_and_a_stemmer():
-    assert imported_by("sdhp_core") <= {"numpy", "scipy", "pystemmer"}
+    # scikit-learn is imported only in a method that scikit-learn alone calls.
+    assert imported_by("sdhp_core") <= {"numpy", "scipy", "pystemmer", "scikit-learn"}
+    loaded = "import sys, sdhp_core; print(*sys.modules)"
+    modules = subprocess.check_output([sys.executable, "-c", loaded], text=True).split()
+    assert not {"sklearn", "pydantic", "sdhp_reader", "sdhp_service"} & set(modules)
 
 
 @pytest.mark.parametrize(

@@ -1,19 +1,19 @@
 """Which fields of a row make a post: the user's word first, then names weighed with values."""
 
 import shlex
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cache
 from typing import Any
 
+from sdhp_reader.columns import author as authors
 from sdhp_reader.columns import names
-from sdhp_reader.columns.identity import choose_author, choose_id
 from sdhp_reader.columns.position import Place, choose_place
-from sdhp_reader.columns.profile import Profile
-from sdhp_reader.columns.text import choose_texts
-from sdhp_reader.columns.time import choose_time
-from sdhp_reader.columns.time_parts import time_fields
+from sdhp_reader.columns.profile import Column, Profile
+from sdhp_reader.columns.text import choose_texts, is_message
+from sdhp_reader.columns.time import choose_time, instants
+from sdhp_reader.columns.time_parts import given_time, unused_clock
+from sdhp_reader.columns.trail import Trail
 from sdhp_reader.faults import BadPost
 from sdhp_reader.settings import RowSettings
 from sdhp_reader.values.positions import Position, PositionReader
@@ -32,8 +32,15 @@ class Layout:
     texts: tuple[str, ...]
     author: str | None
     region: str | None
+    nobody: str | None = None
+    """The value of `author` that strangers share."""
+    track: str | None = None
+    """The author of every row, if the rows are one track."""
+    may_be_html: bool = False
     doubts: tuple[str, ...] = field(default=(), compare=False)
     """Each choice that was close, with the flag that settles it."""
+    likeliest_author: str | None = field(default=None, compare=False)
+    """If there is no `author`."""
 
     def roles(self) -> dict[str, tuple[str, ...]]:
         """The fields of each part of a post."""
@@ -71,54 +78,110 @@ def choose_layout(fields: tuple[str, ...], settings: RowSettings, profile: Profi
     def one(given: str | None, found: str | None) -> str | None:
         return found if given is None else named(given) if given else None
 
-    def doubt(role: str, *rival: str | None) -> None:
-        if all(rival):
-            flag = f"--{role}-field {shlex.quote(','.join(map(str, rival)))}"
+    def doubt(role: str, rival: Sequence[str]) -> None:
+        if rival:
+            flag = f"--{role}-field {shlex.quote(','.join(rival))}"
             doubts.append(f"The {role} was a close choice: {flag} takes the other.")
 
     def take(*taken: str | None) -> None:
         free[:] = [column for column in free if column.name not in taken]
+
+    def trail() -> Trail:
+        if (key := (times[:1], place)) not in profile.findings:
+            profile.findings[key] = Trail(_located(profile.run, times, place, settings.crs))
+        found: Trail = profile.findings[key]
+        return found
 
     free = profile.columns(fields)
     rows = max((column.count for column in free), default=0)
     take(*map(named, named_fields(settings)))
 
     if settings.time_field:
-        times: tuple[TimeFields, ...] = (time_fields(*map(named, settings.time_field)),)
+        times: tuple[TimeFields, ...] = (
+            given_time(profile.columns(map(named, settings.time_field))),
+        )
     else:
         times, other_time = choose_time(free, profile)
-        doubt("time", *other_time.fields if other_time else (None,))
+        doubt("time", other_time)
     take(*(name for time in times for name in time.fields))
+    if times and (clock := unused_clock(times[0], free, profile)):
+        flag = f"--time-field {shlex.quote(','.join((*times[0].day, clock)))}"
+        doubts.append(
+            f"Warning: every time is midnight. If {clock} is the time of day, give {flag}."
+        )
 
-    place, other_place = choose_place(free, fields, settings, profile.is_table)
-    if other_place:
-        lat, lon = map(shlex.quote, other_place)
-        flags = f"--lat-field {lat} --lon-field {lon}"
-        doubts.append(f"The position was a close choice: {flags} takes the other.")
+    place, place_doubts = choose_place(free, fields, settings, profile.is_table)
+    doubts += place_doubts
     take(*(part.field for part in (place.lat, place.lon, *place.points) if part))
 
-    author, other_author = choose_author(free)
-    if settings.author_field is None:
-        doubt("author", other_author)
-    post_id = one(settings.id_field, choose_id(free, profile))
-    author = one(settings.author_field, author)
+    post_id = one(settings.id_field, _choose_id(free, profile))
     # Elsewhere than in our own schema, a region is a province and must not split the model.
     is_own = bool(times) and times[0].fields == ("time",)
     has_region = is_own and any(column.name == "region" for column in free)
     region = one(settings.region_field, "region" if has_region else None)
-    take(author, post_id, region)
+    take(post_id, region)
+
+    author, nobody, likely = one(settings.author_field, None), None, []
+    if settings.author_field is None:
+        people = authors.named_authors(free)
+        doubt("author", [column.name for column in people[1:2]])
+        likely = [] if people and people[0].count else authors.likely_authors(free, rows, trail)
+        if likely and likely[0][1]:
+            people = [likely[0][0]]
+            doubts.append(
+                f"{people[0].name} was taken for the author, as each of its values stays close in "
+                "time and place. --author-field '' takes none."
+            )
+        author = people[0].name if people else None
+        if people and (nobody := authors.shared_by_strangers(people[0], trail)):
+            doubts.append(
+                f"The author {nobody[:40]!r} is all over the map, and was taken for no one. "
+                f"--author-field {shlex.quote(people[0].name)} keeps it."
+            )
+    take(author)
 
     if settings.text_field is None:
-        places = cache(lambda: [_position(row, place) for row in profile.rows])
-        texts, other_text = choose_texts(free, rows, profile, places)
+        texts, other_text = choose_texts(free, rows, trail)
         doubt("text", other_text)
     else:
         texts = tuple(map(named, settings.text_field))
-    zone = one(settings.timezone_field, None)
-    return Layout(post_id, times, zone, place, texts, author, region, tuple(doubts))
+
+    track = None
+    is_bare = rows > authors.ENOUGH_STEPS and not any(map(is_message, profile.columns(texts)))
+    if settings.author_field is None and not author and is_bare and authors.is_one_track(trail()):
+        track = f"track-{trail().start_s:.0f}"
+        doubts.append(
+            "The rows are one track, so they got one author. --author-field '' takes none."
+        )
+    likeliest = min((c.name for c, _ in likely), key=texts.__contains__, default=None)
+    zone, is_judged = one(settings.timezone_field, None), bool(profile.rows or rows)
+    parts = post_id, times, zone, place, texts, author, region
+    return Layout(*parts, nobody, track, is_judged, tuple(doubts), likeliest)
 
 
-def _position(row: Mapping[str, Any], place: Place) -> Position | None:
-    with suppress(BadPost):
-        return place.read(row, PositionReader(), cell=True)
-    return None
+def _choose_id(columns: Sequence[Column], profile: Profile) -> str | None:
+    """`id`; else, in a table or a feed, a key such as `EVENT_ID` that does not repeat."""
+    full = [c for c in columns if c.count or not profile.is_table or not profile.rows]
+    own = [column for column in full if not column.is_portals]
+    if usual := names.first(names.IDS, [column.name for column in own]):
+        return usual
+    rows = max((column.count for column in full), default=0)
+    for column in own if profile.is_table or profile.is_feed else ():
+        words = column.words
+        is_key = words & names.KEY_WORDS or (column is own[0] and words & names.NUMBER_WORDS)
+        # A service numbers its rows afresh whenever its table is loaded again.
+        if profile.is_feed and names.squash(column.name) in ("objectid", "fid"):
+            continue
+        if is_key and len(column.tally) == rows and not words & (names.OTHERS | names.ANSWER_KEYS):
+            return column.name
+    return names.first(names.IDS, [column.name for column in full])
+
+
+def _located(
+    rows: Sequence[Mapping[str, Any]], times: Sequence[TimeFields], place: Place, crs: str | None
+) -> Iterator[tuple[float, Position, Mapping[str, Any]]]:
+    reader = PositionReader(crs=crs, wraps=True)
+    for row, time_s in zip(rows, instants(times[0], rows) if times else (), strict=False):
+        with suppress(BadPost):
+            if time_s is not None and (position := place.read(row, reader, cell=True)):
+                yield time_s, position, row

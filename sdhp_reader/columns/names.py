@@ -50,7 +50,7 @@ MOMENT_WORDS = _set(
     "began millis zeitpunkt zeitstempel horodatage 日時 일시"
 )
 PART_WORDS = (
-    _set("year yr yyyy iyear annee jahr ano anno"),
+    _set("year yr yyyy iyear an annee jahr ano anno"),
     _set("month mo mon imonth mois monat mes mese"),
     _set("day dy dd iday jour tag dia giorno"),
     _set("hour hours hr hh heure stunde"),
@@ -123,14 +123,15 @@ NOT_TEXTS = _set(
     "id url link count length lang language range location loc resolution status source place "
     "address html"
 )
-BESIDE_THE_POINT = PERSON_WORDS | _set(
-    "street st road intersection city town county state country province region district borough "
-    "neighborhood neighbourhood ward precinct beat area zone locality municipality site station "
-    "agency department dept division unit office method channel via protocol license quality sex "
-    "gender race ethnicity age day weekday month season time timezone date by file geometry "
-    "satellite instrument sensor confidence origin destination editor your surname outcome "
-    "disposition"
+PLACE_WORDS = _set("city town county region neighborhood neighbourhood area locality site")
+_CIRCUMSTANCES = _set(
+    "street st road intersection state country province district borough ward precinct beat zone "
+    "municipality station agency department dept division unit office method channel via protocol "
+    "license quality sex gender race ethnicity age day weekday month season time timezone date by "
+    "file geometry satellite instrument sensor confidence origin destination editor your surname "
+    "outcome disposition"
 )
+BESIDE_THE_POINT = PERSON_WORDS | PLACE_WORDS | _CIRCUMSTANCES
 """Where, by whom and how a thing was recorded. Only a word such as `description` outweighs them."""
 ANSWER_KEYS = _set("label labels cluster class truth target pattern")
 """Never text, unless the user says so: the model must not see the answer."""

@@ -1,11 +1,18 @@
 """Choosing the fields that say where a post was made."""
 
+import re
+import shlex
+from collections import Counter
 from collections.abc import Mapping, Sequence, Set
+from functools import partial
+from itertools import pairwise
+from statistics import median
 from typing import Any, NamedTuple
 
 from sdhp_reader.columns import names
 from sdhp_reader.columns.profile import Column
 from sdhp_reader.settings import RowSettings
+from sdhp_reader.values.crs import covers
 from sdhp_reader.values.positions import (
     Position,
     PositionReader,
@@ -23,6 +30,9 @@ _COMPASS = frozenset({"n", "e", "s", "w", "north", "east", "south", "west"})
 _GRID_AXES = frozenset({"northing", "easting"})
 _LONGITUDES = ("lon", "lng", "longitude", "long")
 _TWEET_FIELDS = frozenset({"idstr", "favoritecount", "inreplytostatusid"})
+_DEGREES = re.compile(r"-?1?\d?\d[.,]\d{3,}")
+_METRES = re.compile(r"-?[1-9]\d{4,7}(?:[.,]\d+)?")
+_NOT_COORDINATES = names.KEY_WORDS | names.NUMBER_WORDS | {"code", "zip"}
 
 
 class Point(NamedTuple):
@@ -71,8 +81,8 @@ class Place(NamedTuple):
 
 def choose_place(
     columns: Sequence[Column], fields: tuple[str, ...], settings: RowSettings, is_table: bool
-) -> tuple[Place, tuple[str, str] | None]:
-    """The position, and a rival pair of coordinates if one is as good."""
+) -> tuple[Place, list[str]]:
+    """The position, and what the user should know of the choice."""
     columns = [c for c in columns if not ("." in c.name and names.OTHERS & c.words)]
     # A column that is empty in the sample may fill elsewhere, but gives way to one with values.
     pairs, points = _search([c for c in columns if c.count], fields, is_table)
@@ -87,9 +97,62 @@ def choose_place(
         pairs, points = [], ()
     elif (given := settings.position_field) is not None:
         field = names.match(given, fields) or given
-        return Place(points=(Point(field, _order_of(field, fields), True),) * bool(field)), None
-    place = Place(_axis(lat, fields, "ns"), _axis(lon, fields, "ew"), points)
-    return place, (str(pairs[1][0]), str(pairs[1][1])) if len(pairs) > 1 else None
+        return Place(points=(Point(field, _order_of(field, fields), True),) * bool(field)), []
+    doubts = [f"The position was a close choice: {flags(*p)} takes the other." for p in pairs[1:2]]
+    filled = {column.name for column in columns if column.count}
+    is_found = not pairs or {lat, lon} <= filled or any(p.field in filled for p in points)
+    if not is_found and (pair := _lookalikes(columns, settings.crs)):
+        north, east = (column.name for column in pair)
+        is_projected = not pair[0].passes(is_degrees)
+        if is_projected and settings.crs:
+            lat, lon = north, east
+            doubts.append(f"The position was found by its values, as with {flags(lat, lon)}.")
+        else:
+            system = ", and their system as in --crs EPSG:27700" * is_projected
+            doubts.append(
+                f"Warning: no post has a position, though {north} and {east} look like "
+                f"coordinates. If they are, give {flags(north, east)}, or the reverse{system}."
+            )
+    return Place(_axis(lat, fields, "ns"), _axis(lon, fields, "ew"), points), doubts
+
+
+def flags(lat: object, lon: object) -> str:
+    """The flags that name two columns of coordinates."""
+    return f"--lat-field {shlex.quote(str(lat))} --lon-field {shlex.quote(str(lon))}"
+
+
+def _lookalikes(columns: Sequence[Column], crs: str | None) -> tuple[Column, Column] | None:
+    """The two columns whose numbers are most like a north and an east, in degrees or on a grid."""
+    found = []
+    for is_like in (_DEGREES, _METRES):
+        alike = [c for c in columns if c.values and c.passes(partial(_fits, is_like), 0.7)]
+        for one, other in pairwise(c for c in alike if not c.words & _NOT_COORDINATES):
+            letters = Counter(one.name.lower()), Counter(other.name.lower())
+            own = {*(letters[0] - letters[1])}, {*(letters[1] - letters[0])}
+            is_twin = own in (({"x"}, {"y"}), ({"y"}, {"x"}), ({"e"}, {"n"}), ({"n"}, {"e"}))
+            # A grid has the east first by custom, and degrees have the north.
+            is_north_first = own[0] <= {"y", "n"} if is_twin else is_like is _DEGREES
+            pair = (one, other) if is_north_first else (other, one)
+            inside = 0
+            if crs and is_like is _METRES:
+                pair = max(pair, pair[::-1], key=lambda way: _is_inside(way, crs))
+                inside = 1 if _is_inside(pair, crs) else -1
+            if is_twin or columns.index(other) == columns.index(one) + 1:
+                found.append(((inside, is_twin), pair))
+    worth, best = max(found, key=lambda each: each[0], default=((-1, False), None))
+    return best if worth[0] >= 0 or worth[1] else None
+
+
+def _fits(pattern: re.Pattern[str], value: object) -> bool:
+    return pattern.fullmatch(str(value)) is not None
+
+
+def _is_inside(pair: tuple[Column, Column], crs: str) -> bool:
+    middle = (
+        median(float(str(v).replace(",", ".")) for v in column.some if _fits(_METRES, v))
+        for column in pair
+    )
+    return covers(crs, *middle)
 
 
 def _search(
@@ -169,5 +232,6 @@ def _holds_points(column: Column) -> bool:
     is_named = words & names.POINT_WORDS or _order_of(column.name, ())
     if is_named and not words & (names.OTHERS | {"x", "y", "type"}):
         return column.passes(is_position, 0.01)
-    is_wkt = bool(column.values) and str(column.values[0]).startswith("POINT")
-    return is_wkt and is_position(column.values[0])
+    first = column.values[0] if column.values else None
+    first = first[0] if isinstance(first, list) else first
+    return (isinstance(first, dict) or str(first).startswith("POINT")) and is_position(first)

@@ -17,7 +17,15 @@ _LOOKED_AT = 60
 _ENOUGH_TO_BE_CONSTANT = 4
 _FLAGS = frozenset({"y", "n", "yes", "no", "t", "f", "true", "false"})
 _LETTER = re.compile(r"[^\W\d_]").search
+_CODES = re.compile(r"(?<![!-~])(?=[!-~]*\d)[!-~]+|[０-９]+")
 _CODE = re.compile(r"[!-~]*\d[!-~]*").fullmatch
+_STREET = re.compile(
+    r"^\d+\S* (?:block|[NSEW] (?!of ))|^[\d, ]*(?:rue|avenue|calle|via|rua|avenida) |"
+    r"(?:stra(?:ss|ß)e|straat|gatan)\b|"
+    r"\b(?:st|street|ave?|avenue|rd|road|blvd|boulevard|dr|drive|ln|lane|hwy|pkwy)"
+    r"\.?(?: [NSEW]+)?$",
+    re.IGNORECASE,
+).search
 
 
 def kind_of(value: object) -> Kind | None:
@@ -72,6 +80,20 @@ class Column:
         total = sum(len(t.split()) + sum(c >= "\u3000" for c in t) / 2 for t in texts)
         return total / max(len(texts), 1)
 
+    @cached_property
+    def sayings(self) -> Counter[str]:
+        """How often each value occurs, once its numbers and codes are left out."""
+        return Counter(" ".join(_CODES.sub(" ", str(value)[:200]).split()) for value in self.values)
+
+    @cached_property
+    def is_streets(self) -> bool:
+        return self.passes(lambda value: _STREET(str(value)[:100]), 0.6)
+
+    @property
+    def is_portals(self) -> bool:
+        """Socrata adds `:id` and `:created_at`, which change whenever a table is loaded again."""
+        return self.name.startswith(":")
+
     @property
     def is_constant(self) -> bool:
         return self.count >= _ENOUGH_TO_BE_CONSTANT and len(self.tally) == 1
@@ -92,11 +114,14 @@ class Profile:
         self,
         rows: Sequence[Mapping[str, Any]] = (),
         *,
+        run: Sequence[Mapping[str, Any]] = (),
         kinds: Mapping[str, Kind | None] | None = None,
         is_table: bool = False,
         is_feed: bool = False,
     ) -> None:
         self.rows, self.is_table, self.is_feed = rows, is_table, is_feed
+        self.run = run
+        """More rows, most of them in an unbroken run, which shows how one follows another."""
         self.findings: dict[Any, Any] = {}
         """What was worked out from the rows, kept for the next set of fields."""
         self._kinds = kinds or {}

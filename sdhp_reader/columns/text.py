@@ -1,64 +1,66 @@
 """Choosing the columns that describe a thing."""
 
 import re
-from collections import defaultdict
 from collections.abc import Callable, Sequence, Set
-from statistics import pvariance
 
 from sdhp_reader.columns import names
-from sdhp_reader.columns.profile import Column, Profile
-from sdhp_reader.values.positions import Position
+from sdhp_reader.columns.profile import Column
+from sdhp_reader.columns.trail import Trail
 
 _MOST = 4
 _SENTENCE_WORDS = 5
-_STREET = re.compile(
-    r"^\d+\S* (?:block|[NSEW] )|^[\d, ]*(?:rue|avenue|calle|via|rua|avenida) |"
-    r"(?:stra(?:ss|ß)e|straat|gatan)\b|"
-    r"\b(?:st|street|ave?|avenue|rd|road|blvd|boulevard|dr|drive|ln|lane|hwy|pkwy)"
-    r"\.?(?: [NSEW]+)?$",
-    re.IGNORECASE,
-).search
 _CALENDAR = re.compile(
     r"(?:mon|tues?|wed(?:nes)?|thu(?:rs)?|fri|sat(?:ur)?|sun)(?:day)?|jan(?:uary)?|feb(?:ruary)?|"
     r"mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?|(?:sept?|oct|nov|dec)(?:[eo]m?ber)?",
     re.IGNORECASE,
 ).fullmatch
 
-Places = Callable[[], Sequence[Position | None]]
-"""Gives the position of each row of the sample."""
-
 
 def choose_texts(
-    columns: Sequence[Column], rows: int, profile: Profile, places: Places
-) -> tuple[tuple[str, ...], str | None]:
+    columns: Sequence[Column], rows: int, trail: Callable[[], Trail]
+) -> tuple[tuple[str, ...], list[str]]:
     """The post's own text; else its kind and description. Then a rival, if values alone chose."""
-    usable = [c for c in columns if not c.words & (names.OTHERS | names.ANSWER_KEYS)]
-    main = names.first(names.TEXTS, [c.name for c in usable if c.count or not profile.rows])
-    own = next((c for c in usable if c.name == main), None)
-    if own and (2 * own.count >= rows or not profile.rows):
+    free = {c.name: c for c in columns if not c.words & (names.OTHERS | names.ANSWER_KEYS)}
+    is_sampled = any(column.values for column in columns)
+    own = free.get(
+        names.first(names.TEXTS, [n for n in free if free[n].count or not is_sampled]) or ""
+    )
+    if own and (2 * own.count >= rows or not is_sampled):
         has_title = "text" not in names.squash(own.name)
-        title = names.first(("title", "subject"), [c.name for c in usable]) if has_title else None
-        return (title, own.name) if title else (own.name,), None
+        title = names.first(("title", "subject", "headline"), [*free]) if has_title else None
+        return (title, own.name) if title else (own.name,), []
 
-    usable = [c for c in usable if c is own or _may_describe(c)]
+    usable = [c for c in free.values() if c is own or _may_describe(c)]
     filled = [c for c in usable if 2 * c.count >= rows]
-    telling = {c for c in filled if not c.is_constant}
+    telling = {c for c in filled if c.count < 4 or len(c.sayings) != 1}
     chosen = _descriptions(usable, own, telling)
     chosen += _kinds([c for c in filled if c not in chosen], chosen, telling)
     unnamed = [c for c in filled if c in telling and c not in chosen and c.values]
-    found = _by_values(unnamed, [c for c in chosen if c in telling], profile, places)
-    chosen += found[:1]
+    found = _by_values(unnamed, [c for c in chosen if c in telling], trail)
+    if not found and not any(c in telling and _varies(c) for c in chosen):
+        rest = [c for c in free.values() if c not in chosen and 2 * c.count >= rows]
+        found = _place_names(rest, trail)[:1]
 
-    if rows and any(c in filled for c in chosen):
-        chosen = [c for c in chosen if c in filled or c is own or _is_description(c)]
-    chosen.sort(key=lambda column: (_rank(column), column.name))
-    return tuple(column.name for column in chosen), found[1].name if len(found) > 1 else None
+    if rows and (found or any(c in filled for c in chosen)):
+        chosen = [c for c in chosen if c in filled or c is own or _is_worth_having(c, rows)]
+    chosen = sorted(chosen + found[:1], key=lambda column: (_rank(column), column.name))
+    return tuple(column.name for column in chosen), [column.name for column in found[1:2]]
+
+
+def is_message(column: Column) -> bool:
+    """Whether a column holds what somebody wrote, and not a logger's label."""
+    return column.mean_words >= 2 or names.squash(column.name) in names.TEXTS
 
 
 def _descriptions(usable: list[Column], own: Column | None, telling: Set[Column]) -> list[Column]:
     found = [c for c in usable if c is own or c.words & names.TEXT_WORDS or _is_named_kind(c)]
-    if any(_rank(c) <= 1 and c.words & names.TEXT_WORDS and c in telling for c in found):
-        found = [c for c in found if not c.words & names.ASIDE_WORDS]
+    main = [c for c in found if _rank(c) <= 1 and c.words & names.TEXT_WORDS and c in telling]
+    if main:
+        # Beside a description that is only a category, people's comments still say something.
+        is_terse = all(c.values and not _is_prose(c, 0) for c in main)
+        found = [
+            c for c in found if not c.words & names.ASIDE_WORDS or (is_terse and _is_prose(c, 3))
+        ]
     return sorted(found, key=lambda c: (_rank(c) > 1, c not in telling, _rank(c), c.name))[:_MOST]
 
 
@@ -75,16 +77,26 @@ def _kinds(rest: list[Column], chosen: list[Column], telling: Set[Column]) -> li
 
 
 def _by_values(
-    unnamed: list[Column], chosen: list[Column], profile: Profile, places: Places
+    unnamed: list[Column], chosen: list[Column], trail: Callable[[], Trail]
 ) -> list[Column]:
     """Sentences that say much more than what is chosen; or a category, if nothing sure is."""
-    unnamed = sorted(unnamed, key=lambda c: -c.mean_words * len(c.tally) ** 0.5)
+    unnamed = sorted(unnamed, key=lambda c: -c.mean_words * len(c.sayings) ** 0.5)
     least = max([_SENTENCE_WORDS, *(1.5 * c.mean_words for c in chosen)]) if chosen else 3
-    if sentences := [c for c in unnamed if c.mean_words >= least and 2 * len(c.tally) > c.count]:
+    if sentences := [c for c in unnamed if _is_prose(c, least)]:
         return sentences
     if any(c.words & names.TEXT_WORDS or _is_named_kind(c) or _kind_worth(c) > 0.9 for c in chosen):
         return []
-    return [c for c in unnamed if _is_category(c) and not _is_place(c, profile, places)]
+    return [c for c in unnamed if _is_category(c) and not _keeps_to_places(c, trail)]
+
+
+def _place_names(columns: list[Column], trail: Callable[[], Trail]) -> list[Column]:
+    """Names of many places, the finest first. A few districts tell nothing, nor do streets."""
+    many = [c for c in columns if len(c.sayings) >= min(10, max(3, c.count / 2)) and _is_words(c)]
+    named = names.PLACE_WORDS | {"place", "location"}
+    found = [
+        c for c in many if c.words & named or (_may_describe(c) and _keeps_to_places(c, trail))
+    ]
+    return sorted(found, key=lambda column: -len(column.sayings))
 
 
 def _may_describe(column: Column) -> bool:
@@ -96,17 +108,37 @@ def _may_describe(column: Column) -> bool:
         banned |= column.words & names.BESIDE_THE_POINT
     if column.values and column.words & names.KIND_WORDS:
         banned -= {"id"}  # An `offense_type_id` may well be spelled out.
-    if banned or not column.holds("words"):
-        return False
-    if not column.values or column.words & names.TEXT_WORDS:
-        return True
-    is_street = column.passes(lambda value: _STREET(str(value)[:100]), 0.6)
-    return not is_street and not column.passes(lambda value: _CALENDAR(str(value)[:20]))
+    if column.words & names.TEXT_WORDS:
+        is_quoted = banned <= {"source"} and _is_prose(column, _SENTENCE_WORDS)
+        return (is_quoted or not banned) and column.holds("words", share=0.25)
+    return not banned and _is_words(column)
 
 
-def _is_description(column: Column) -> bool:
-    """Worth having where it is filled, however seldom."""
-    return bool(column.words & names.TEXT_WORDS - names.ASIDE_WORDS - {"details"})
+def _is_words(column: Column) -> bool:
+    """Words, and not mostly streets, days of the week, or references such as `Route 137`."""
+    if not column.holds("words") or not column.values:
+        return column.holds("words")
+    is_reference = not column.words & names.KIND_WORDS and column.passes(_is_much_digits, 0.6)
+    return not (
+        column.is_streets or is_reference or column.passes(lambda v: _CALENDAR(str(v)[:20]))
+    )
+
+
+def _is_much_digits(value: object) -> bool:
+    text = str(value)[:100]
+    return 3 * sum(map(str.isdigit, text)) > sum(map(str.isalpha, text))
+
+
+def _is_prose(column: Column, least_words: float) -> bool:
+    """Long enough, and mostly written afresh for its row."""
+    return column.mean_words >= least_words and 2 * len(column.sayings) > column.count
+
+
+def _is_worth_having(column: Column, rows: int) -> bool:
+    """A description, however seldom it is filled; or comments that people do write."""
+    is_description = column.words & names.TEXT_WORDS - names.ASIDE_WORDS - {"details"}
+    is_written = 10 * column.count > rows and column.mean_words >= 3 and len(column.sayings) > 1
+    return bool(is_description) or (is_written and bool(column.words & names.TEXT_WORDS))
 
 
 def _is_named_kind(column: Column) -> bool:
@@ -132,31 +164,18 @@ def _kind_worth(column: Column) -> float:
 
 
 def _varies(column: Column) -> bool:
-    return not column.values or max(column.tally.values()) <= max(0.9 * column.count, 3)
+    return not column.values or max(column.sayings.values()) <= max(0.9 * column.count, 3)
 
 
 def _is_category(column: Column) -> bool:
     is_spelled_out = column.passes(lambda value: len(str(value)) > 3 or not str(value).isascii())
-    return is_spelled_out and _varies(column) and len(column.tally) > 2 - (column.mean_words >= 3)
+    return is_spelled_out and _varies(column) and len(column.sayings) > 2 - (column.mean_words >= 3)
 
 
-def _is_place(column: Column, profile: Profile, places: Places) -> bool:
+def _keeps_to_places(column: Column, trail: Callable[[], Trail]) -> bool:
     """Whether each value keeps to its own part of the map, as a district's name does."""
-    key = "is place", column.name
-    if key not in profile.findings:
-        groups = defaultdict(list)
-        for row, place in zip(profile.rows, places(), strict=True):
-            if place:
-                groups[str(row.get(column.name))].append(place)
-        shared = [group for group in groups.values() if len(group) > 2]
-        everywhere = [place for group in shared for place in group]
-        within = sum(len(group) * _variance(group) for group in shared) / max(len(everywhere), 1)
-        profile.findings[key] = len(everywhere) >= 30 and within < 0.3 * _variance(everywhere)
-    return bool(profile.findings[key])
-
-
-def _variance(places: Sequence[Position]) -> float:
-    return float(sum(pvariance(axis) for axis in zip(*places, strict=True)))
+    conduct = trail().conduct(column.name)
+    return conduct.steps >= 25 and conduct.spread < 0.3
 
 
 def _rank(column: Column) -> int:

@@ -1,6 +1,6 @@
 """Choosing the column or columns that say when a thing happened."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from statistics import median
 from typing import NamedTuple
 
@@ -9,15 +9,15 @@ from sdhp_reader.columns.profile import Column, Profile, spread
 from sdhp_reader.columns.time_parts import (
     NUMBERS,
     clock_beside,
-    is_clock,
     joined,
     part_groups,
     stem_of,
+    zone_beside,
 )
 from sdhp_reader.columns.time_worth import (
     DAY_S,
     LATER,
-    PART_WORDS,
+    MONTH,
     REPORTED,
     TIMELY,
     UNKNOWN,
@@ -44,15 +44,13 @@ class _Candidate(NamedTuple):
 
 def choose_time(
     columns: Sequence[Column], profile: Profile
-) -> tuple[tuple[TimeFields, ...], TimeFields | None]:
+) -> tuple[tuple[TimeFields, ...], tuple[str, ...]]:
     """The time, then those that stand in where it is empty; and a rival, if one came close."""
     if not profile.is_table:
         # A record leaves out what it lacks, and a closing date must not stand in for its time.
         columns = [c for c in columns if not c.words & names.ENDS]
     rows = max((column.count for column in columns), default=0)
-    timely = [c for c in columns if worth(c) or is_clock(c) or c.words & PART_WORDS]
-    likeliest = set(sorted(timely, key=lambda column: -time_score(column.name))[:_MOST_COLUMNS])
-    found = list(_candidates([column for column in timely if column in likeliest]))
+    found = list(_candidates(columns))
 
     def count(one: _Candidate) -> int:
         return max(c.column.count for c in found if c is one or _is_same_event(c, one))
@@ -61,25 +59,23 @@ def choose_time(
         c._replace(score=min(c.score, UNKNOWN - 1)) if 2 * count(c) < rows else c for c in found
     ]
     if not found:
-        return (), None
+        return (), ()
     best, *others = ranked = sorted(found, key=lambda candidate: -candidate.score)
     fuller = (c for c in others if c.score >= LATER and 0.9 * c.column.count > count(best))
     rival = next((c for c in others if _is_rival(c, best, profile)), next(fuller, None))
     if earlier := next((c for c in others if _comes_first(c, best, profile)), None):
         best, rival = earlier, best
     stand_ins = (c.time for c in ranked if c is not best and _is_same_event(c, best))
-    return (best.time, *stand_ins)[:3], rival.time if rival else None
+    return (best.time, *stand_ins)[:3], rival.time.fields if rival else ()
 
 
 def _candidates(columns: Sequence[Column]) -> Iterator[_Candidate]:
-    clocks = [column for column in columns if is_clock(column)]
-    for column in columns:
-        if not (score := worth(column)):
-            continue
-        is_midnights = all_midnights(column)
+    likeliest = sorted(filter(worth, columns), key=lambda c: -time_score(c.name))[:_MOST_COLUMNS]
+    for column in filter(likeliest.__contains__, columns):
+        score, is_midnights = worth(column), all_midnights(column)
         is_days = is_midnights or column.holds("date", *NUMBERS)
         is_year = column.count > 0 and column.holds("year")
-        clock = clock_beside(column, clocks, columns) if is_days and not is_year else ()
+        clock = clock_beside([column], columns) if is_days and not is_year else ()
         if clock and score > UNKNOWN:
             score = max(score, min(time_score(clock[0].name), USUAL) - 15 + score / 5)
         elif is_days and score > UNKNOWN + 8:
@@ -87,15 +83,20 @@ def _candidates(columns: Sequence[Column]) -> Iterator[_Candidate]:
         if all(part.is_constant for part in (column, *clock)):
             score = min(score, 3) + score / 1000
         is_day = is_midnights and any(len(part.tally) > 2 for part in clock)
-        time = joined([column], clock)._replace(is_day=is_day)
+        time = joined([column], clock if is_days else zone_beside(column, columns))
+        time = time._replace(is_day=is_day)
         yield _Candidate(score, time, column, bool(clock) or not is_days)
     for stem, parts in part_groups(columns).items():
         day, clock = parts[:3], tuple(parts[3:])
         if len(day) == 3 and len(clock) < 2:
-            clock = clock_beside(day[0], clocks, columns) or clock
+            clock = clock_beside(day, columns) or clock
         score = USUAL if stem & names.HAPPENED else REPORTED + 1 + bool(stem & names.FIRST)
         score = LATER - 1 if stem & names.SECOND else 40 if stem & names.REPORTED else score
-        if len(day) < 3 or all(part.is_constant for part in (*day, *clock)):
+        if (
+            len(day) < 3
+            or not day[1].words & MONTH
+            or all(part.is_constant for part in (*day, *clock))
+        ):
             score = min(score, LATER + 2 * len(day)) + score / 1000
         score /= 1 if day[0].count else 1000
         yield _Candidate(score, joined(day, clock), day[0], bool(clock))
@@ -128,29 +129,40 @@ def _is_rival(one: _Candidate, best: _Candidate, profile: Profile) -> bool:
 
 
 def _comes_first(one: _Candidate, best: _Candidate, profile: Profile) -> bool:
-    """A thing happens before its record is made, but seldom by months, and as often."""
+    """A thing happens before its record is made, but seldom by months, and as often.
+
+    Whatever its name, a time that whole batches of rows share is that of their loading.
+    """
+    leads = _leads(one, best, profile)
+    if one.score < UNKNOWN or len(leads) < 3 or 20 * sum(lead < 0 for lead in leads) > len(leads):
+        return False
+
+    def distinct(candidate: _Candidate, grain_s: float) -> int:
+        return len({s // grain_s for s in _instants(candidate.time, profile) if s is not None})
+
+    is_often = 3 * sum(map(bool, leads)) >= len(leads)
+    batch_s = 60 if best.has_clock else DAY_S
+    if is_often and distinct(one, batch_s) >= 3 * distinct(best, batch_s):
+        return True
     is_of_record = best.score <= TIMELY or best.column.words & names.RECORDED
-    if one.score < (UNKNOWN if is_of_record else TIMELY) or best.score > USUAL:
+    if (one.score < TIMELY and not is_of_record) or best.score > USUAL:
         return False
     if one.column.words & (names.REPORTED | names.RECORDED) and best.score > UNKNOWN + 1:
         return False
-    leads = _leads(one, best, profile)
-    if len(leads) < 3 or 20 * sum(lead < 0 for lead in leads) > len(leads):
-        return False
     grain_s = 1 if one.has_clock else DAY_S
-    own, other = (
-        len({s // grain_s for s in _instants(c.time, profile) if s is not None})
-        for c in (one, best)
-    )
-    is_often = 3 * sum(map(bool, leads)) >= len(leads)
     is_near = bool(one.column.words & names.FIRST) or median(leads) < 90 * DAY_S
-    return is_often and is_near and 2 * own >= other
+    return is_often and is_near and 2 * distinct(one, grain_s) >= distinct(best, grain_s)
 
 
 def _instants(time: TimeFields, profile: Profile) -> list[float | None]:
     if time not in profile.findings:
-        rows, orders = spread(profile.rows, 100), ("month-first", "day-first")
-        ways = ([seconds_of(row, time, order) for row in rows] for order in orders)
-        profile.findings[time] = min(ways, key=lambda seconds: seconds.count(None))
+        profile.findings[time] = instants(time, spread(profile.rows, 100))
     found: list[float | None] = profile.findings[time]
     return found
+
+
+def instants(time: TimeFields, rows: Sequence[Mapping[str, object]]) -> list[float | None]:
+    """Each row's time, in whichever order of day and month fits more of them."""
+    seconds = [seconds_of(row, time, "month-first") for row in rows]
+    others = [seconds_of(row, time, "day-first") for row in rows] if None in seconds else seconds
+    return min(seconds, others, key=lambda found: found.count(None))

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
+from datetime import date
 from functools import lru_cache
 
 from sdhp_reader.columns import names
@@ -54,6 +55,7 @@ def worth(column: Column) -> float:
     score, words = time_score(column.name), column.words
     if not column.count:
         return score / 1000
+    score = min(score, LATER) if column.is_portals else score
     if column.holds("moment", "date", "epoch", share=0.2 if score >= REPORTED else 0.7):
         return score or _worth_unnamed(column)
     if column.holds("days", share=0.9) and (score > UNKNOWN + 1 or len(column.values) > 2):
@@ -71,7 +73,7 @@ def _worth_unnamed(column: Column) -> float:
     is_telling = words & (names.FIRST | names.SECOND | names.REPORTED)
     is_digits = column.holds("epoch") or any(str(value).isdecimal() for value in column.some)
     if words & (names.OTHERS | names.NOT_TIMES | names.KEY_WORDS | names.NUMBER_WORDS):
-        return 0
+        return any(isinstance(value, date) for value in column.some) / 1000
     if is_digits and not (_is_recent(column) if len(column.tally) > 1 else is_telling):
         return 0
     if words & (names.SECOND | names.REPORTED):

@@ -41,6 +41,8 @@ def open_envelope(row: Row) -> Row:
         outer_id = row.get("id", row.get("_id", row.get("recordid")))
         if outer_id is not None and inner.get("id") is None:
             inner["id"] = outer_id
+        if isinstance(row.get("author"), dict):
+            inner.setdefault("author", row["author"])
         if row.get("geometry") is not None:
             inner["geometry"] = row["geometry"]
         row = inner
@@ -121,4 +123,4 @@ def has_time(row: Row) -> bool:
 def _is_geometry(value: Row) -> bool:
     if isinstance(value.get("coordinates"), list) and "type" in value:
         return True
-    return not value.keys().isdisjoint(("spatialReference", "paths", "rings", "wkb"))
+    return not value.keys().isdisjoint(("spatialReference", "paths", "rings", "wkb", "geometries"))

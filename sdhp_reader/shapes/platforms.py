@@ -1,15 +1,14 @@
 """The objects that platforms send, each put into our own schema."""
 
-import html
 import re
 from typing import Any, NamedTuple
 
 from sdhp_reader.columns import names
+from sdhp_reader.values.strings import without_tags
 
 Row = dict[str, Any]
 
 _TWITTER_TIME = re.compile(r"\w{3} \w{3} \d\d [\d:]{8} [+-]\d{4} \d{4}")
-_TAG = re.compile(r"</?[a-zA-Z][^<>]*>")
 _NOTICES = frozenset(
     {"limit", "delete", "scrub_geo", "status_withheld", "user_withheld", "disconnect", "warning"}
     | {"friends", "friends_str", "control", "info", "warn", "error", "errors", "meta", "index"}
@@ -224,7 +223,7 @@ def _flickr(row: Row) -> Row:
         tags = tags.get("tag")
     if isinstance(tags, list):
         tags = " ".join(str(_any(dig(tag, "_content"), dig(tag, "raw"), tag)) for tag in tags)
-    plain = (html.unescape(_TAG.sub(" ", t)).strip() for t in (*texts, tags) if isinstance(t, str))
+    plain = (without_tags(t) for t in (*texts, tags) if isinstance(t, str))
     owner = row.get("owner")
     return {
         "id": row.get("id"),

@@ -36,6 +36,15 @@ def is_known(crs: str) -> bool:
     return _transformer(crs) is not None
 
 
+def covers(crs: str, north: float, east: float) -> bool:
+    """Whether a point lies in or near the area for which a system is meant."""
+    transformer = _transformer(crs)
+    lon, lat = transformer.transform(east, north)
+    area = transformer.source_crs.area_of_use
+    west, south, right, top = area.bounds if area else (-180, -90, 180, 90)
+    return bool(south - 1 <= lat <= top + 1 and (west > right or west - 3 <= lon <= right + 3))
+
+
 def to_degrees(north: float, east: float, crs: str) -> tuple[float, float]:
     """Latitude and longitude in WGS 84. What can only be degrees is not taken for metres."""
     if _WGS_84.search(crs) or north == east == 0:

@@ -1,10 +1,12 @@
 """A post's position, from two coordinates or from one field that holds both."""
 
+import io
 import math
 import re
 import struct
 import unicodedata
 from collections import Counter
+from contextlib import suppress
 from decimal import Decimal
 from typing import Any
 
@@ -28,6 +30,9 @@ _SEXAGESIMAL = re.compile(
 _WKT = re.compile(
     r"(?:SRID=\d+;)?(?:MULTI)?(?:POINT|LINESTRING|POLYGON)[ ZM]*(\(.*\))", re.I | re.S
 )
+_WKT_COLLECTION = re.compile(
+    r"(?:SRID=\d+;)?GEOMETRYCOLLECTION.*?POINT[ ZM]*(\([^)]*)", re.I | re.S
+)
 _WKT_POINT = re.compile(rf"[(,]\s*({_NUMBER})\s+({_NUMBER})")
 _PAIR = re.compile(r"(?:c?\(|\[)? ?([^,;()\[\]]+?) ?(?:; ?|, ?)([^,;()\[\]]+?) ?[)\]]?")
 _COMMA_PAIR = re.compile(r"\(?(-?\d+,\d+)(?:[;,]? |;)(-?\d+,\d+)\)?")
@@ -38,6 +43,7 @@ _QUOTED_LON = re.compile(rf"['\"](?:lng|lon|long|longitude)['\"]: ?['\"]?({_NUMB
 _QUOTED_POINT = re.compile(rf"\[\s*({_NUMBER}),\s*({_NUMBER})")
 _QUOTED_BOX = re.compile(rf"\[({_NUMBER}), ?({_NUMBER}), ?({_NUMBER}), ?({_NUMBER})\]")
 _HEX_POINT = re.compile(r"(?:0101000|0000000001|0020000001)[0-9A-Fa-f]{32,70}")
+_POINT, _LINE, _POLYGON, _COLLECTION, _HAS_SRID = 1, 2, 3, 7, 0x20000000
 _LONGEST_COORDINATES = 100
 
 
@@ -238,21 +244,26 @@ def _points(value: object) -> tuple[list[Position], str]:
     That is "lon-lat" (GeoJSON, WKT, WKB), "named" (put latitude first), "list" or "text".
     """
     if isinstance(value, dict):
-        if isinstance(value.get("wkb"), bytes):
-            return _binary_point(value["wkb"]), "lon-lat"
+        if key := next(filter(value.__contains__, ("wkb", "geometry", "geometries")), None):
+            points, convention = _points(value[key] or [])
+            return points, "lon-lat" if convention == "list" else convention
         # ArcGIS has its own names for a line's and a polygon's coordinates.
         if key := next(filter(value.__contains__, ("coordinates", "paths", "rings")), None):
             return _nested(value[key]), "lon-lat"
         lat = next((value[key] for key in ("lat", "latitude", "y") if key in value), None)
         lon = next((value[k] for k in ("lon", "lng", "long", "longitude", "x") if k in value), None)
         return _pair(lat, lon), "named"
+    if isinstance(value, list) and value and isinstance(value[0], dict):
+        # A collection's first point stands for it, as the shapes beside it are areas round that.
+        parts = [part for part in map(_points, value) if part[0]]
+        return min(parts, key=lambda part: len(part[0]) > 1, default=([], "lon-lat"))
     if isinstance(value, list):
         if len(value) == 4 and not isinstance(value[0], list):
             value = [value[:2], value[2:]]
         # A box or a ring is always GeoJSON's. A bare pair could be anyone's.
         return _nested(value), "lon-lat" if value and isinstance(value[0], list) else "list"
     if isinstance(value, bytes):
-        return _binary_point(value), "lon-lat"
+        return _binary(value)
     if isinstance(value, str):
         return _written_points(value.strip())
     raise _impossible("it is not a pair of coordinates")
@@ -271,12 +282,12 @@ def _nested(coordinates: Any) -> list[Position]:
 
 
 def _written_points(text: str) -> tuple[list[Position], str]:
-    if found := _WKT.fullmatch(text):
+    if found := _WKT.fullmatch(text) or _WKT_COLLECTION.match(text):
         return [p for pair in _WKT_POINT.findall(found[1]) for p in _pair(*pair)], "lon-lat"
     if text.upper().endswith(" EMPTY"):
         return [], "lon-lat"
     if _HEX_POINT.fullmatch(text) and len(text) % 2 == 0:
-        return _binary_point(bytes.fromhex(text)), "lon-lat"
+        return _binary(bytes.fromhex(text))
     if box := _QUOTED_BOX.fullmatch(text):
         return _points(list(box.groups()))
     if text.startswith(("{", "[[")):
@@ -294,12 +305,26 @@ def _written_points(text: str) -> tuple[list[Position], str]:
     raise _impossible("it is not a pair of coordinates")
 
 
-def _binary_point(wkb: bytes) -> list[Position]:
-    """A point in well-known binary, as GeoParquet and PostGIS write it. Other shapes give none."""
-    try:
-        order = "<" if wkb[:1] == b"\x01" else ">"
-        (kind,) = struct.unpack_from(order + "I", wkb, 1)
-        x, y = struct.unpack_from(order + "dd", wkb, 9 if kind & 0x20000000 else 5)
-    except struct.error:
-        return []
-    return _pair(x, y) if (kind & 0xFFFF) % 1000 == 1 and not math.isnan(x) else []
+def _binary(wkb: bytes) -> tuple[list[Position], str]:
+    """A shape in well-known binary. GEOS is not asked, as it crashes on one that nests deeply."""
+    stream, found, is_collection = io.BytesIO(wkb), [], False
+
+    def numbers(form: str) -> tuple[Any, ...]:
+        return struct.unpack(order + form, stream.read(struct.calcsize(order + form)))
+
+    with suppress(struct.error):
+        while mark := stream.read(1):
+            order = "<" if mark == b"\x01" else ">"
+            (code,) = numbers("I")
+            more, kind = divmod(code & 0xFFFF, 1000)
+            size = 2 + (more + 1) // 2 + (code >> 30).bit_count()
+            stream.read(4 if code & _HAS_SRID else 0)
+            (count,) = (1,) if kind == _POINT else numbers("I")
+            is_collection |= kind == _COLLECTION
+            for _ in range(count if kind == _POLYGON else kind in (_POINT, _LINE)):
+                flat = numbers(f"{size * (numbers('I')[0] if kind == _POLYGON else count)}d")
+                points = [p for p in zip(flat[::size], flat[1::size], strict=True) if p[0] == p[0]]
+                if is_collection and kind == _POINT and points:
+                    return points, "lon-lat"
+                found += points
+    return [point for pair in found for point in _pair(*pair)], "lon-lat"

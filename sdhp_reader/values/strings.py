@@ -1,5 +1,6 @@
 """Ids, authors and texts, from whatever a cell or a JSON value holds."""
 
+import html
 import math
 import re
 from datetime import date, time, timedelta
@@ -12,6 +13,15 @@ from sdhp_reader.limits import MAX_NAME_CHARACTERS, MAX_TEXT_CHARACTERS
 _MISSING = frozenset(
     {"", "-", "--", "?", "na", "n/a", "#n/a", "nan", "nat", "<na>", "null", "(null)", "none", r"\n"}
 )
+_NO_NAMES = (
+    "anonymous,anonymous user,anon,anonyme,anonym,anoniem,anonimo,anónimo,anônimo,аноним,匿名,"
+    "unknown,guest,[deleted],[removed],undefined,unspecified,not provided,not specified"
+)
+NOBODIES = frozenset(_NO_NAMES.split(",")) | {"n/a", "null", "none"}
+"""What stands in for an author who gave no name."""
+_MARKUP = re.compile(r"</[a-z]\w*>|<(?:br|hr|p|img|a)\b[^<>]*>", re.IGNORECASE).search
+_TAG = re.compile(r"</?[a-zA-Z][^<>]*>")
+_UNSEEN = re.compile(r"<(script|style)\b[^<]*</\1>|<!--[^<]*?-->", re.IGNORECASE)
 _NULL_TEXTS = frozenset({"NA", "NULL", "NaN", "nan", r"\N"})
 _ROUNDED = re.compile(r"\d(?:[.,]\d+)?[eE]\+\d\d")
 _DISGUISED = re.compile(r"""(\d+)\.0|'(\d+)|="(\d+)\"""")
@@ -54,13 +64,25 @@ def read_name(value: object, role: str, *, cell: bool) -> str | None:
     return _checked(name, role, MAX_NAME_CHARACTERS, kind) or None
 
 
-def read_text(values: list[object], *, cell: bool) -> str:
+def read_text(values: list[object], *, cell: bool, may_be_html: bool) -> str:
     """The texts of several fields, one a line, each once."""
     texts = (_text(value) for value in values)
+    if may_be_html:
+        texts = (without_markup(text) if "<" in text and _MARKUP(text) else text for text in texts)
     kept = dict.fromkeys(text for text in texts if text and not (cell and text in _NULL_TEXTS))
     # A text that was cut short often ends in half an emoji.
     text = _SURROGATE.sub("\ufffd", "\n".join(kept))
     return _checked(text, "text", MAX_TEXT_CHARACTERS, "bad_text")
+
+
+def without_tags(text: str) -> str:
+    """HTML with a space for each tag, and with its entities read."""
+    return html.unescape(_TAG.sub(" ", text)).strip()
+
+
+def without_markup(text: str) -> str:
+    """What a browser would show of HTML, on one line."""
+    return " ".join(without_tags(_UNSEEN.sub(" ", text)).split())
 
 
 def _text(value: object) -> str:

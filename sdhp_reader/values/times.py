@@ -27,6 +27,7 @@ _SMALL = 1e8
 _NUMBER = re.compile(r"[+-]?\d+(?:[.,]\d+)?(?:[eE][+-]?\d+)?")
 _DIGIT = re.compile(r"\d").search
 _TIMELIKE = re.compile(r"\d\D+\d|\d\s?(?:[ap]\.?m|h|uhr)\b|Date\(", re.IGNORECASE).search
+_THREE_NUMBERS = re.compile(r"\s*(\d{1,4})([-/.])\d\d?[-/.](\d{1,4})").match
 _ROUNDED = re.compile(r"\d[.,]\d{1,5}E\+\d\d")
 _DOT_NET = re.compile(r"/Date\((-?\d+)(?:[+-]\d{4})?\)/")
 _COMPACT = re.compile(r"((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)(?:([0-2]\d)([0-5]\d)([0-5]\d)?)?")
@@ -76,6 +77,8 @@ class TimeReader:
         self._own_names = abbreviations(zone) if zone else {}
         self._small_are_dates = False
         self.seen: Counter[str] = Counter()
+        self.forms: Counter[tuple[str, str, bool]] = Counter()
+        """The dates of each field and form, to the 12th of a month and past it."""
         self.short_dates: set[tuple[int, int]] = set()
         """The first and the last number of each date such as 24-05-13."""
 
@@ -91,6 +94,7 @@ class TimeReader:
                 moment = self._at_clock(day, [row.get(field) for field in where.clock], where)
             else:
                 moment = self._moment(day)
+            self.forms[where.day[0], _form(day), moment.day > 12] += 1
             if moment.tzinfo is None:
                 moment = moment.replace(
                     tzinfo=UTC if where.is_utc and not zone else self._zone_of(zone)
@@ -126,7 +130,8 @@ class TimeReader:
             self.seen["no clock"] += 1
             return moment
         if moment.time() != time() and not where.is_day:
-            return moment
+            is_same = moment.tzinfo is None and moment.hour == clock.on(moment).hour
+            return moment.replace(tzinfo=clock.zone) if is_same else moment
         if moment.hour not in (0, 12) and moment.tzinfo and not clock.zone:
             return moment + clock.since_midnight
         if moment.hour > 12:
@@ -139,7 +144,6 @@ class TimeReader:
         if isinstance(value, str):
             return self._written(value.strip())
         if isinstance(value, datetime):
-            self.seen["cell past the 12th" if value.day > 12 else "cell to the 12th"] += 1
             return value
         if isinstance(value, date):
             return datetime.combine(value, time())
@@ -250,6 +254,16 @@ def time_kind(value: object) -> TimeKind | None:
     return None
 
 
+def _form(value: object) -> str:
+    """How a date is written, as a user would know it."""
+    if not isinstance(value, str):
+        return "date cells" if isinstance(value, date) else "numbers"
+    if not (found := _THREE_NUMBERS(value)):
+        return "numbers" if _NUMBER.fullmatch(value) else "words"
+    first, mark, last = found.groups()
+    return mark.join(("YYYY", "MM", "DD") if len(first) == 4 else ("NN", "NN", "Y" * len(last)))
+
+
 def _number_kind(number: float) -> TimeKind:
     if not abs(number) < 1e19:
         return "number"
@@ -290,4 +304,4 @@ def _from_parts(values: Sequence[object]) -> date | None:
     texts = [str(value).strip().removesuffix(".0") for value in (*values, 1)]
     if texts[1][:1].isalpha():
         texts[1] = str(dates.month_number(texts[1]))
-    return date(*map(int, texts[:3]))
+    return date(dates.full_year(int(texts[0])), int(texts[1]), int(texts[2]))

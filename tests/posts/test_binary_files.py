@@ -10,9 +10,11 @@ import zipfile
 from datetime import UTC, date, datetime, time
 
 import openpyxl
+import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
+import xlwt
 
 from tests.posts.reading import WHEN, lines, read, refusal
 
@@ -61,6 +63,26 @@ def test_a_workbook_with_a_title_notes_and_typed_cells():
     )
     assert found.bad == [(6, "bad_time")]
     assert "Sheets not read: About" in found.said
+
+
+def test_old_excel_and_opendocument_workbooks():
+    row = {"id": 1, "time": MOMENT, "lat": 48.85, "lon": 2.29, "text": "Crêpes"}
+    pd.DataFrame([row]).to_excel(ods := io.BytesIO(), engine="odf", index=False, startrow=2)
+    sheet = (book := xlwt.Workbook()).add_sheet("Posts")
+    for column, (name, value) in enumerate(row.items()):
+        sheet.write(0, column, name)
+        style = xlwt.easyxf(num_format_str="D-MMM-YY h:mm" if name == "time" else None)
+        sheet.write(1, column, value, style)
+    book.save(xls := io.BytesIO())
+    assert read(ods.getvalue()).posts == read(xls.getvalue()).posts == read(CSV).posts
+    assert "workbook" in refusal(xls.getvalue()[:1500])
+
+
+def test_a_sheet_with_a_cell_in_its_far_corner_is_refused_at_once():
+    book = openpyxl.Workbook()
+    book.active["A1"], book.active["XFD1000000"] = "time", 1
+    book.save(file := io.BytesIO())
+    assert "too large workbook" in refusal(file.getvalue())
 
 
 def test_a_sheet_can_be_named():
@@ -148,7 +170,7 @@ def test_a_gzip_file_that_is_cut_short_gives_only_whole_rows_and_warns():
         (b"PAR1....", "damaged Parquet"),
         (b"PK\x03\x04....", "damaged workbook"),
         (zipped(CSV, CSV), "archive of 2 files"),
-        (b"\xd0\xcf\x11\xe0....", "save it as xlsx"),
+        (b"\xd0\xcf\x11\xe0....", "damaged, locked or too large workbook"),
         (b"<!DOCTYPE html><p>Not found", "web page"),
         (b"Just some words\n", "neither JSON nor a table"),
         (b"id,time,text\n", "no rows"),

@@ -81,6 +81,19 @@ TIMES = {
         "date": lambda n: at(n, "%Y-%m-%dT00:00:00+02:00", hours=2),
         "time": lambda n: at(n, "%H:%M", hours=2),
     },
+    "not a portal's stamp": {":created_at": late, "created_date": at},
+    "not a stamp that batches share": {"timestamp": lambda n: at(12 + n // 6), "reported": at},
+    "a clock's offset for a time with none": {
+        "eventDate": lambda n: at(n, "%Y-%m-%dT%H:%M:%S", hours=-6),
+        "eventTime": lambda n: at(n, "%H:%M:%S-06:00", hours=-6),
+    },
+    "an unnamed 0 to 2359 after the date": {"date": day, "klo": lambda n: int(at(n, "%H%M"))},
+    "a day, month and year under any names": {
+        "pv": lambda n: int(at(n, "%d")),
+        "kk": 7,
+        "vuosi": 2023,
+        "klo": clock,
+    },
     "local midnight in UTC": {
         "OCC_DATE": lambda n: at(n, "%Y-%m-%dT05:00:00Z", hours=-5),
         "OCC_HOUR": lambda n: int(at(n, "%H", hours=-5)),
@@ -92,6 +105,51 @@ TIMES = {
 @pytest.mark.parametrize("case", TIMES)
 def test_the_time_is_when_it_happened(case, written):
     assert read(written(TIMES[case])).each("time") == [at(n) for n in range(12)]
+
+
+@pytest.mark.parametrize("settings", [{}, {"time_field": ["date", "hour"]}])
+def test_15_is_a_quarter_past_midnight_among_times_such_as_930(settings):
+    def times(*hours):
+        content = table({"date": "2023-07-14", "hour": hours.__getitem__}, len(hours))
+        return [time[11:16] for time in read(content, **settings).each("time")]
+
+    assert times(15, 930, 1845) == ["00:15", "09:30", "18:45"]
+    assert times(9, 15, 18) == ["09:00", "15:00", "18:00"]
+
+
+@pytest.mark.parametrize(
+    ("column", "settings"),
+    [
+        (lambda n: int(at(n, "%H%M")), {}),
+        (lambda n: int(at(n, "%H")), {}),
+        (clock, {"time_field": "date"}),
+    ],
+)
+def test_midnights_beside_what_looks_like_a_clock_get_a_warning(column, settings):
+    found = read(table({"date": day, "laji": kind, "klo": column}, 24), **settings)
+    assert (
+        "every time is midnight. If klo is the time of day, give --time-field date,klo"
+        in found.said
+    )
+
+
+def test_a_code_after_the_date_is_no_clock():
+    found = read(table({"date": day, "beat": lambda n: 100 * n + 11 + n % 3}, 22))
+    assert (found.each("time")[1], "midnight" in found.said) == (f"{day(1)}T00:00:00Z", False)
+
+
+def test_dates_in_two_forms_get_a_warning():
+    def said(*dates):
+        return read(lines("date,text", *(f"{date},hi" for date in dates))).said
+
+    assert "swapped their day and month" in said("2023-11-07", "2023-12-07", "13/07/2023")
+    assert "mixes forms of date" in said("2023-07-14", "13/07/2023")
+    assert "mixes" not in said("2023-07-14", "2023-07-04T10:00:00Z")
+
+
+def test_a_portals_id_gives_way_to_the_rows_own():
+    content = table({":id": lambda n: f"row-{n}", "unique_key": str, "date": at})
+    assert read(content).posts[0].id == "0"
 
 
 def test_a_close_choice_names_the_flag_that_settles_it():
@@ -160,6 +218,10 @@ TEXTS = {
     "not the crew's status": {"crewStatus": sentence, "cause": kind},
     "a category in any language": {"laji": kind},
     "not streets in any language": {"katu": lambda n: f"{n} Old Mill Road", "laji": kind},
+    "not a road's number": {"tie": lambda n: f"Route {100 + 37 * n}", "laji": kind},
+    "not a reference": {"viite": lambda n: f"Local unit 0099001 00{n:03}", "laji": kind},
+    "not a place": {"place": lambda n: f"Near {'abcdefghijkl'[n]}ton", "species": kind},
+    "not markup": {"description": lambda n: f'<p><a href="/{n}">{kind(n)}</a><br/></p>'},
     "not weekdays": {"päivä": lambda n: at(n, "%A"), "laji": kind},
 }
 
@@ -173,6 +235,34 @@ def test_the_text_is_what_describes_the_thing(case, written):
 def test_a_description_is_kept_beside_the_kind_however_seldom_it_is_filled(written):
     found = read(written({"date": at, "description": rarely, "species": kind}))
     assert found.each("text")[4:6] == [kind(4), f"{kind(5)}\n{rarely(5)}"]
+
+
+@pytest.mark.parametrize("beside", ["Complaint Type", "Description"])
+def test_comments_that_people_write_are_kept_beside_a_category(beside, written):
+    columns = {"date": at, beside: kind, "Comments": lambda n: "" if n % 3 else sentence(n)}
+    assert read(written(columns)).each("text")[:2] == [f"{kind(0)}\n{sentence(0)}", kind(1)]
+
+
+@pytest.mark.parametrize("name", ["headline", "source_headline"])
+def test_a_headline_is_kept(name, written):
+    columns = {"date": at, name: sentence, "body" if name == "headline" else "type": kind}
+    assert {*read(written(columns)).posts[0].text.split("\n")} == {sentence(0), kind(0)}
+
+
+def test_a_places_name_is_text_where_nothing_else_varies(written):
+    columns = {
+        "time": at,
+        "type": "earthquake",
+        "place": lambda n: f"{n}km N of {'ABCDEF'[n % 6]}by",
+    }
+    assert read(written(columns)).posts[0].text == "earthquake\n0km N of Aby"
+
+
+def test_only_html_loses_its_brackets_and_never_in_our_own_schema():
+    html = "<p>Fish &amp; chips<script>x()</script></p>"
+    assert decode({"date": WHEN, "body": html}).text == "Fish & chips"
+    assert decode({"date": WHEN, "body": "a <b and c> d <3"}).text == "a <b and c> d <3"
+    assert decode({"time": WHEN, "text": html}).text == html
 
 
 def test_sentences_are_found_under_any_name(written):

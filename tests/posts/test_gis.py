@@ -2,11 +2,15 @@
 
 import io
 import json
+import re
 import zipfile
 
 import geopandas
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
-from shapely import Point
+import shapely
+from shapely import GeometryCollection, MultiPolygon, Point
 
 from sdhp_service.posts.files import open_posts
 from sdhp_service.posts.formats import gis
@@ -136,3 +140,91 @@ def test_a_zip_with_one_data_file_among_its_papers():
     papers = {"README.txt": "Hello", "notes.txt": "Hi", "LICENSE": "Free", "__MACOSX/._a.csv": ""}
     found = read(archive(papers | {"a.csv": lines("time,text", f"{WHEN},hi")}))
     assert (found.each("text"), "a.csv was read" in found.said) == (["hi"], True)
+
+
+def test_a_zipped_shapefile_with_side_files(tmp_path):
+    frame().to_file(tmp_path / "a.shp")
+    parts = {path.name: path.read_bytes() for path in tmp_path.iterdir()}
+    check(read(archive(parts | dict.fromkeys(["a.qpj", "a.qml", "a.cst", "style.sld"], "x"))))
+
+
+def test_a_kmz_with_a_file_for_each_layer():
+    index = "<kml><NetworkLink><Link><href>layers/a.kml</href></Link></NetworkLink></kml>"
+    found = read(archive({"doc.kml": index, "layers/a.kml": KML, "layers/b.kml": KML}))
+    assert found.positions == [BIG_BEN] * 6
+
+
+def test_each_track_is_one_author_and_a_waypoint_has_none():
+    second = f'<trk><trkseg><trkpt lat="1" lon="2"><time>{WHEN}</time></trkpt></trkseg></trk></gpx>'
+    waypoint, one, same, other = read(GPX.replace("</gpx>", second)).each("author")
+    assert (waypoint, one, len({one, other, None})) == (None, same, 3)
+    assert [author is None for author in read(KML).each("author")] == [True, True, False]
+
+
+@pytest.mark.parametrize(
+    "encoding",
+    [
+        lambda path: frame().to_parquet(path, geometry_encoding="geoarrow"),
+        lambda path: pq.write_table(pa.table(frame().to_arrow()), path),
+        lambda path: pq.write_table(pa.table(frame().to_arrow(geometry_encoding="geoarrow")), path),
+    ],
+    ids=["GeoParquet's native points", "GeoArrow's WKB", "GeoArrow's interleaved points"],
+)
+def test_the_crs_that_geoarrow_states(encoding, tmp_path):
+    encoding(tmp_path / "a")
+    check(read((tmp_path / "a").read_bytes()))
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("Y (grid),case,X (grid)", f"{NORTH},1,{EAST}"),
+        ("ITA_E,ITA_N", f"{EAST}.0,{NORTH}.0"),
+        ("itä,pohjoinen", f"{EAST},{NORTH}"),
+    ],
+)
+def test_projected_columns_are_known_by_their_values(header, cells):
+    content = lines(f"time,{header}", f"{WHEN},{cells}")
+    assert read(content, crs="27700").positions == [BIG_BEN]
+    assert re.search("Warning: no post has a position.*--lat-field.*--crs", read(content).said)
+
+
+def test_only_one_order_of_a_grids_coordinates_lies_in_its_area():
+    found = read(lines("time,a,b", f"{WHEN},6672208,385784"), crs="3067")
+    assert found.positions == [pytest.approx((60.17, 24.94), abs=0.01)]
+
+
+def test_degrees_under_unknown_names_get_a_warning_and_other_numbers_none():
+    said = read(lines("time,leveys,pituus", f"{WHEN},60.1699,24.9384")).said
+    assert "give --lat-field leveys --lon-field pituus" in said
+    assert "Warning" not in read(lines("time,price,zip,case_id", f"{WHEN},1.25,10001,123456")).said
+
+
+AREA = Point(-0.1, 51.5).buffer(1)
+COLLECTION = GeometryCollection([AREA, Point(-0.1246, 51.5007), Point(1, 2)])
+
+
+@pytest.mark.parametrize(
+    "place",
+    [
+        {"geometry": COLLECTION.__geo_interface__},
+        {"geometry": COLLECTION.wkt},
+        {"values": {"sijainti": [{"lon": -0.1246, "lat": 51.5007}]}},
+        {"locations": [AREA.__geo_interface__, Point(-0.1246, 51.5007).__geo_interface__]},
+    ],
+)
+def test_a_point_in_a_collection_or_a_list(place):
+    assert read(lines({"date": WHEN} | place)).positions == [BIG_BEN]
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"byte_order": 0, "flavor": "iso"}, {"include_srid": True}]
+)
+def test_binary_shapes(options):
+    small = Point(-0.1246, 51.5007).buffer(0.001)
+    shapes = [COLLECTION, small, small.exterior, MultiPolygon([small]), AREA, Point()]
+    shapes = shapely.set_srid([*shapes, *shapely.force_3d(shapes[:4])], 4326)
+    nested = b"\1\7\0\0\0\1\0\0\0" * 50_000 + Point(-0.1246, 51.5007).wkb
+    binary = [*shapely.to_wkb(shapes, **options), nested]
+    pq.write_table(pa.table({"time": [WHEN] * 11, "geometry": binary}), file := io.BytesIO())
+    assert read(file.getvalue()).positions == [*[BIG_BEN] * 4, None, None, *[BIG_BEN] * 5]

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from datetime import UTC, datetime
 
 from sdhp_reader import remarks
-from sdhp_reader.columns import names
 from sdhp_reader.columns.layout import named_fields
 from sdhp_reader.faults import Unreadable
 from sdhp_reader.shapes.platforms import PLATFORM_FIELDS
@@ -24,27 +23,7 @@ def check(file: WholeFile) -> None:
 
 def why_none(file: WholeFile, source: Source) -> str:
     """Why a file gave no post."""
-    layouts = file.reader.layouts
-    if (
-        file.rejects.causes
-        and any(layouts)
-        and not any(layout.times for layout in layouts.values())
-    ):
-        fields = tuple(dict.fromkeys(field for fields in layouts for field in fields))
-        kind = "column" if file.rows.columns else "field"
-        rows = "" if file.rows.columns else ", or the list of posts with --rows-field"
-        return (
-            f"no {kind} looks like a time. Name it with --time-field{rows}; "
-            f"the {kind}s are {names.listing(fields)}"
-        )
-    causes = file.rejects.by_cause()[:3]
-    if file.rejects.notices:
-        causes.append(counted(file.rejects.notices, "stream notice"))
-    if source.is_damaged:
-        causes.append("it is damaged or cut short")
-    if any(layouts) and "time" in "".join(causes[:1]):
-        causes.append(f"{remarks.choices(file)[0]} (see --time-field and --time-format)")
-    return "; ".join(causes) or "it has no rows"
+    return remarks.why_none(file, is_damaged=source.is_damaged)
 
 
 def account(file: WholeFile, source: Source) -> Iterator[str]:

@@ -18,7 +18,6 @@ from sdhp_service.posts.settings import InputSettings
 _HEAD_BYTES = 1 << 18
 _GIS = {b"SQLite format 3": ("GeoPackage", ".gpkg"), b"\x00\x00\x27\x0a": ("shapefile", ".shp")}
 _NOT_READ = {
-    b"\xd0\xcf\x11\xe0": "an old or locked Excel file: save it as xlsx or CSV",
     b"\x28\xb5\x2f\xfd": "compressed with Zstandard: pipe it in with zstd -dc",
     b"\x1f\x8b": "compressed twice: unpack it once",
     b"7z\xbc\xaf": "a 7z archive: unpack it",
@@ -50,11 +49,11 @@ def open_rows(source: Source, settings: InputSettings, *, is_utf8: bool) -> Iter
             raise UserError(f"{source.name} is an SQLite database: export its table as CSV")
         with source.on_disk(gis[1]) as path:
             yield gis_rows(source.name, path, gis[0], settings)
-    elif head.startswith(b"PK\x03\x04"):
-        from sdhp_service.posts.formats.xlsx import xlsx_rows
+    elif head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        from sdhp_service.posts.formats.workbook import workbook_rows
 
-        with source.seekable() as file, xlsx_rows(source.name, file, settings) as rows:
-            yield rows
+        with source.seekable() as file:
+            yield workbook_rows(source.name, file, settings)
     elif head.startswith(b"PAR1"):
         with source.seekable() as file:
             yield parquet_rows(source.name, file)
@@ -72,7 +71,7 @@ def _text_rows(source: Source, head: bytes, settings: InputSettings, is_utf8: bo
     if not is_utf8:
         encoding = legacy_encoding(source, is_json=is_json)
     if kind := xml_format(start):
-        rows = xml_rows(kind, lambda: encoding.open(source))
+        rows = xml_rows(kind, lambda: map(encoding.open, source.layers()))
     elif kind := feed_format(start):
         rows = feed_rows(kind, lambda: encoding.open(source), named_fields(settings))
     elif start.startswith("<?xml"):

@@ -1,16 +1,14 @@
 """The rows of a GeoPackage or a shapefile, through GDAL."""
 
-import math
 import warnings
 from pathlib import Path
 from typing import Any
 
 import pyogrio
-import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from sdhp_reader.columns import names
-from sdhp_reader.rows import Lines, Rows
+from sdhp_reader.rows import Lines, Rows, located
 from sdhp_reader.values.crs import is_known
 from sdhp_service.errors import UserError
 from sdhp_service.posts.formats.header import parts_named
@@ -80,13 +78,5 @@ def _batch(path: Path, layer: str, start: int, crs: str | None, encoding: str | 
         return [BadPost("the file is damaged from here on", "bad_row")]
     columns = [[None if v != v else v for v in field.tolist()] for field in fields]
     if shapes is not None:
-        boxes = shapely.bounds(shapely.from_wkb(shapes, on_invalid="ignore")).tolist()
-        columns.append([_geometry(box, crs) for box in boxes])
+        columns.append([located(shape, crs) for shape in shapes])
     return list(zip(*columns, strict=True))
-
-
-def _geometry(box: list[float], crs: str | None) -> dict[str, Any] | None:
-    """A shape's corners, which are all that its position depends on."""
-    if math.isnan(box[0]):
-        return None
-    return {"coordinates": box[:2] if box[:2] == box[2:] else [box[:2], box[2:]], "crs": crs}

@@ -3,15 +3,16 @@
 GDAL would split these into a layer for each folder or kind of point, and give a KML track one time.
 """
 
-import html
 import re
-from collections.abc import Callable, Iterator
+import zlib
+from collections.abc import Callable, Iterable, Iterator
 from typing import IO, Any
 from xml.etree.ElementTree import Element, ParseError
 
 from defusedxml.ElementTree import iterparse
 
 from sdhp_reader.rows import Lines, Rows
+from sdhp_reader.values.strings import without_markup
 from sdhp_service.posts.post import BadPost
 
 Row = dict[str, Any]
@@ -19,7 +20,6 @@ Row = dict[str, Any]
 _ROOT = re.compile(
     r"\s*(?:<\?.*?\?>\s*|<!--.*?-->\s*|<!DOCTYPE[^<>]*>\s*)*+<(?:\w+:)?(gpx|kml)\b", re.S
 )
-_TAG = re.compile(r"</?[a-zA-Z][^<>]*>")
 _RENAMED = {"name": "title", "cmt": "comment", "when": "time", "begin": "time"}
 _POINTS = ("wpt", "trkpt", "rtept")
 
@@ -29,14 +29,14 @@ def xml_format(head: str) -> str | None:
     return found[1].upper() if (found := _ROOT.match(head)) else None
 
 
-def xml_rows(kind: str, open_text: Callable[[], IO[str]]) -> Rows:
+def xml_rows(kind: str, open_texts: Callable[[], Iterable[IO[str]]]) -> Rows:
     """A row for each point or placemark. Its `name` is called `title`."""
 
     def read() -> Lines:
         number = 0
         try:
-            for element in elements(open_text(), _POINTS if kind == "GPX" else ("Placemark",)):
-                for row in [_point(element)] if kind == "GPX" else _placemark(element):
+            for text in open_texts():
+                for row in _points(text) if kind == "GPX" else _placemarks(text):
                     number += 1
                     yield number, row, row
         except UnicodeDecodeError:
@@ -61,28 +61,48 @@ def elements(text: IO[str], tags: tuple[str, ...]) -> Iterator[Element]:
             parents[-1].remove(element)
 
 
-def _point(point: Element) -> Row:
-    leaves = (leaf for leaf in point.iter() if leaf is not point and not len(leaf))
-    return {**_fields(leaves), "lat": point.get("lat"), "lon": point.get("lon")}
+def _points(text: IO[str]) -> Iterator[Row]:
+    track = None
+    for point in elements(text, (*_POINTS, "trk")):
+        if point.tag == "trk":
+            track = None
+            continue
+        leaves = (leaf for leaf in point.iter() if leaf is not point and not len(leaf))
+        row = {**_fields(leaves), "lat": point.get("lat"), "lon": point.get("lon")}
+        if point.tag == "trkpt":
+            row["author"] = track = track or _track_name(row)
+        yield row
+
+
+def _placemarks(text: IO[str]) -> Iterator[Row]:
+    for mark in elements(text, ("Placemark",)):
+        yield from _placemark(mark)
 
 
 def _placemark(mark: Element) -> Iterator[Row]:
     paths = ("name", "description", "TimeStamp/when", "TimeSpan/begin")
     row = _fields(leaf for path in paths for leaf in mark.iterfind(path))
     if "description" in row:
-        row["description"] = " ".join(html.unescape(_TAG.sub(" ", row["description"])).split())
+        row["description"] = without_markup(row["description"])
     if author := mark.findtext("author/name"):
         row["author"] = author
     for data in (*mark.iter("Data"), *mark.iter("SimpleData")):
         row.setdefault(data.get("name", ""), (data.findtext("value") or data.text or "").strip())
     for track in mark.iter("Track"):
         for when, coord in zip(track.iterfind("when"), track.iterfind("coord"), strict=False):
-            yield row | {"time": when.text, "geometry": _geometry([(coord.text or "").split()])}
+            row = row | {"time": when.text, "geometry": _geometry([(coord.text or "").split()])}
+            row.setdefault("author", _track_name(row))
+            yield row
     if mark.find(".//Track") is None:
         shape = next(mark.iter("Point"), mark)
         text = " ".join(leaf.text or "" for leaf in shape.iter("coordinates"))
         points = [point.split(",") for point in text.replace(", ", ",").split()]
         yield row | {"geometry": _geometry(points)}
+
+
+def _track_name(first: Row) -> str:
+    """One track is one author, whose name differs from those in other files."""
+    return f"track-{zlib.crc32(ascii(first).encode()):08x}"
 
 
 def _fields(leaves: Iterator[Element]) -> Row:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from sdhp_reader.columns import names
 from sdhp_reader.columns.layout import choose_layout, named_fields
 from sdhp_reader.columns.profile import Column, Profile
-from sdhp_reader.rows import Line, Lines
+from sdhp_reader.rows import Line, Lines, unique_names
 from sdhp_reader.values.positions import PEOPLED_LATITUDES, is_coordinate
 from sdhp_reader.values.times import time_kind
 from sdhp_service.errors import UserError
@@ -40,7 +40,7 @@ def find_header(head: Sequence[Line], settings: InputSettings) -> Header | None:
     rows = [(line, cells) for line, cells, _ in head if isinstance(cells, list) and _width(cells)]
     if settings.columns:
         fitting = sum(len(cells) == len(settings.columns) for _, cells in rows)
-        return Header(0, _unique(settings.columns), (2, fitting))
+        return Header(0, unique_names(settings.columns), (2, fitting))
     widths = Counter(len(cells) for _, cells in rows)
     best = None
     for line, cells in rows:
@@ -50,7 +50,7 @@ def find_header(head: Sequence[Line], settings: InputSettings) -> Header | None:
             continue
         if len(cells) > MOST_COLUMNS or 2 * sum(map(is_coordinate, cells)) > _width(cells):
             continue
-        columns = _unique(cells)
+        columns = unique_names(cells)
         is_usual_width = 2 * widths[len(cells)] >= max(widths.values())
         score = (2 * parts_named(columns, settings) + is_usual_width, min(_width(cells), 3))
         if best is None or score > best.score:
@@ -58,7 +58,7 @@ def find_header(head: Sequence[Line], settings: InputSettings) -> Header | None:
     if (best is None or best.score[0] < 4) and (guess := _from_values(rows, widths)):
         return guess
     if best and _has_row_names([cells for line, cells in rows if line > best.line], best):
-        return best._replace(columns=_unique(["", *best.columns]))
+        return best._replace(columns=unique_names(["", *best.columns]))
     return best
 
 
@@ -82,7 +82,7 @@ def _from_values(rows: Sequence[tuple[int, list[Any]]], widths: Counter[int]) ->
     found = {0: "id"} if columns[0].mean_words <= 1 and not columns[0].holds("words") else {}
     found |= {times[0]: "date" if clocks else "time"} | dict.fromkeys(clocks, "time")
     found |= dict.fromkeys(pairs[0], "lon") | {lats[0]: "lat"}
-    named = _unique([found.get(n) for n in range(width)])
+    named = unique_names([found.get(n) for n in range(width)])
     note = f"It has no header, and was read as with --columns {shlex.quote(','.join(named))}."
     return Header(data[0][0] - 1, named, (6, 3), note)
 
@@ -119,7 +119,7 @@ def named_rows(lines: Lines, header: Header) -> Lines:
         width = _width(cells)
         if not width:
             continue
-        if cells[width - 1] in columns and _unique(cells)[:width] == columns[:width]:
+        if cells[width - 1] in columns and unique_names(cells)[:width] == columns[:width]:
             continue
         if width > len(columns):
             yield line, BadPost("more cells than the header has columns", "bad_row"), source
@@ -133,14 +133,6 @@ def _width(cells: Sequence[Any]) -> int:
     while width and (cells[width - 1] is None or not str(cells[width - 1]).strip()):
         width -= 1
     return width
-
-
-def _unique(cells: Sequence[Any]) -> tuple[str, ...]:
-    columns: dict[str, None] = {}
-    for number, cell in enumerate(cells, 1):
-        name = " ".join(str("" if cell is None else cell).replace("\ufeff", "").split())
-        columns[name if name and name not in columns else f"column {number}"] = None
-    return tuple(columns)
 
 
 def _is_date(cell: Any) -> bool:

@@ -5,7 +5,7 @@ import math
 from contextlib import suppress
 from typing import IO, Any
 
-from sdhp_reader.rows import Lines, Rows
+from sdhp_reader.rows import Lines, Rows, located
 from sdhp_service.errors import UserError
 from sdhp_service.posts.post import BadPost
 
@@ -29,7 +29,7 @@ def parquet_rows(name: str, file: IO[bytes]) -> Rows:
     except (pa.ArrowException, OSError, ValueError):
         raise UserError(f"{name} is a damaged Parquet file") from None
 
-    systems = _stated_systems(schema.metadata)
+    systems = _stated_systems(schema)
 
     def values(column: Any) -> list[Any]:
         if pa.types.is_timestamp(column.type):
@@ -51,8 +51,7 @@ def parquet_rows(name: str, file: IO[bytes]) -> Rows:
                     number += 1
                     row = dict(zip(columns, cells, strict=True))
                     for column, crs in systems.items():
-                        if isinstance(shape := row.get(column), bytes):
-                            row[column] = {"wkb": shape, "crs": crs}
+                        row[column] = located(row.get(column), crs)
                     yield number, row, row
         except (pa.ArrowException, OSError, ValueError):
             yield number + 1, BadPost("the file is damaged from here on", "bad_row"), ""
@@ -60,13 +59,16 @@ def parquet_rows(name: str, file: IO[bytes]) -> Rows:
     return Rows("Parquet", read, None if is_nested else columns, unit="row")
 
 
-def _stated_systems(metadata: Any) -> dict[str, str]:
-    """The CRS of each column of GeoParquet that has one."""
+def _stated_systems(schema: Any) -> dict[str, str]:
+    """The CRS of each column that has one, as GeoArrow or GeoParquet states it."""
+    stated = {}
+    for field in schema:
+        with suppress(LookupError, TypeError, ValueError):
+            stated[field.name] = json.loads(field.metadata[b"ARROW:extension:metadata"])["crs"]
     with suppress(LookupError, TypeError, ValueError, AttributeError):
-        columns = json.loads(metadata[b"geo"])["columns"]
-        stated = {name: column["crs"] for name, column in columns.items() if column.get("crs")}
-        return {n: crs if isinstance(crs, str) else json.dumps(crs) for n, crs in stated.items()}
-    return {}
+        columns = json.loads(schema.metadata[b"geo"])["columns"]
+        stated |= {name: column["crs"] for name, column in columns.items() if column.get("crs")}
+    return {n: crs if isinstance(crs, str) else json.dumps(crs) for n, crs in stated.items() if crs}
 
 
 def _text_if_possible(value: bytes | None) -> str | bytes | None:

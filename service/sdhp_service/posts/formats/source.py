@@ -21,13 +21,13 @@ from sdhp_reader.columns import names
 from sdhp_service.errors import UserError
 
 _ZIP = b"PK\x03\x04"
-_NO_DATA = re.compile(
-    r"(?:^|/)(?:\.|__MACOSX)|\.(?:md|pdf|html?|docx?|rtf|xml|png|jpe?g|gif|qmd|qix|sb[nx])$", re.I
-).search
-_SELDOM_DATA = (
-    re.compile(r"read[ _-]?me|licen[cs]e|citation|copying|metadata|dictionary|codebook", re.I),
-    re.compile(r"\.txt$", re.I),
+_NO_DATA = (
+    r"(?:^|/)(?:\.|__MACOSX)|\.(?:md|pdf|html?|docx?|rtf|png|jpe?g|gif)$",
+    r"^(?!.*\.(?:[ct]sv|tab|txt|dat|\w*jsonl?|xls\w?|ods|parquet|gpkg|shp|gpx|kml)$)",
+    r"read[ _-]?me|licen[cs]e|citation|copying|metadata|dictionary|codebook",
+    r"\.txt$",
 )
+"""Files of an archive that give way to any others, in this order."""
 _SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg")
 _BUFFER_BYTES = 1 << 16
 _DAMAGE = (EOFError, OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
@@ -42,11 +42,18 @@ class Source:
         """Which of an archive's several files is read."""
         self.is_damaged = False
         """Whether decompression has ended early. What came before that point is still read."""
-        self._file = file
+        self._file, self._turn = file, 0
+        self._members = [name]
 
     def open(self) -> io.BufferedReader:
         """The content from its start. Only the stream that was opened last may be read."""
         return io.BufferedReader(_Forgiving(self._decompressed(), self), _BUFFER_BYTES)
+
+    def layers(self) -> Iterator["Source"]:
+        """This source as each of its data files in turn. Only a KMZ has several."""
+        for turn in range(len(self._members)):
+            self._turn = turn
+            yield self
 
     @contextmanager
     def seekable(self) -> Iterator[IO[bytes]]:
@@ -98,27 +105,22 @@ class Source:
         try:
             archive = zipfile.ZipFile(self._file)
             members = [n for n in archive.namelist() if not n.endswith("/")]
-            if "[Content_Types].xml" in members:
+            if not {"[Content_Types].xml", "mimetype"}.isdisjoint(members):
                 self._file.seek(0)
                 return self._file
-            data = members if len(members) == 1 else _data_among(members)
-            if len(data) == 1 and "mimetype" not in members:
-                self.member = data[0] if len(members) > 1 else None
-                return archive.open(data[0])
+            data = members
+            for pattern in _NO_DATA:
+                data = [name for name in data if not re.search(pattern, name, re.I)] or data
+            if len(data) == 1 or all(name.lower().endswith(".kml") for name in data):
+                self._members = data
+                self.member = ", ".join(data) if len(members) > 1 else None
+                return archive.open(data[self._turn])
         except Exception as error:  # zipfile has no one error for a damaged or locked archive.
             raise UserError(f"{self.name} is a damaged workbook or zip archive: {error}") from None
         raise UserError(
-            f"{self.name} is an archive of {len(members)} files ({names.listing(tuple(members), 5)}"
-            "), or a kind of workbook that sdhp does not read: unpack it, or save it as xlsx or CSV"
+            f"{self.name} is an archive of {len(members)} files "
+            f"({names.listing(tuple(data), 5)}): unpack the one to read"
         )
-
-
-def _data_among(members: list[str]) -> list[str]:
-    """Without notes, licences, pictures and a shapefile's other parts."""
-    data = [n for n in members if n[-4:].lower() not in _SHAPEFILE_PARTS and not _NO_DATA(n)]
-    for pattern in _SELDOM_DATA:
-        data = [name for name in data if not pattern.search(name)] or data
-    return data
 
 
 def _is_part_of(shapefile: str, name: str) -> bool:
