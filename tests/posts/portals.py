@@ -33,6 +33,7 @@ class Table:
         self.failure = None
         """While this is (status, headers, body), it answers every request."""
         self._clock_s = int(time.time()) - 30 * _DAY_S
+        self.loaded_s = self._clock_s
         self._cases, self._numbers = count(1), count(1)
 
     def add(self, how_many=1, at=None, step_s=7, **columns):
@@ -123,7 +124,7 @@ def _socrata(table, url, query):
     rows = _socrata_rows(table, _page(_sorted(table.rows, order, ":id"), offset, limit or 1_000))
     if not url.path.endswith(".csv"):
         return rows
-    writer = csv.DictWriter(text := io.StringIO(), [*table.shown(table.rows[0], _floating)])
+    writer = csv.DictWriter(text := io.StringIO(), [*table.shown(Table().add()[0], _floating)])
     writer.writeheader()
     writer.writerows(rows)
     return text.getvalue().encode()
@@ -133,7 +134,11 @@ def _socrata3(table, url, query):
     rows = _sorted(table.rows, _soql(query.get("query", "SELECT *"))[0], ":id")
     size = int(query.get("pageSize", len(rows)))
     rows = _page(rows, (int(query.get("pageNumber", 1)) - 1) * size, size)
-    system = ({":id": f"row-{row['number']:x}~a", ":version": "rv-a1b2"} for row in rows)
+    system = (
+        {":id": f"row-{row['number']:x}~a", ":version": "rv-a1b2"}
+        | dict.fromkeys((":created_at", ":updated_at"), _zulu(table.loaded_s + row["number"]))
+        for row in rows
+    )
     return [own | row for own, row in zip(system, _socrata_rows(table, rows), strict=True)]
 
 

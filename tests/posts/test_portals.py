@@ -87,13 +87,13 @@ def test_a_pasted_url_gives_the_newest_rows_and_all_of_a_nightly_batch(kind, sca
     assert all(post.lat and post.lon for post in feed.posts)
 
 
-@pytest.mark.parametrize("kind", [kind for kind in SERVICES if "csv" not in kind])
+@pytest.mark.parametrize("kind", SERVICES)
 def test_a_feed_that_starts_empty_catches_up_after_a_restart(kind):
     with following(kind, table := Table()) as feed:
         assert (feed.poll(), feed.last.is_first) == ([], True)
         rows = table.add(3)
         assert feed.poll() == texts(rows)
-        rows = table.add(130)
+        rows = table.add(147)
         feed.restart()
         assert (feed.poll(), feed.last.is_first) == (texts(rows), False)
 
@@ -118,7 +118,7 @@ def test_an_idle_poll_is_one_request():
         assert (len(feed.requests) - before, feed.last.changes) == (1, {})
 
 
-@pytest.mark.parametrize("kind", ["socrata", "ckan", "arcgis"])
+@pytest.mark.parametrize("kind", ["socrata", "socrata3", "ckan", "arcgis"])
 def test_rows_with_no_time_do_not_hide_the_newest(kind):
     table = table_of(100)
     table.add(120, created=None)
@@ -127,6 +127,7 @@ def test_rows_with_no_time_do_not_hide_the_newest(kind):
         feed.poll()
         rows = table.add(70)
         assert feed.poll() == texts(rows)
+    assert feed.posts[-1].time.timestamp() == rows[-1]["created"]
 
 
 @pytest.mark.parametrize("kind", ["socrata", "ckan", "open311"])
@@ -233,6 +234,16 @@ def test_a_row_with_only_a_number_is_one_post_however_it_is_edited(kind):
         assert feed.poll() == []
         twin = table.add(**{key: value for key, value in table.rows[3].items() if key != "number"})
         assert feed.poll() == texts(twin)
+
+
+def test_a_portals_own_columns_are_used_if_they_are_named_or_are_the_only_time():
+    with following("arcgis", table_of(2), id_field="objectid") as feed:
+        feed.poll()
+    assert [post.id for post in feed.posts] == ["1", "2"]
+    with following("socrata3", table := table_of(2, created=None)) as feed:
+        assert feed.poll() == texts(table.rows)
+        feed.restart()
+        assert texts(table.add(created=None)) == feed.poll()
 
 
 def quake(ids, seconds, magnitude=1.0):

@@ -4,7 +4,7 @@ import io
 import json
 import re
 from collections import Counter
-from collections.abc import Callable, Container, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -14,6 +14,7 @@ from statistics import median
 from typing import Any, NamedTuple
 
 from sdhp_reader.columns.layout import named_fields
+from sdhp_reader.columns.names import squash
 from sdhp_reader.ids import is_content_id
 from sdhp_reader.rows import Lines, Rows
 from sdhp_reader.whole_file import STRAY_SHARE, Lessons, WholeFile
@@ -30,6 +31,8 @@ _INDEX = "sdhp_row"
 """A field that is added to each row, to find its place in the reply once the posts are sorted."""
 _NUMBER_COLUMN = re.compile(r":id|objectid(_\d+)?|(esri_)?oid|(ogc_)?fid", re.I).fullmatch
 _SORTS_AS_A_TIME = re.compile(r"\d{4}[-/]\d\d[-/]\d\d|\d{8,}(\.\d+)?$").match
+_LOAD_STAMP = ":created_at"
+"""Socrata's. It is a row's time only in a table that has no other."""
 _ENVELOPES = ("attributes", "properties")
 _MOST_BAD_ROWS = 100_000
 
@@ -87,15 +90,20 @@ class PageReader:
         """What an earlier run chose, and then what this one has."""
         self._settings, self._tell = settings, tell
         self._lesson: _Lesson | None = None
+        self._has_own_time = choices.get("time") not in (None, [_LOAD_STAMP])
         self._bad_rows: set[int] = set()
 
     def read(self, reply: Reply) -> Page:
-        """Changes nothing, so a reply can be tried and put aside. Raises `UserError`."""
+        """A reply can be tried and put aside: only `keep` settles anything. Raises `UserError`."""
         if not reply.body.strip():
             return Page(reply)
         if self._lesson is not None:
             return self._read(reply, self._lesson.settings, self._lesson.lessons)
         page = self._read(reply, self._settings, None)
+        self._has_own_time |= bool(page.choices["time"])
+        if not self._has_own_time and _LOAD_STAMP.encode() in reply.body:
+            by_stamp = self._settings.model_copy(update={"time_field": (_LOAD_STAMP,)})
+            page = self._read(reply, by_stamp, None)
         if not (self.choices and page.lesson):
             return page
         return self._read(reply, *restored(self.choices, *page.lesson[:2], page.choices))
@@ -130,7 +138,7 @@ class PageReader:
         originals: list[Any] = []
 
         def read(file: WholeFile) -> None:
-            file.rows = _without_numbers(file.rows, named_fields(settings), originals)
+            file.rows = _without_portals_columns(file.rows, named_fields(settings), originals)
             file.means = file.means._replace(rejects=settings.rejects or "")
             if lessons is None:
                 file.read(adds_suffixes=False)
@@ -140,13 +148,14 @@ class PageReader:
         with closing(read_whole(reply.source, settings, read, [_INDEX], is_feed=True)) as file:
             count = len(originals)
             page = Page(reply, [], count, reply.has_more(count), bad_rows=_bad_rows(file))
+            page = replace(page, choices=choices_of(file))
             if not len(file.posts):
                 fault = f"{reply.source.name} has no usable row: {why_none(file, reply.source)}"
                 return replace(page, fault=fault if file.rejects.causes else None)
             posts = sorted(file.posts, key=lambda post: int(post[-1]))
             sources = [originals[int(post[-1])] for post in posts]
             rows = list(map(partial(_row, file.rows.format), posts, sources))
-            page = replace(page, rows=rows, choices=choices_of(file))
+            page = replace(page, rows=rows)
             if self._lesson is None:
                 lesson = _Lesson(settings, file.lessons, list(account(file, reply.source)))
                 page = replace(page, lesson=lesson)
@@ -157,11 +166,16 @@ class PageReader:
         return _with_order(page, sources)
 
 
-def _without_numbers(rows: Rows, named: Container[str], originals: list[Any]) -> Rows:
-    """A portal numbers its rows afresh whenever it loads its table, so no number is made an id."""
+def _without_portals_columns(rows: Rows, named: Iterable[str], originals: list[Any]) -> Rows:
+    """A portal numbers and stamps its rows afresh whenever it loads its table.
+
+    So those columns are no part of a post, unless the user has `named` them.
+    """
+    wanted = {*map(squash, named)}
 
     def is_dropped(name: str, value: Any) -> bool:
-        return _is_number(name, value) and name not in named
+        is_portals = name.startswith(":") or _is_number(name, value)
+        return is_portals and squash(name) not in wanted
 
     def cleaned(row: dict[str, Any]) -> dict[str, Any]:
         kept = {name: value for name, value in row.items() if not is_dropped(name, value)}
@@ -169,7 +183,8 @@ def _without_numbers(rows: Rows, named: Container[str], originals: list[Any]) ->
             if type(inner := row.get(envelope)) is dict:
                 kept[envelope] = cleaned(inner)
                 # GeoJSON repeats the number as the feature's id.
-                if any(is_dropped(*item) and item[1] == row.get("id") for item in inner.items()):
+                numbers = (value for name, value in inner.items() if is_dropped(name, value))
+                if "id" not in wanted and row.get("id") in numbers:
                     kept.pop("id", None)
         return kept
 
