@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
+from sdhp_service.towns import town_near
 from sdhp_service.views.basemap import sheet
 from sdhp_service.views.box import WORLD, Box
-from sdhp_service.views.towns import town_near
 
 
 def is_within(drawn, layer, lat, lon):

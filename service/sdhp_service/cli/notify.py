@@ -20,8 +20,8 @@ from sdhp_service.notify.settings import NotifySettings
 from sdhp_service.progress import say
 from sdhp_service.stream.connection import check_broker
 from sdhp_service.stream.settings import KafkaSettings
+from sdhp_service.towns import load_towns
 from sdhp_service.views.settings import ZoneSettings
-from sdhp_service.views.towns import load_towns
 
 SETTINGS = (NotifySettings, ZoneSettings, KafkaSettings)
 HELP = Help(

@@ -21,9 +21,9 @@ from sdhp_service.posts.post import Post
 from sdhp_service.progress import counted
 from sdhp_service.stream.follower import follow
 from sdhp_service.stream.publisher import publish
+from sdhp_service.towns import load_towns
 from sdhp_service.views.records import read_alert, read_pattern
 from sdhp_service.views.sentence import alert_summary
-from sdhp_service.views.towns import load_towns
 from sdhp_service.wording import PATTERN_HEADING, pattern_line
 
 _START_TIMEOUT_S = 120.0

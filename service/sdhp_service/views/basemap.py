@@ -13,13 +13,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from sdhp_service.towns import load_towns
 from sdhp_service.views.box import Box
-from sdhp_service.views.towns import towns_in
 
 _STEPS_ACROSS = 6000
 _SMALLEST_ISLAND_STEPS = 10
 _WIDEST_FINE_DEG = 45
 _WIDEST_MEDIUM_DEG = 200
+_TOWN_GRID = 56
 _LAKE_LEVELS = (2, 4)
 
 
@@ -56,8 +57,27 @@ def sheet(box: Box) -> dict[str, Any]:
         "rivers": lines("rivers") if detail == "i" else [],
         "states": lines("states") if detail != "c" else [],
         "countries": lines("countries"),
-        "towns": towns_in(box),
+        "towns": _towns_in(box),
     }
+
+
+def _towns_in(box: Box) -> list[tuple[str, float, float, int]]:
+    """Name, latitude, longitude and population of the largest town in each cell of a grid."""
+    towns = load_towns()
+    rows = np.flatnonzero(box.contains(towns.lats, towns.lons))
+    cell = max(box.east - box.west, box.north - box.south, 1e-3) / _TOWN_GRID
+    columns = (towns.lons[rows] - box.west) % 360 // cell
+    lines = (towns.lats[rows] - box.south) // cell
+    largest = np.sort(rows[np.unique(lines * (_TOWN_GRID + 1) + columns, return_index=True)[1]])
+    return list(
+        zip(
+            towns.names[largest].tolist(),
+            towns.lats[largest].round(4).tolist(),
+            towns.lons[largest].round(4).tolist(),
+            towns.populations[largest].astype(int).tolist(),
+            strict=True,
+        )
+    )
 
 
 def _outlines(

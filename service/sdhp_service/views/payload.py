@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from sdhp_service.events import AlertEvent, AssignmentEvent, PatternEvent
+from sdhp_service.towns import town_near
 from sdhp_service.views.keys import key_of
 from sdhp_service.views.sentence import alert_place, alert_sentence
-from sdhp_service.views.towns import town_near
 
 _Array = NDArray[np.float64]
 

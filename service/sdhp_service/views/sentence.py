@@ -2,7 +2,7 @@
 
 from sdhp_service.events import AlertEvent
 from sdhp_service.progress import counted
-from sdhp_service.views.towns import Town, nearest_town, town_near
+from sdhp_service.towns import Town, nearest_town, town_near
 from sdhp_service.wording import harmless
 
 _NEAR_M = 1_500

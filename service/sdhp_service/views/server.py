@@ -9,10 +9,10 @@ from aiohttp import web
 from sdhp_service.errors import UserError
 from sdhp_service.stream.connection import check_broker
 from sdhp_service.stream.settings import KafkaSettings
+from sdhp_service.towns import load_towns
 from sdhp_service.views.feed import Feed
 from sdhp_service.views.routes import build_app
 from sdhp_service.views.settings import MapSettings
-from sdhp_service.views.towns import load_towns
 
 _SHUTDOWN_S = 1.0
 
