@@ -173,6 +173,18 @@ class ExamplePost(BaseModel):
     text: str
 
 
+def _title_of(alert: Alert) -> str:
+    """Where its posts give it no words, its place must name it, and the core knows no towns."""
+    if alert.words or alert.scope == "wide" or alert.lat is None or alert.lon is None:
+        return alert.title
+    from sdhp_service.towns import nearest_town, town_near  # Slow to load, and seldom needed.
+
+    if town := town_near(alert.lat, alert.lon, (alert.radius_m or 0) / 2):
+        return f"{alert.title} near {town.name}"
+    town = nearest_town(alert.lat, alert.lon)
+    return f"{alert.title}, {town.distance_m / 1000:,.0f} km from {town.name} ({town.region})"
+
+
 def _title_from_words(fields: dict[str, Any]) -> str:
     """For an alert of a release that gave no titles."""
     return ", ".join(fields.get("words", ())[:_TITLE_WORDS]).strip() or "Unusual activity"
@@ -254,7 +266,7 @@ class AlertEvent(Event):
             history_step_s=alert.history.step_s,
             history_seen=alert.history.seen,
             history_usual=tuple(round(people, 3) for people in alert.history.usual),
-            title=alert.title,
+            title=_title_of(alert),
             subjects=alert.subjects,
             scope=alert.scope,
             priority=alert.priority,
