@@ -1,54 +1,70 @@
-"""The walk-through's own commands, with a feed and a webhook on loopback in place of its URLs."""
+"""The commands of the README and the walk-through, with loopback servers in place of their URLs."""
 
+import csv
+import json
 import re
 import shlex
-from datetime import datetime
-from zoneinfo import ZoneInfo
 
-from sdhp_core.simulate import City
-from sdhp_service.views.keys import key_of
+import pytest
+
 from tests.notify.servers import webhook
-from tests.posts.server import serving
-from tests.support.commands import Running, run_sdhp
+from tests.posts.portals import portal
+from tests.support.commands import run_sdhp
 from tests.test_docs import ROOT, blocks
+from tests.watch.town import Town, Watch, titles
 
-PAGE = ROOT / "docs/walkthrough.md"
-FEED = "https://data.example.org"
-
-
-def row(post):
-    local = datetime.fromisoformat(post["time"]).astimezone(ZoneInfo("Europe/London"))
-    cells = (post.get(name) or "" for name in ("lat", "lon", "text", "author"))
-    return ",".join([f"{local:%Y-%m-%d %H:%M:%S}", *(f'"{cell}"' for cell in cells)])
+README, WALKTHROUGH = ROOT / "README.md", ROOT / "docs/walkthrough.md"
+FEED = "https://data.example.org/resource/abcd-1234.json"
 
 
-def test_from_a_csv_to_a_report_a_live_feed_and_a_notification(tmp_path):
-    script = "".join(blocks(PAGE, "sh"))
-    report, demo, trial, notify = map(shlex.split, re.findall(r"(?m)^sdhp (.*)", script))
-    (variable,) = re.findall(r"export (\w+)=", script)
-    header = blocks(PAGE, "csv")[0].splitlines()[0]
-    lines = [header, *map(row, City().posts(1_300))]
+def command(page, name):
+    return shlex.split(re.search(rf"(?m)^sdhp ({name} [^#\n]*)", "".join(blocks(page, "sh")))[1])
 
-    (tmp_path / "reports.csv").write_text("\n".join(lines), encoding="utf-8")
-    done = run_sdhp(*report, cwd=tmp_path)
-    assert done.returncode == 0, done.stderr
-    assert blocks(PAGE, "text")[0] in done.stderr
-    assert re.search(r"Wrote report.html: [1-9]\d* alerts?, .* from 1,300 posts", done.stderr)
-    assert "match" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
-    served = lines[:100]
-    with serving(lambda _: "\n".join(served).encode()) as feed, webhook() as hook:
-        assert run_sdhp(*trial, env={variable: hook.url}).returncode == 0
-        assert hook.taken.pop().body["title"] == "A test from sdhp"
+def variables(page, hook):
+    (name,) = re.findall(r"export (\w+)=", "".join(blocks(page, "sh")))
+    return {name: hook.url, "no_proxy": "*"}
 
-        demo = [word.replace(FEED, feed.url) for word in demo]
-        with Running(*demo, "--port", 0, "--interval", 1, env={"TMPDIR": tmp_path}) as live:
-            broker = live.wait_for(r"Kafka +(\S+)")[1]
-            with Running(*notify, "--broker", broker, env={variable: hook.url}) as notifier:
-                live.wait_until(lambda: feed.requests, "the first poll")
-                served.extend(lines[100:])
-                word = live.wait_for(r"(?m)^ALERT +\S+ \S+ +([#\w]+)")[1]
-                sent = notifier.wait_until(lambda: hook.taken, "a notification")[0].body
-                assert word in sent["alert"]["words"]
-                assert sent["link"].endswith(key_of("world", sent["alert"]["alert_id"]))
-            assert live.stop() == 0
+
+@pytest.fixture
+def town():
+    town = Town()
+    town.routine(350)
+    town.emergency()
+    town.routine(50)
+    return town
+
+
+@pytest.mark.parametrize("page", [README, WALKTHROUGH], ids=lambda page: page.name)
+def test_from_a_url_to_a_notification(page, town, tmp_path):
+    with portal("socrata", town) as feed, webhook() as hook:
+        _, *args = (word.replace(FEED, feed.url) for word in command(page, "watch"))
+        with Watch(*args, env=variables(page, hook), cwd=tmp_path) as watch:
+            watch.wait_for("Caught up")
+            assert all(shown in watch.stderr for shown in blocks(page, "text"))
+            assert watch.alerts() and not hook.taken
+
+            hazard = town.emergency()
+            sent = watch.wait_until(lambda: hook.taken, "a notification")[0].body
+            assert hazard in sent["message"].lower()
+            assert re.search(r"Raised: .* E[SD]T", sent["message"])
+            shown = watch.json("page/changes")["alerts"]
+            assert sent["link"] in [f"{watch.address}#alert={alert['key']}" for alert in shown]
+            assert watch.stop() == 0
+
+
+def test_the_test_message():
+    with webhook() as hook:
+        done = run_sdhp(*command(WALKTHROUGH, "notify"), env=variables(WALKTHROUGH, hook))
+    assert (done.returncode, titles(hook)) == (0, ["A test from sdhp"])
+
+
+def test_from_a_file_to_a_report(town, tmp_path):
+    header = json.loads(blocks(WALKTHROUGH, "json")[0])
+    rows = [
+        (post.id, post.time, post.text, post.author, post.lat, post.lon) for post in town.posts()
+    ]
+    with (tmp_path / "reports.csv").open("w", newline="") as file:
+        csv.writer(file).writerows([header, *rows])
+    done = run_sdhp(*command(WALKTHROUGH, "report"), cwd=tmp_path)
+    assert re.search(r"Wrote report.html: [1-9]\d* alerts?\b.* from 420 posts", done.stderr)

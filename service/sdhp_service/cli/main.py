@@ -16,6 +16,7 @@ from sdhp_service.errors import UserError
 
 COMMANDS = {
     "demo": "watch posts become patterns, on an embedded broker",
+    "watch": "follow a live feed: a lasting map and notifications, no Kafka",
     "report": "run the model on a file and write one self-contained page",
     "run": "run the model on a file, without Kafka",
     "convert": "write a file's posts as sdhp reads them",

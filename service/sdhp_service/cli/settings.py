@@ -26,6 +26,7 @@ from sdhp_service.posts.settings import InputSettings
 from sdhp_service.stream.settings import KafkaSettings
 from sdhp_service.stream.worker_settings import WorkerSettings
 from sdhp_service.views.settings import MapSettings
+from sdhp_service.watch.settings import WatchSettings
 
 _VARIABLE_PREFIX = "SDHP_"
 _FLAG_PREFIX = "setting:"
@@ -61,6 +62,7 @@ class Settings:
     worker: WorkerSettings
     map: MapSettings
     notify: NotifySettings
+    watch: WatchSettings
 
 
 class _Given(NamedTuple):

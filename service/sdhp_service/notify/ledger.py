@@ -30,7 +30,7 @@ class Ledger:
         self._told: OrderedDict[str, _Told] = OrderedDict()
 
     def news_in(self, alert: AlertEvent) -> News | None:
-        if (told := self._told.get(_name(alert))) is None:
+        if (told := self._told.get(name_of(alert))) is None:
             return "first" if self._passes_filters(alert) else None
         if alert.revision <= told.revision:
             return None
@@ -41,9 +41,9 @@ class Ledger:
     def note(self, alert: AlertEvent, at_s: float) -> None:
         """This revision was dealt with at that time. If it was too old then, it was not told."""
         if self.news_in(alert) and not self._settings.is_too_old(alert.last_time.timestamp(), at_s):
-            before = self._told.get(_name(alert))
+            before = self._told.get(name_of(alert))
             as_high = alert.priority == "high" or (before is not None and before.as_high)
-            self._told[_name(alert)] = _Told(alert.revision, as_high)
+            self._told[name_of(alert)] = _Told(alert.revision, as_high)
             if len(self._told) > _REMEMBERED_ALERTS:
                 self._told.popitem(last=False)
 
@@ -57,6 +57,6 @@ class Ledger:
         )
 
 
-def _name(alert: AlertEvent) -> str:
+def name_of(alert: AlertEvent) -> str:
     """An id comes from a post, so a later stream may use it again."""
     return key_of(alert.region, f"{alert.raised_time.timestamp()} {alert.alert_id}")

@@ -32,6 +32,7 @@ class Sender:
     ) -> None:
         self.destination, self._settings, self._zone = destination, settings, zone
         self.ledger = Ledger(settings)
+        self._turn = asyncio.Lock()
         self._failing = metrics.failing.labels(destination.number)
         self._outcomes = {
             outcome: metrics.messages.labels(destination.number, outcome)
@@ -75,7 +76,8 @@ class Sender:
 
     async def _attempt(self, message: Message, name: str, move_on: MoveOn) -> None:
         try:
-            await asyncio.to_thread(self.destination.send, message)
+            async with self._turn:
+                await asyncio.to_thread(self.destination.send, message)
         except NotSent as error:
             if error.may_pass:
                 raise

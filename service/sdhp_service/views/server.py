@@ -40,7 +40,7 @@ async def serving(app: web.Application, listener: socket.socket) -> AsyncIterato
     await runner.setup()
     try:
         await web.SockSite(runner, listener).start()
-        yield _address_of(listener)
+        yield address_of(listener)
     finally:
         await runner.cleanup()
 
@@ -57,7 +57,7 @@ def listen(host: str, port: int) -> socket.socket:
         ) from None
 
 
-def _address_of(listener: socket.socket) -> str:
+def address_of(listener: socket.socket) -> str:
     host, port = listener.getsockname()[:2]
     host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
     return f"http://[{host}]:{port}/" if ":" in host else f"http://{host}:{port}/"

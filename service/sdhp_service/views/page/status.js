@@ -4,6 +4,9 @@ const LINKS = {
   loading: { look: "loading", label: "Loading" },
   "catching-up": { look: "loading", label: "Catching up" },
   live: { look: "live", label: "Live" },
+  learning: { look: "loading", label: "Learning" },
+  watching: { look: "live", label: "Live" },
+  impaired: { look: "disconnected", label: "Needs attention" },
   report: { look: "report", label: "Report" },
   "no-broker": {
     look: "disconnected", label: "Disconnected",
@@ -25,13 +28,17 @@ function whyEmpty() {
     return [`No ${state.sort}s`, "A landmark is posted about day after day. An event passes."];
   }
   if (patterns.size && period) return ["Nothing at this time", "Move the slider to another moment."];
+  if (link === "learning") return ["Learning", "Reading the feed's past, to learn what is usual."];
   if (LINKS[link].look === "loading") return ["Loading", "Reading the patterns."];
   if (LINKS[link].alert) return ["Disconnected", "Patterns will show when the connection is back."];
   if (report) {
     return ["No collective pattern",
       `Nothing in these ${counted(posts, "post")} looks like several people's doing.`];
   }
-  if (!posts && !hidden) return ["Waiting for posts", "Start a worker and publish posts: patterns will appear here."];
+  if (!posts && !hidden) {
+    const advice = link === "live" ? "Start a worker and publish posts" : "The feed has given none yet";
+    return ["Waiting for posts", `${advice}: patterns will appear here.`];
+  }
   return ["No collective pattern yet", "Posts are arriving. A pattern shows once several people take part in it."];
 }
 
@@ -50,7 +57,8 @@ function totalsText() {
 
 function drawStatus() {
   const isLost = state.linked && !state.alerts.has(state.linked) && LINKS[state.link].look !== "loading";
-  const { look, label, alert = isLost ? "This page does not hold the alert that the link names." : "" } = LINKS[state.link];
+  const lost = isLost ? ["This page does not hold the alert that the link names."] : [];
+  const { look, label, alert = [...state.warnings, ...lost].join(" ") } = LINKS[state.link];
   byId("status").dataset.state = look;
   setText(byId("status"), label);
   setText(byId("alert"), alert);
@@ -64,5 +72,5 @@ function drawStatus() {
 }
 
 function startStatus() {
-  watch(["shown", "alerts", "link", "linked", "posts", "hidden", "unreadable"], drawStatus);
+  watch(["shown", "alerts", "link", "warnings", "linked", "posts", "hidden", "unreadable"], drawStatus);
 }

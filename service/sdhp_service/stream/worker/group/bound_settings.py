@@ -37,6 +37,14 @@ class Terms(BaseModel):
 
     def check(self, stored: "Terms", group: str) -> None:
         """Raise an error that says what to do, unless these terms fit the `stored` ones."""
+        if changes := self.changes_from(stored):
+            raise UserError(
+                f"the settings do not fit the stored state of group {group}: {', '.join(changes)}. "
+                f"Restore them; or {AFRESH}"
+            )
+
+    def changes_from(self, stored: "Terms") -> list[str]:
+        """Each in words. Raises `NewerStateError` if `stored` has a setting that is unknown."""
         if unknown := stored.model.keys() - {setting.name for setting in fields(ModelSettings)}:
             raise NewerStateError(
                 f"it has a setting that this release lacks ({min(unknown)}): upgrade sdhp"
@@ -44,16 +52,11 @@ class Terms(BaseModel):
         was, now = stored._flat(), self._flat()
         # A setting that is newer than the state has, by default, the behaviour from before it.
         was = json.loads(json.dumps(asdict(ModelSettings()))) | was
-        changes = [
+        return [
             f"{key} was {_shown(was[key])} and is now {_shown(value)}"
             for key, value in now.items()
             if value != was[key]
         ]
-        if changes:
-            raise UserError(
-                f"the settings do not fit the stored state of group {group}: {', '.join(changes)}. "
-                f"Restore them; or {AFRESH}"
-            )
 
     def _flat(self) -> dict[str, Any]:
         return self.model_dump(exclude={"model"}) | self.model
