@@ -198,6 +198,13 @@ def test_an_error_that_quotes_the_request_shows_no_token():
     assert str(caught.value).endswith("(see --feed-token): Bad token Bearer *** or *** in /a?***")
 
 
+def test_a_feeds_key_follows_its_filters_and_not_its_token():
+    queries = ("keywords=a&api_key=1", "api_key=2&keywords=a", "keywords=b", "author=a", "author=b")
+    keys = [Download(f"http://127.0.0.1/a?{query}", InputSettings()).key for query in queries]
+    assert keys[0] == keys[1]
+    assert len({*keys}) == 4
+
+
 def test_a_bad_row_is_told_and_kept_once(tmp_path):
     bad, path = request(9, lat=400), tmp_path / "rejects"
     found = follow(page(1), [bad, *page(1)], [*page(2), bad, *page(1)], rejects=str(path))

@@ -29,7 +29,9 @@ _VALIDATORS = {"ETag": "If-None-Match", "Last-Modified": "If-Modified-Since"}
 _ERROR_IN_A_REPLY = re.compile(rb'\s*\{\s*"error"\s*:\s*\{').match
 _MOST_ERROR_BYTES = 1 << 16
 _MOST_DETAIL_CHARACTERS = 300
-_NAMES_A_SECRET = re.compile(r"key|token|secret|passw|signature|auth|^sig$", re.I).search
+_NAMES_A_SECRET = re.compile(
+    r"(^|api|app|access|auth|subscription)[-_]?key$|token|secret|passw|signature|^(auth|sig)$", re.I
+).search
 _LOOKS_SECRET = re.compile(r"(?=.*\d)[\w.~+/=-]{16,}").fullmatch
 _NEXT_IN_JSON = (
     *(("next",), ("@odata.nextLink",), ("paging", "next"), ("links", "next")),
