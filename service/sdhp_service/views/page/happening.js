@@ -31,6 +31,8 @@ function whyNoAlert() {
   if (alerts.size && search.trim()) return ["No match", `No alert has “${search.trim()}” among its words.`];
   if (alerts.size && period) return ["Nothing unusual at this time", "The marks over the slider are alerts."];
   if (alerts.size && subject) return ["No match", `No alert is about ${subject}.`];
+  if (state.warnings.length) return ["No alerts, but something is wrong", "The warning above says what."];
+  if (link === "learning") return ["Learning", "Alerts will show as the feed's past is read."];
   if (LINKS[link].look === "loading") return ["Loading", "Reading the alerts."];
   if (LINKS[link].alert) return ["Disconnected", "Alerts will show when the connection is back."];
   if (report) return ["Nothing unusual", "No word or place rose far above its usual level."];
@@ -101,7 +103,7 @@ function startHappening() {
     update({ priority: "low" });
     byId("priority").focus({ preventScroll: true });
   });
-  watch(["shownAlerts", "shown", "link", "hasAlertsTopic"], drawHappening);
+  watch(["shownAlerts", "shown", "link", "hasAlertsTopic", "warnings"], drawHappening);
   const readLink = () => update({ linked: new URLSearchParams(location.hash.slice(1)).get("alert") });
   addEventListener("hashchange", readLink);
   readLink();
