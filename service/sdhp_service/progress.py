@@ -1,8 +1,10 @@
 """Progress and notes for the person at the terminal. Everything here goes to standard error."""
 
+import errno
 import sys
 import time
 from collections.abc import Iterable, Iterator, Sized
+from contextlib import contextmanager
 from types import TracebackType
 from typing import Any, Self, TypeVar
 
@@ -17,11 +19,22 @@ _LINE_INTERVAL_S = 10.0
 def say(message: str) -> None:
     """Print one line, above any progress bar. Control characters are shown, not obeyed."""
     line = "".join(c if c.isprintable() else repr(c)[1:-1] for c in message)
-    if bars := sys.modules.get("tqdm"):
-        bars.tqdm.write(line, file=sys.stderr)
-    else:
-        print(line, file=sys.stderr)
-    sys.stderr.flush()
+    with despite_a_full_disk():
+        if bars := sys.modules.get("tqdm"):
+            bars.tqdm.write(line, file=sys.stderr)
+        else:
+            print(line, file=sys.stderr)
+        sys.stderr.flush()
+
+
+@contextmanager
+def despite_a_full_disk() -> Iterator[None]:
+    """For a line of a log. To lose it is better than to stop."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            raise
 
 
 def _roughly(seconds: float) -> str:

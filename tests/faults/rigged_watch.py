@@ -13,7 +13,7 @@ from pathlib import Path
 import sdhp_service.cli.watch  # noqa: F401
 from sdhp_service.cli.main import main
 from sdhp_service.notify.destination import Destination
-from sdhp_service.views.towns import load_towns
+from sdhp_service.towns import load_towns
 from sdhp_service.watch import database, learner
 
 

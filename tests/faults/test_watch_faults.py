@@ -144,7 +144,7 @@ def test_a_full_disk_is_told_and_waited_out_or_restarted_from(trial):
 
     def fill_disk():
         trial.settle()
-        limit_files(16_000)  # The log has room, and no transaction does.
+        limit_files(0)  # For the log, too.
         trial.publish()
         trial.wait_until(lambda: trial.get("readyz") == (503, "cannot write to the disk\n"))
 

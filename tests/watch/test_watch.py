@@ -7,8 +7,15 @@ from datetime import UTC, datetime
 
 import pytest
 
+from sdhp_core import AlertSettings, ModelSettings
 from sdhp_service.cli.main import main
-from sdhp_service.watch.database import FILE_NAME
+from sdhp_service.events import AssignmentEvent
+from sdhp_service.pipeline.settings import RegionSettings
+from sdhp_service.posts.settings import InputSettings
+from sdhp_service.stream.worker.health.metrics import Metrics
+from sdhp_service.watch.binding import Binding
+from sdhp_service.watch.database import FILE_NAME, open_database
+from sdhp_service.watch.models import Models
 from tests.notify.servers import webhook
 from tests.posts.portals import portal
 from tests.watch.town import Town, Watch, alert_ids, titles
@@ -48,8 +55,8 @@ def test_the_past_wakes_nobody_news_is_sent_and_a_restart_goes_on(town, tmp_path
             shown = watch.alerts(), watch.json("patterns.geojson?collective=any")
             assert watch.stop() == 0
         assert (tmp_path / "data" / FILE_NAME).stat().st_mode & 0o077 == 0
-        line = refusal(capsys, *command, "--particles", 2)
-        assert "particles was 8 and is now 2" in line
+        line = refusal(capsys, *command, "--particles", 2, "--timezone", "Asia/Tokyo")
+        assert "particles was 8 and is now 2, timezone was unset and is now Asia/Tokyo" in line
 
         with Watch(*command, hook=hook) as watch:
             watch.wait_ready()
@@ -112,6 +119,24 @@ def test_what_is_older_than_the_retention_leaves_the_map_and_the_disk(town, tmp_
         assert sql.execute("SELECT count(*) FROM events WHERE kind = 'answer'").fetchone()[0] <= 30
         assert not sql.execute("SELECT * FROM news WHERE revision = 0").fetchall()
         assert not sql.execute("SELECT * FROM posts").fetchall()
+
+
+def test_regions_that_leave_memory_come_back_as_they_were(town, tmp_path, monkeypatch):
+    def answers(folder):
+        settings = ModelSettings(), RegionSettings(h3_resolution=6)
+        with open_database(folder, Binding.of(*settings, InputSettings())) as database:
+            models, events = Models(database, *settings, AlertSettings(), Metrics()), []
+            for number, post in enumerate(town.posts()[:90], 1):
+                events += [e for e in models.learn(post) if isinstance(e, AssignmentEvent)]
+                if number % 30 == 0:
+                    assert database.try_commit(models.save)
+                    models.note_saved()
+            assert database.value("SELECT count(*) FROM regions") > 2
+        return events
+
+    expected = answers(tmp_path / "all")
+    monkeypatch.setattr("sdhp_service.watch.models.MAX_LOADED_REGIONS", 1)
+    assert answers(tmp_path / "one") == expected
 
 
 def test_a_mistake_is_one_line(town, tmp_path, capsys):

@@ -16,7 +16,7 @@ from sdhp_service.notify.settings import NotifySettings
 from sdhp_service.pipeline.settings import RegionSettings
 from sdhp_service.posts.files import is_url
 from sdhp_service.posts.settings import InputSettings
-from sdhp_service.progress import say
+from sdhp_service.progress import despite_a_full_disk, say
 from sdhp_service.views.settings import MapSettings
 from sdhp_service.views.tail import alert_line
 from sdhp_service.watch.service import Setup, watch
@@ -79,7 +79,8 @@ def run(args: argparse.Namespace, settings: Settings) -> int:
             say("Alerts are shown here and on the map. To have them sent, set SDHP_NOTIFY_URLS.")
 
     def show(alert: AlertEvent) -> None:
-        print(alert_line(alert, settings.input.timezone), flush=True)
+        with despite_a_full_disk():
+            print(alert_line(alert, settings.input.timezone), flush=True)
 
     run_until_signal(watch(setup, announce, show))
     return 0

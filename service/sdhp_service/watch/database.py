@@ -8,14 +8,14 @@ import fcntl
 import os
 import sqlite3
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from sdhp_core import StateError
 from sdhp_core.snapshot import refuse_newer
 from sdhp_service.errors import UserError
-from sdhp_service.stream.worker.group.bound_settings import Terms
+from sdhp_service.watch.binding import Binding
 
 FORMAT = 1
 FILE_NAME = "watch.sqlite"
@@ -32,7 +32,7 @@ PRAGMA temp_store = MEMORY;
 """
 _TABLES = """
 -- One row. `day` is the stream's own, counted from 1970: retention goes by it.
-CREATE TABLE watch (terms TEXT NOT NULL, day INTEGER NOT NULL);
+CREATE TABLE watch (binding TEXT NOT NULL, day INTEGER NOT NULL);
 
 -- The inbox: what is known of each feed, and the posts that no checkpoint holds yet.
 CREATE TABLE pulses (feed TEXT PRIMARY KEY, json TEXT NOT NULL);
@@ -111,10 +111,15 @@ class Database:
             return False
         return True
 
+    def empty_log(self) -> None:
+        """SQLite's write-ahead log holds rows that have been deleted, until it is emptied."""
+        with suppress(sqlite3.OperationalError):
+            self._connection.execute("PRAGMA wal_checkpoint(TRUNCATE)")
+
 
 @contextmanager
-def open_database(folder: Path, terms: Terms) -> Iterator[Database]:
-    """Hold `folder` against any other watch. Its state must have been made under these `terms`."""
+def open_database(folder: Path, binding: Binding) -> Iterator[Database]:
+    """Hold `folder` against any other watch. Any state in it must fit the `binding`."""
     with ExitStack() as stack:
         try:
             # The state holds the words and positions of posts.
@@ -133,26 +138,23 @@ def open_database(folder: Path, terms: Terms) -> Iterator[Database]:
         try:
             connection = sqlite3.connect(folder / FILE_NAME, timeout=0, isolation_level=None)
             stack.enter_context(closing(connection))
-            _prepare(connection, terms)
+            _prepare(connection, binding)
             yield Database(connection)
         except* (sqlite3.DatabaseError, StateError) as errors:
             cause = str(errors.exceptions[0])
             raise UserError(f"cannot use {folder / FILE_NAME}: {cause}") from None
 
 
-def _prepare(connection: sqlite3.Connection, terms: Terms) -> None:
+def _prepare(connection: sqlite3.Connection, binding: Binding) -> None:
     (found,) = connection.execute("PRAGMA user_version").fetchone()
     refuse_newer("it", found, FORMAT)
     connection.executescript(_PRAGMAS)
     with connection:
         if not found:
             connection.executescript(f"BEGIN; {_TABLES} PRAGMA user_version = {FORMAT};")
-            connection.execute("INSERT INTO watch VALUES (?, 0)", [terms.model_dump_json()])
-        elif not connection.execute("SELECT 1 FROM regions").fetchone():
-            connection.execute("UPDATE watch SET terms = ?", [terms.model_dump_json()])
-    (stored,) = connection.execute("SELECT terms FROM watch").fetchone()
-    if changes := terms.changes_from(Terms.model_validate_json(stored)):
-        raise StateError(
-            f"it was learned under other settings: {', '.join(changes)}. "
-            "Restore them, or start afresh with another --data-dir"
-        )
+        if connection.execute("SELECT 1 FROM regions UNION ALL SELECT 1 FROM posts").fetchone():
+            (stored,) = connection.execute("SELECT binding FROM watch").fetchone()
+            binding.check(Binding.model_validate_json(stored))
+        else:
+            row = [binding.model_dump_json()]
+            connection.execute("REPLACE INTO watch (rowid, binding, day) VALUES (1, ?, 0)", row)

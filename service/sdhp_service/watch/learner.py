@@ -118,6 +118,7 @@ class Learner:
             or (self._unsaved_posts and day != self._cleared_on)
         ):
             await self._database.commit(self._checkpoint)
+            self._database.empty_log()
             self._models.note_saved()
             self._unsaved_posts, self._checkpoint_at = 0, math.inf
         if day != self._cleared_on:

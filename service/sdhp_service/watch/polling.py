@@ -81,7 +81,7 @@ class Polling:
                 opening = open_posts(history, self._reading)
                 earlier = await asyncio.to_thread(stack.enter_context, opening)
                 for each in self.feeds:
-                    each.feed.remember(earlier)
+                    await asyncio.to_thread(each.feed.remember, earlier)
             async with asyncio.TaskGroup() as tasks:
                 firsts = [tasks.create_task(self._first_answer(each)) for each in self.feeds]
             polls = [first.result() for first in firsts]

@@ -18,12 +18,12 @@ from sdhp_service.notify.settings import NotifySettings
 from sdhp_service.pipeline.settings import RegionSettings
 from sdhp_service.posts.settings import InputSettings
 from sdhp_service.progress import say
-from sdhp_service.stream.worker.group.bound_settings import Terms
 from sdhp_service.stream.worker.health.metrics import Metrics
 from sdhp_service.views.routes import build_app
 from sdhp_service.views.server import address_of, listen, serving
 from sdhp_service.views.settings import MapSettings
 from sdhp_service.watch.archive import Archive
+from sdhp_service.watch.binding import Binding
 from sdhp_service.watch.database import open_database
 from sdhp_service.watch.inbox import Inbox
 from sdhp_service.watch.learner import Learner
@@ -60,9 +60,9 @@ async def watch(
     setup: Setup, announce: Callable[[str], None], on_alert: Callable[[AlertEvent], None]
 ) -> None:
     """Go on until cancelled. `announce` is given the map's address once it answers."""
-    terms, zone = Terms.of(setup.model, setup.regions, partitions=1), setup.input.timezone
+    binding, zone = Binding.of(setup.model, setup.regions, setup.input), setup.input.timezone
     with (
-        open_database(setup.data_dir, terms) as database,
+        open_database(setup.data_dir, binding) as database,
         listen(setup.map.map_host, setup.map.map_port) as listener,
     ):
         metrics, registry = Metrics(), CollectorRegistry()

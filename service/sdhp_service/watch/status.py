@@ -1,5 +1,6 @@
 """What a watch says of itself: on the page, at /readyz and at /metrics."""
 
+import re
 import time
 from collections.abc import Iterator
 
@@ -15,7 +16,9 @@ from sdhp_service.watch.learner import Learner
 from sdhp_service.watch.polling import Polling
 
 _EXPOSITION = "text/plain; version=0.0.4; charset=utf-8"
-_SHARED_METRICS = ("process_", "sdhp_posts_", "sdhp_patterns_", "sdhp_alerts", "sdhp_evictions")
+_SHARED_METRICS = re.compile(
+    r"process_|sdhp_(posts_(?!reused)|patterns_|alerts(?!_unpublished)|evictions|outgrown)"
+)
 """Those of the worker's that mean something without Kafka, by how their names begin."""
 
 
@@ -63,7 +66,7 @@ class Status:
 
     def collect(self) -> Iterator[Metric]:
         shared = self._metrics.registry.collect()
-        yield from (metric for metric in shared if metric.name.startswith(_SHARED_METRICS))
+        yield from (metric for metric in shared if _SHARED_METRICS.match(metric.name))
         for name, meaning, value in (
             ("ready", "1 if /readyz answers 200.", self.why_unready is None),
             ("backlog_posts", "Posts that are saved and not yet learned.", self._learner.backlog),
