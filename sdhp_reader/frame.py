@@ -51,13 +51,16 @@ def read_frame(frame: Any, options: Mapping[str, Any]) -> Reading:
             raise Unreadable(f"the frame has no usable row: {remarks.why_none(file)}")
     except Unreadable as error:
         raise ValueError(_in_keywords(str(error), names)) from None
+    roles = {role: next(iter(ways)) for role, ways in remarks.roles(file).items()}
     said = [*remarks.remarks(file)] if count else []
+    if count and (("text" not in roles and "text" not in options) or not file.placed):
+        said.insert(0, f"Fields: {'; '.join(remarks.choices(file))}.")
     said += [f"Skipped {cause}." for cause in file.rejects.by_cause()]
     return Reading(
         count,
         {int(p[7]): (p[0], p[1] if file.has_ids else None, *p[2:7]) for p in file.posts},
-        {role: next(iter(ways)) for role, ways in remarks.roles(file).items()},
-        [_in_keywords(line.removeprefix("Warning: "), names) for line in said],
+        roles,
+        [_in_keywords(line, names) for line in said],
     )
 
 
@@ -117,7 +120,6 @@ def _in_keywords(message: str, columns: tuple[str, ...]) -> str:
         values = "".join(shlex.split(flag[2] or "")).split(",")
         if not flag[2] or (flag[2].isalpha() and flag[2] not in columns):
             return f"{name}={flag[0][2 + len(flag[1]) :]}"
-        return f"{name}={values if len(values) > 1 else values[0]!r}"
+        return f"{name}={values if len(values) > 1 else values[0] or None!r}"
 
-    message = _FLAG.sub(keyword, message)
-    return message[:1].upper() + message[1:] if message.endswith(".") else message
+    return _FLAG.sub(keyword, message)

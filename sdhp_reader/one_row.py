@@ -157,7 +157,7 @@ class RowReader:
         if is_rounded(post_id, cell=cell):
             self.rounded_ids += 1
             post_id = None
-        author = layout.track
+        author = layout.authorship.track
         if layout.author:
             author = read_name(row.get(layout.author), "author", cell=cell)
         return (
@@ -170,7 +170,9 @@ class RowReader:
                 cell=cell,
                 may_be_html=layout.may_be_html,
             ),
-            None if author and (author == layout.nobody or author.lower() in NOBODIES) else author,
+            None
+            if author and (author == layout.authorship.nobody or author.lower() in NOBODIES)
+            else author,
             read_name(row.get(layout.region), "region", cell=cell) if layout.region else None,
         )
 

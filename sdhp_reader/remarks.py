@@ -117,13 +117,7 @@ def remarks(file: WholeFile) -> Iterator[str]:
             f"The id repeats on {counted(reuse.rows, 'row')} with other contents, "
             f"{_REMEDIES[reuse.remedy]}. --id-field keeps only the first row of each id."
         )
-    if not file.authored and settings.author_field is None:
-        likeliest = next(filter(None, (x.likeliest_author for x in reader.layouts.values())), None)
-        flag = f"--author-field {shlex.quote(likeliest or '')}"
-        yield (
-            "No author was found, so each post counts as another person, and one person's posts "
-            "can pass for a crowd."
-        ) + f" The likeliest column is {likeliest}: {flag} takes it." * bool(likeliest)
+    yield from dict.fromkeys(_on_authors(file))
     for stand_in, count in reader.stand_ins.items():
         yield f"Where that time is empty, {' + '.join(stand_in)} stood in: {counted(count, 'row')}."
     if len(set(file.posts.span())) == 1 and len(file.posts) > 3:
@@ -166,6 +160,31 @@ def remarks(file: WholeFile) -> Iterator[str]:
     if reader.rounded_ids:
         rounded = counted(reader.rounded_ids, "id")
         yield f"{rounded} had lost digits, as in 1.79E+18, so the row's number stands in."
+    if (unplaced := len(file.posts) - file.placed) > 0:
+        yield f"Without a position: {counted(unplaced, 'post')}."
+
+
+def _on_authors(file: WholeFile) -> Iterator[str]:
+    likely: list[str] = []
+    for layout in file.reader.layouts.values():
+        by, author = layout.authorship, layout.author
+        likely += sorted(by.likely, key=layout.texts.__contains__)
+        if by.is_by_conduct:
+            why = "each of its values stays close in time and place"
+            yield f"{author} was taken for the author, as {why}. --author-field '' takes none."
+        if by.track:
+            yield "The rows are one track, so they got one author. --author-field '' takes none."
+        if by.nobody and author:
+            yield (
+                f"The author {by.nobody[:40]!r} is all over the map, and was taken for no one. "
+                f"--author-field {shlex.quote(author)} keeps it."
+            )
+    if not file.authored and file.settings.author_field is None:
+        flag = f"--author-field {shlex.quote(likely[0])}" if likely else ""
+        yield (
+            "No author was found, so each post counts as another person, and one person's posts "
+            "can pass for a crowd."
+        ) + (f" The likeliest column is {likely[0]}: {flag} takes it." if likely else "")
 
 
 def _mixed_forms(forms: Counter[tuple[str, str, bool]]) -> Iterator[str]:

@@ -6,11 +6,11 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
-from sdhp_reader.columns import author as authors
 from sdhp_reader.columns import names
+from sdhp_reader.columns.author import Authorship, choose_author, named_authors
 from sdhp_reader.columns.position import Place, choose_place
 from sdhp_reader.columns.profile import Column, Profile
-from sdhp_reader.columns.text import choose_texts, is_message
+from sdhp_reader.columns.text import choose_texts
 from sdhp_reader.columns.time import choose_time, instants
 from sdhp_reader.columns.time_parts import given_time, unused_clock
 from sdhp_reader.columns.trail import Trail
@@ -32,15 +32,11 @@ class Layout:
     texts: tuple[str, ...]
     author: str | None
     region: str | None
-    nobody: str | None = None
-    """The value of `author` that strangers share."""
-    track: str | None = None
-    """The author of every row, if the rows are one track."""
+    authorship: Authorship
     may_be_html: bool = False
+    """False for our own schema and a platform's, whose texts are known to be plain."""
     doubts: tuple[str, ...] = field(default=(), compare=False)
     """Each choice that was close, with the flag that settles it."""
-    likeliest_author: str | None = field(default=None, compare=False)
-    """If there is no `author`."""
 
     def roles(self) -> dict[str, tuple[str, ...]]:
         """The fields of each part of a post."""
@@ -119,44 +115,22 @@ def choose_layout(fields: tuple[str, ...], settings: RowSettings, profile: Profi
     is_own = bool(times) and times[0].fields == ("time",)
     has_region = is_own and any(column.name == "region" for column in free)
     region = one(settings.region_field, "region" if has_region else None)
-    take(post_id, region)
 
-    author, nobody, likely = one(settings.author_field, None), None, []
+    author, by = one(settings.author_field, None), Authorship()
     if settings.author_field is None:
-        people = authors.named_authors(free)
+        people = named_authors(free)
         doubt("author", [column.name for column in people[1:2]])
-        likely = [] if people and people[0].count else authors.likely_authors(free, rows, trail)
-        if likely and likely[0][1]:
-            people = [likely[0][0]]
-            doubts.append(
-                f"{people[0].name} was taken for the author, as each of its values stays close in "
-                "time and place. --author-field '' takes none."
-            )
-        author = people[0].name if people else None
-        if people and (nobody := authors.shared_by_strangers(people[0], trail)):
-            doubts.append(
-                f"The author {nobody[:40]!r} is all over the map, and was taken for no one. "
-                f"--author-field {shlex.quote(people[0].name)} keeps it."
-            )
-    take(author)
+        author, by = choose_author(people[:1], free, post_id, trail)
+    take(author, post_id, region)
 
     if settings.text_field is None:
         texts, other_text = choose_texts(free, rows, trail)
         doubt("text", other_text)
     else:
         texts = tuple(map(named, settings.text_field))
-
-    track = None
-    is_bare = rows > authors.ENOUGH_STEPS and not any(map(is_message, profile.columns(texts)))
-    if settings.author_field is None and not author and is_bare and authors.is_one_track(trail()):
-        track = f"track-{trail().start_s:.0f}"
-        doubts.append(
-            "The rows are one track, so they got one author. --author-field '' takes none."
-        )
-    likeliest = min((c.name for c, _ in likely), key=texts.__contains__, default=None)
-    zone, is_judged = one(settings.timezone_field, None), bool(profile.rows or rows)
+    zone = one(settings.timezone_field, None)
     parts = post_id, times, zone, place, texts, author, region
-    return Layout(*parts, nobody, track, is_judged, tuple(doubts), likeliest)
+    return Layout(*parts, by, may_be_html=bool(rows), doubts=tuple(doubts))
 
 
 def _choose_id(columns: Sequence[Column], profile: Profile) -> str | None:

@@ -10,7 +10,7 @@ from statistics import median
 from typing import Any, NamedTuple
 
 from sdhp_reader.columns import names
-from sdhp_reader.columns.profile import Column
+from sdhp_reader.columns.profile import Column, once
 from sdhp_reader.settings import RowSettings
 from sdhp_reader.values.crs import covers
 from sdhp_reader.values.positions import (
@@ -103,7 +103,7 @@ def choose_place(
     is_found = not pairs or {lat, lon} <= filled or any(p.field in filled for p in points)
     if not is_found and (pair := _lookalikes(columns, settings.crs)):
         north, east = (column.name for column in pair)
-        is_projected = not pair[0].passes(is_degrees)
+        is_projected = not _is_degrees(pair[0])
         if is_projected and settings.crs:
             lat, lon = north, east
             doubts.append(f"The position was found by its values, as with {flags(lat, lon)}.")
@@ -163,7 +163,7 @@ def _search(
     found = [c.name for c in columns if names.squash(c.name) in sure or _holds_points(c)]
     rank = {name: place for place, name in enumerate(names.POINTS)}
     found.sort(key=lambda field: ("box" in field, rank.get(names.squash(field), len(rank))))
-    degrees = [c for c in columns if not found or c.passes(is_degrees)]
+    degrees = [c for c in columns if not found or _is_degrees(c)]
     if pairs := _coordinates(degrees, names.LAT_WORDS, names.LON_WORDS):
         return pairs, (Point("geometry", None, False),) * ("geometry" in fields)
     if found:
@@ -172,7 +172,7 @@ def _search(
     grid = [c for c in columns if len(c.words - names.GRID_WORDS) == 1 or c.words & _GRID_AXES]
     if pairs := _coordinates(grid, {"y", "northing", "ycoord"}, {"x", "easting", "xcoord"}):
         return pairs, ()
-    glued = {names.squash(c.name): c.name for c in columns if c.values and c.passes(is_degrees)}
+    glued = {names.squash(c.name): c.name for c in columns if c.values and _is_degrees(c)}
     twins = (
         (lat, f"{lat[:-3]}{end}") for lat in glued if lat.endswith("lat") for end in _LONGITUDES
     )
@@ -218,13 +218,19 @@ def _coordinates(
                 group[stem] = column if column.name in ("lat", "lon") else group.get(stem, column)
 
     def faults(stem: frozenset[str]) -> tuple[bool, ...]:
-        is_projected = not lats[stem].passes(is_degrees)
+        is_projected = not _is_degrees(lats[stem])
         return is_projected, bool(stem - names.POINT_WORDS), bool(stem), bool(stem & _LESSER)
 
     stems = sorted((stem for stem in lats if stem in lons), key=faults)
     return [(lats[s].name, lons[s].name) for s in stems if faults(s) == faults(stems[0])]
 
 
+@once
+def _is_degrees(column: Column) -> bool:
+    return column.passes(is_degrees)
+
+
+@once
 def _holds_points(column: Column) -> bool:
     words = column.words
     if column.count and column.holds("number", "flag", share=1):

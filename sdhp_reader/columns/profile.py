@@ -3,14 +3,16 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import cached_property
-from typing import Any, Literal
+from functools import cached_property, wraps
+from typing import Any, Literal, TypeVar
 
 from sdhp_reader.columns import names
 from sdhp_reader.values.strings import is_missing
 from sdhp_reader.values.times import TimeKind, time_kind
 
 Kind = TimeKind | Literal["flag", "link", "code", "words", "other"]
+
+_Verdict = TypeVar("_Verdict")
 
 _LOOKED_AT = 60
 """So many of a column's values are parsed. All of them are counted."""
@@ -58,6 +60,7 @@ class Column:
         self.name, self.values, self._kind = name, values, kind
         self.words = frozenset(names.words(name))
         self.count = len(values) or int(kind is not None)
+        self.verdicts: dict[object, Any] = {}
 
     @cached_property
     def some(self) -> Sequence[Any]:
@@ -105,6 +108,19 @@ class Column:
     def passes(self, test: Callable[[Any], object], share: float = 0.5) -> bool:
         """Whether at least this share of the values pass a test."""
         return sum(bool(test(value)) for value in self.some) >= share * len(self.some)
+
+
+def once(judge: Callable[[Column], _Verdict]) -> Callable[[Column], _Verdict]:
+    """Judge each column only once. JSON may offer it again with every other set of fields."""
+
+    @wraps(judge)
+    def remembering(column: Column) -> _Verdict:
+        if judge not in column.verdicts:
+            column.verdicts[judge] = judge(column)
+        verdict: _Verdict = column.verdicts[judge]
+        return verdict
+
+    return remembering
 
 
 class Profile:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Sequence, Set
 
 from sdhp_reader.columns import names
-from sdhp_reader.columns.profile import Column
+from sdhp_reader.columns.profile import Column, once
 from sdhp_reader.columns.trail import Trail
 
 _MOST = 4
@@ -45,11 +45,6 @@ def choose_texts(
         chosen = [c for c in chosen if c in filled or c is own or _is_worth_having(c, rows)]
     chosen = sorted(chosen + found[:1], key=lambda column: (_rank(column), column.name))
     return tuple(column.name for column in chosen), [column.name for column in found[1:2]]
-
-
-def is_message(column: Column) -> bool:
-    """Whether a column holds what somebody wrote, and not a logger's label."""
-    return column.mean_words >= 2 or names.squash(column.name) in names.TEXTS
 
 
 def _descriptions(usable: list[Column], own: Column | None, telling: Set[Column]) -> list[Column]:
@@ -99,6 +94,7 @@ def _place_names(columns: list[Column], trail: Callable[[], Trail]) -> list[Colu
     return sorted(found, key=lambda column: -len(column.sayings))
 
 
+@once
 def _may_describe(column: Column) -> bool:
     """Words, and not those of a place, a date or the record's handling."""
     banned = column.words & names.NOT_TEXTS
@@ -114,6 +110,7 @@ def _may_describe(column: Column) -> bool:
     return not banned and _is_words(column)
 
 
+@once
 def _is_words(column: Column) -> bool:
     """Words, and not mostly streets, days of the week, or references such as `Route 137`."""
     if not column.holds("words") or not column.values:
@@ -163,10 +160,12 @@ def _kind_worth(column: Column) -> float:
     return 0
 
 
+@once
 def _varies(column: Column) -> bool:
     return not column.values or max(column.sayings.values()) <= max(0.9 * column.count, 3)
 
 
+@once
 def _is_category(column: Column) -> bool:
     is_spelled_out = column.passes(lambda value: len(str(value)) > 3 or not str(value).isascii())
     return is_spelled_out and _varies(column) and len(column.sayings) > 2 - (column.mean_words >= 3)

@@ -1,9 +1,10 @@
 """Times that are spread over columns: a date and its clock, or a year, month, day and so on."""
 
 from collections.abc import Sequence
+from itertools import islice
 
 from sdhp_reader.columns import names
-from sdhp_reader.columns.profile import Column, Kind, Profile
+from sdhp_reader.columns.profile import Column, Kind, Profile, once
 from sdhp_reader.columns.time_worth import (
     DAY,
     HOUR,
@@ -20,6 +21,8 @@ from sdhp_reader.values.times import TimeFields
 
 NUMBERS: tuple[Kind, ...] = ("number", "year", "days")
 _CALENDAR_WORDS = (names.DATE_WORDS - {"dt", "data"}) | {"datetime", "created", "posted", "taken"}
+_NO_CLOCK_WORDS = names.NOT_TIMES | names.OTHERS | names.NOT_CLOCKS
+_MOST_CLOCKS = 40
 _COUNT_WORDS = names.KEY_WORDS | names.NUMBER_WORDS | {"code", "count"}
 
 
@@ -52,9 +55,8 @@ def unused_clock(time: TimeFields, columns: Sequence[Column], profile: Profile) 
         return None
 
     def worth(column: Column) -> tuple[bool, ...]:
-        hours = set(_whole_numbers(column))
-        has_hours = len(hours) >= 8 and max(hours) in (22, 23, 24) and "day" not in column.words
-        return _is_clock(column), column.holds("clock"), _hhmm_evidence(column) >= 3, has_hours
+        is_named = _has_clocks_name(column) and not column.holds("moment", "date", "epoch")
+        return column.holds("clock"), is_named, _hhmm_evidence(column) >= 3, _has_hours(column)
 
     best = max((c for c in columns if len(c.tally) > 1), key=worth, default=None)
     return best.name if best and any(worth(best)) else None
@@ -85,7 +87,7 @@ def clock_beside(parts: Sequence[Column], columns: Sequence[Column]) -> tuple[Co
             steps = 4 if has_own_date or not clock.holds("clock") else 2 if own & names.FIRST else 3
         return steps, bool(clock.words & HOUR), not own & names.FIRST
 
-    clock = min(filter(_is_clock, columns), key=distance, default=None)
+    clock = min(islice(filter(_is_clock, columns), _MOST_CLOCKS), key=distance, default=None)
     if clock is None or distance(clock)[0] == 4:
         after = columns[max(map(columns.index, parts)) + 1 :][:1]
         return tuple(column for column in after if _hhmm_evidence(column) >= 5)
@@ -124,24 +126,34 @@ def part_groups(columns: Sequence[Column]) -> dict[frozenset[str], list[Column]]
     }
 
 
+@once
 def _calendar_part(column: Column) -> int:
     """0 for years, 1 for months, 2 for days, and 3 for anything else."""
     numbers = _whole_numbers(column, share=1) or [0]
     if column.holds("year") and numbers[0]:
         return 0
-    is_day = max(numbers) > 12 or column.words & DAY
-    return 3 if min(numbers) < 1 or max(numbers) > 31 else 2 if is_day else 1
+    if min(numbers) < 1 or max(numbers) > 31:
+        return 3
+    if max(numbers) <= 12 and not column.words & DAY:
+        return 1
+    return 2 if len(set(numbers)) >= min(15, len(numbers) / 3) else 3  # Counts are mostly small.
 
 
+@once
 def _is_clock(column: Column) -> bool:
-    if not column.count or column.words & (names.NOT_TIMES | names.OTHERS | names.NOT_CLOCKS):
+    if not column.count or column.words & _NO_CLOCK_WORDS:
         return False
-    is_named = column.words & (names.CLOCK_WORDS | HOUR) and not column.words & _CALENDAR_WORDS
-    if not is_named:
+    if not _has_clocks_name(column):
         return column.holds("clock", share=0.8)
     return column.holds("clock", "code", *NUMBERS) and column.passes(parse_clock)
 
 
+def _has_clocks_name(column: Column) -> bool:
+    is_other = column.words & (_NO_CLOCK_WORDS | _CALENDAR_WORDS)
+    return bool(column.words & (names.CLOCK_WORDS | HOUR)) and not is_other
+
+
+@once
 def _hhmm_evidence(column: Column) -> int:
     """How many hours the numbers span, if they are all times of day from 0 to 2359.
 
@@ -152,6 +164,12 @@ def _hhmm_evidence(column: Column) -> int:
         return 0
     is_code = len(numbers) >= 15 and max(number % 100 for number in numbers) < 45
     return 0 if is_code or column.words & _COUNT_WORDS else len({n // 100 for n in numbers})
+
+
+@once
+def _has_hours(column: Column) -> bool:
+    hours = set(_whole_numbers(column))
+    return len(hours) >= 8 and max(hours) in (22, 23, 24) and "day" not in column.words
 
 
 def _whole_numbers(column: Column, share: float = 0.9) -> list[int]:

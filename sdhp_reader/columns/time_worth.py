@@ -6,7 +6,7 @@ from datetime import date
 from functools import lru_cache
 
 from sdhp_reader.columns import names
-from sdhp_reader.columns.profile import Column
+from sdhp_reader.columns.profile import Column, once
 from sdhp_reader.faults import BadPost
 from sdhp_reader.values.times import TimeFields, TimeReader
 
@@ -50,6 +50,7 @@ def _score(name: str) -> int:
     return TIMELY + 20 * bool(words & names.FIRST) + 25 * bare - 5 * name.count(".")
 
 
+@once
 def worth(column: Column) -> float:
     """The worth of the name, as far as the values bear it out."""
     score, words = time_score(column.name), column.words
@@ -87,6 +88,7 @@ def _is_recent(column: Column) -> bool:
     return bool(seconds) and 9e8 < min(seconds) <= max(seconds) < 2.2e9
 
 
+@once
 def all_midnights(column: Column) -> bool:
     """Whether all times are at one or two whole hours, as local midnights are in UTC."""
     seconds = {seconds_of({"": v}, TimeFields(("",)), "month-first") for v in column.some} - {None}

@@ -163,7 +163,8 @@ def test_a_frame_is_read_as_its_file_is(kind, columns):
         for values, post in zip(reading.posts.values(), file.posts, strict=True)
     ]
     assert posts == file.posts
-    assert len(reading.warnings) == len(file.said.splitlines()) - 2 - ("Without a" in file.said)
+    said = [line.strip()[:25] for line in file.said.splitlines()[2:]]
+    assert [line[:25] for line in reading.warnings if not line.startswith("Fields")] == said
     assert "--" not in "".join(reading.warnings)
 
 
@@ -175,6 +176,11 @@ def test_nested_cells_and_shapes_in_a_plain_frame():
         "tags": np.array(["a", "b"]),
     }
     assert read_frame(pd.DataFrame([row]), {}).posts[0][2:6] == (48.85, 2.29, "a b", "5")
+
+
+def test_a_frame_with_no_text_or_position_gets_a_warning(frame):
+    with pytest.warns(ReadingWarning, match=r"no position \(see lat= and lon=\); no text"):
+        SDHP().fit(frame[["time", "author"]][:5])
 
 
 def test_a_plain_frame_gets_no_warning(frame):

@@ -130,3 +130,9 @@ def test_a_placeholder_is_no_author(name):
 def test_an_author_beside_the_envelope():
     record = {"author": {"did": "did:a", "handle": "a.example"}, "record": {"createdAt": WHEN}}
     assert decode(record).author == "did:a"
+
+
+def test_an_id_that_recurs_along_a_road_is_the_movers_and_one_that_does_not_may_be_both():
+    path = list(enumerate(walk(random.Random(1), 90, 20)))
+    assert authors([(5 * n, *at, {"id": n // 30}) for n, at in path])[0] == set("012")
+    assert authors([(n, *at, {"observer_id": n}) for n, at in path[:3]])[0] == set("012")

@@ -133,6 +133,15 @@ def test_midnights_beside_what_looks_like_a_clock_get_a_warning(column, settings
     )
 
 
+def test_a_clock_that_cannot_be_read_gets_the_warning_too():
+    assert "If time is" in read(table({"date": day, "time": lambda n: f"{n}00-{n}59"})).said
+
+
+def test_a_count_after_a_year_and_month_is_no_day():
+    columns = {"year": 2023, "month": lambda n: n % 12 + 1, "hurt": lambda n: 1 if n % 9 else 20}
+    assert {time[8:10] for time in read(table(columns, 40)).each("time")} == {"01"}
+
+
 def test_a_code_after_the_date_is_no_clock():
     found = read(table({"date": day, "beat": lambda n: 100 * n + 11 + n % 3}, 22))
     assert (found.each("time")[1], "midnight" in found.said) == (f"{day(1)}T00:00:00Z", False)

@@ -40,8 +40,6 @@ def account(file: WholeFile, source: Source) -> Iterator[str]:
         yield f"  Fields: {'; '.join(remarks.choices(file))}."
     for note in (*file.rows.notes, *remarks.remarks(file)):
         yield f"  {note}"
-    if (unplaced := len(file.posts) - file.placed) > 0:
-        yield f"  Without a position: {counted(unplaced, 'post')}."
     if source.is_damaged:
         yield "  Warning: the compressed file is damaged or cut short, and was read up to there."
     rejects = file.rejects
