@@ -43,7 +43,9 @@ def choose_texts(
 
     if rows and (found or any(c in filled for c in chosen)):
         chosen = [c for c in chosen if c in filled or c is own or _is_worth_having(c, rows)]
-    chosen = sorted(chosen + found[:1], key=lambda column: (_rank(column), column.name))
+    chosen += found[:1]
+    chosen = [c for c in chosen if not _is_boilerplate(c, [t for t in chosen if t in telling])]
+    chosen.sort(key=lambda column: (_rank(column), column.name))
     return tuple(column.name for column in chosen), [column.name for column in found[1:2]]
 
 
@@ -129,6 +131,18 @@ def _is_much_digits(value: object) -> bool:
 def _is_prose(column: Column, least_words: float) -> bool:
     """Long enough, and mostly written afresh for its row."""
     return column.mean_words >= least_words and 2 * len(column.sayings) > column.count
+
+
+def _is_boilerplate(column: Column, telling: list[Column]) -> bool:
+    """The same remark on every row, or the same title or description beside one that varies.
+
+    A constant kind, such as Flooding, stays: it is what an alert will be about.
+    """
+    is_outdone = column.words & names.ASIDE_WORDS or any(_rank(c) <= _rank(column) for c in telling)
+    is_kind = column.words & (names.KIND_WORDS | names.KIND_OF)
+    return (
+        column.is_constant and bool(is_outdone and column.words & names.TEXT_WORDS) and not is_kind
+    )
 
 
 def _is_worth_having(column: Column, rows: int) -> bool:

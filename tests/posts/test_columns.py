@@ -172,7 +172,7 @@ def test_a_close_choice_names_the_flag_that_settles_it():
 def test_the_whole_file_is_sampled_and_not_only_its_start():
     columns = {"date": lambda n: day(n // 500), "exported": at, "species": lambda n: kind(n // 400)}
     found = read(table(columns | {"title": "Seen"}, 3_000))
-    assert "time = date; text = species + title" in found.said
+    assert "time = date; text = species;" in found.said
 
 
 @pytest.mark.parametrize("blank", ["", "Unknown", "99:99"])
@@ -230,6 +230,7 @@ TEXTS = {
     "not a road's number": {"tie": lambda n: f"Route {100 + 37 * n}", "laji": kind},
     "not a reference": {"viite": lambda n: f"Local unit 0099001 00{n:03}", "laji": kind},
     "not a place": {"place": lambda n: f"Near {'abcdefghijkl'[n]}ton", "species": kind},
+    "not a constant": {"description": "From the county's survey", "notes": "ok", "species": kind},
     "not markup": {"description": lambda n: f'<p><a href="/{n}">{kind(n)}</a><br/></p>'},
     "not weekdays": {"päivä": lambda n: at(n, "%A"), "laji": kind},
 }
