@@ -19,10 +19,10 @@ UV ?= uv
 LOCK = $(UV) pip compile --quiet --universal --python-version 3.11 --custom-compile-command "make lock"
 
 QUICK = $(addprefix tests/core/,background counting filter likelihood merging particles search summaries) \
-	tests/core/text tests/core/alerts/test_chance.py \
+	tests/core/text tests/core/alerts/test_parts.py \
 	$(patsubst %,tests/core/test_%.py,adaptive against_plain awkward_streams old_posts) \
 	$(patsubst %,tests/core/test_%.py,routine sdhp snapshot stored_formats) \
-	$(patsubst %,tests/posts/test_%.py,columns events json_files positions records shapes tables times) \
+	$(patsubst %,tests/posts/test_%.py,authors columns events json_files positions records shapes tables times) \
 	$(patsubst %,tests/views/test_%.py,event_records routes sentence) \
 	tests/cli/test_help.py tests/cli/test_settings.py tests/demo tests/notify/test_ledger.py \
 	tests/outputs tests/pipeline tests/test_progress.py tests/worker/test_checkpoints.py

@@ -3,14 +3,13 @@
 import math
 from typing import Any
 
-from sdhp_core.alerts.memory import Memory
-from sdhp_core.alerts.sighting import Sighting
-from sdhp_core.settings import HOUR_S
-
-TOLERANCE_S = HOUR_S
-"""A post that is further than this from the present, either way, is in doubt."""
+from sdhp_core.alerts.counting.post import Post
+from sdhp_core.alerts.usual.memory import Memory
+from sdhp_core.settings import DAY_S, HOUR_S
 
 _LEAST_WITNESSES, _MOST_WITNESSES = 2, 16
+_NEAR_POSTS = 20
+"""A post is in doubt if it is ahead by more than an hour, and the time that so many take."""
 _LEAST_RUN, _MOST_RUN, _MAJORITY = 32, 10_000, 10
 
 
@@ -21,31 +20,30 @@ class Clock:
         self.now_s = -math.inf
         """The second latest time so far, so that no one post sets it."""
         self._latest_s = -math.inf
-        self.held: list[Sighting] = []
+        self.held: list[Post] = []
         self._old_run = 0
 
-    def admit(self, post: Sighting, memory: Memory) -> list[Sighting]:
-        """The posts to count now, in order."""
-        if post.time_s < self.now_s - TOLERANCE_S:
+    def admit(self, post: Post, memory: Memory, posts_a_day: float) -> list[tuple[Post, float]]:
+        """The posts to count now, in order, each with the present as it then is."""
+        if post.time_s < memory.oldest_recent_s:
             self._old_run += 1
             return []
         self._old_run = 0
-        if self._latest_s <= post.time_s <= self._latest_s + TOLERANCE_S:  # As nearly all are.
-            self.now_s, self._latest_s, self.held = self._latest_s, post.time_s, []
-            return [post]
-        if self._is_near(post) or self._latest_s == -math.inf:
-            self.held = []
+        near_s = min(max(_NEAR_POSTS * DAY_S / max(posts_a_day, 1.0), HOUR_S), DAY_S + HOUR_S)
+        if post.time_s <= self._latest_s + near_s or self._latest_s == -math.inf:
+            if post.time_s >= self.now_s - near_s:
+                self.held = []
             return [self._pass(post)]
         self.held.append(post)
         # The busier the stream was, the less likely is a real gap, and the sooner it is borne out.
-        lately = len(memory) - memory.row_at(self.now_s - TOLERANCE_S)
+        lately = memory.posts_after(self.now_s - HOUR_S)
         if len(self.held) <= min(max(lately // 4, _LEAST_WITNESSES), _MOST_WITNESSES):
             return []
         first = self.held.pop(0)
-        if any(later.time_s < first.time_s - TOLERANCE_S for later in self.held):
+        if any(later.time_s < first.time_s - 6 * near_s for later in self.held):
             return []
         passed = [self._pass(first)]
-        while self.held and self._is_near(self.held[0]):
+        while self.held and self.held[0].time_s <= self._latest_s + near_s:
             passed.append(self._pass(self.held.pop(0)))
         return passed
 
@@ -57,20 +55,17 @@ class Clock:
         """
         if not self._old_run or self._old_run % _LEAST_RUN:
             return False
-        later = memory.row_at(time_s + TOLERANCE_S / 4)
-        if later < len(memory) and memory.times_s[later] <= time_s + TOLERANCE_S:
+        later = memory.posts_after(time_s + HOUR_S / 4)
+        if later > memory.posts_after(time_s + HOUR_S):
             return self._old_run >= _MOST_RUN
-        return self._old_run >= min(_MAJORITY * (len(memory) - later), _MOST_RUN)
+        return self._old_run >= min(_MAJORITY * later, _MOST_RUN)
 
-    def _is_near(self, post: Sighting) -> bool:
-        return post.time_s <= self._latest_s + TOLERANCE_S
-
-    def _pass(self, post: Sighting) -> Sighting:
+    def _pass(self, post: Post) -> tuple[Post, float]:
         self.now_s = max(self.now_s, min(post.time_s, self._latest_s))
         if self.now_s == -math.inf:
             self.now_s = post.time_s
         self._latest_s = max(self._latest_s, post.time_s)
-        return post
+        return post, self._latest_s
 
     def state(self) -> dict[str, Any]:
         held = [post.state() for post in self.held]
@@ -78,5 +73,5 @@ class Clock:
 
     def restore(self, state: dict[str, Any]) -> None:
         self.now_s, self._latest_s = state["times_s"]
-        self.held = [Sighting.restored(post) for post in state["held"]]
+        self.held = [Post.restored(post) for post in state["held"]]
         self._old_run = state["old_run"]

@@ -1,6 +1,5 @@
 """The detector as its users hold it."""
 
-import math
 from collections.abc import Callable, Mapping
 from dataclasses import asdict
 from typing import Any, Self
@@ -8,16 +7,19 @@ from typing import Any, Self
 from sdhp_core import snapshot
 from sdhp_core.alerts.alert import Alert
 from sdhp_core.alerts.clock import Clock
+from sdhp_core.alerts.counting.post import Post
+from sdhp_core.alerts.counting.subject_terms import SubjectTerms
 from sdhp_core.alerts.settings import AlertSettings
-from sdhp_core.alerts.sighting import Sighting
-from sdhp_core.alerts.watch import Watch
+from sdhp_core.alerts.step import Stepper
+from sdhp_core.alerts.upgrade import from_format_1
 from sdhp_core.counting.voices import pseudonym
 from sdhp_core.observation import Observation, as_observation
 from sdhp_core.results import Step
 
-FORMAT = 1
+FORMAT = 2
 
-_WORDS_A_POST = 100
+_WORDS_A_POST = 120
+_CHARACTERS_A_POST = 1_000
 
 
 class Detector:
@@ -26,26 +28,31 @@ class Detector:
     A post is what `SDHP.learn_one` takes. Keyword arguments are those of `AlertSettings`.
 
     >>> detector = Detector()
-    >>> for hour in range(6):
-    ...     detector.learn_one({"time": 3_600 * hour, "text": "quiet", "author": "owl"})
-    ()
-    ()
-    ()
-    ()
-    ()
-    ()
-    >>> posts = [{"time": 20_000 + n, "text": "Earthquake!", "author": n} for n in range(10)]
-    >>> [(alert.authors, alert.words) for post in posts for alert in detector.learn_one(post)]
-    [(8, ('earthquake',))]
+    >>> for minute in range(0, 600, 2):
+    ...     _ = detector.learn_one({"time": 60 * minute, "text": "quiet", "author": minute})
+    >>> posts = [{"time": 36_000 + n, "text": "Earthquake!", "author": f"a{n}"} for n in range(4)]
+    >>> [(a.authors, a.title, a.priority) for post in posts for a in detector.learn_one(post)]
+    [(3, 'Earthquake', 'high')]
     """
 
     def __init__(self, settings: AlertSettings | None = None, /, **overrides: Any) -> None:
         self.settings = AlertSettings(**asdict(settings or AlertSettings()) | overrides)
-        self._least = self.settings.least_surprise * math.log(10)
+        self._is_on = self.settings.false_alerts_in(1, 1) > 0
         self._posts = 0
-        self.claimed: dict[str, str] = {}
-        """The posts that the last `learn_one` gave to an alert: each one's id, and its alert's."""
-        self._clock, self._watch = Clock(), Watch()
+        self._clock, self._stepper = Clock(), Stepper(self.settings)
+
+    @property
+    def claimed(self) -> dict[str, str]:
+        """The posts that the last `learn_one` gave to an alert: each one's id, and its alert's.
+
+        An alert that is raised or widens takes in earlier posts too, sometimes from another alert.
+        """
+        return self._stepper.claimed
+
+    @property
+    def outgrown(self) -> bool:
+        """Whether the stream is now too fast for the memory, so that slow events will be missed."""
+        return self._stepper.past.memory.is_outgrown
 
     def learn_one(
         self,
@@ -56,33 +63,34 @@ class Detector:
     ) -> tuple[Alert, ...]:
         """The alerts that a post raises, makes markedly larger, or shows to be over.
 
-        `step` is what the model made of the same post. With it, patterns are tested too, and
-        alerts name theirs.
+        `step` is what the model made of the same post. With it, alerts name their patterns.
+        An `Observation` has no text, so for alerts to quote one, give its `text` beside it.
         """
-        sighting, watch = self._sighting(as_observation(post), step), self._watch
-        if self._least == math.inf:
-            return tuple(watch.end_all())
+        if text is None and not isinstance(post, Observation):
+            text = given if isinstance(given := post.get("text"), str) else None
+        new, stepper = self._post(as_observation(post), text), self._stepper
+        memory = stepper.past.memory
+        stepper.claimed = {}
+        if not self._is_on:
+            return tuple(stepper.end_all())
+        if step:
+            self._follow(new, step)
         news: list[Alert] = []
-        admitted = self._clock.admit(sighting, watch.memory)
-        if not admitted and self._clock.is_outvoted(sighting.time_s, watch.memory):
-            news += watch.go_back_to(sighting.time_s)
+        admitted = self._clock.admit(new, memory, stepper.past.rhythm.posts_a_day)
+        if not admitted and self._clock.is_outvoted(new.time_s, memory):
+            news += stepper.go_back_to(new.time_s)
             self._clock = Clock()
-        self.claimed = {}
-        for each in admitted:
-            news += watch.learn(each, self._least)
-            if each.alert is not None:
-                self.claimed[each.id] = each.alert
-        if step and (step.settled or step.ended):
-            watch.follow(step, self._clock.held)
+        for each, now_s in admitted:
+            news += stepper.learn(each, now_s)
         return tuple(news)
 
     def alerts(self) -> list[Alert]:
         """The active alerts as they now stand, each under the number of its latest revision."""
-        return self._watch.active()
+        return self._stepper.active()
 
     def to_bytes(self) -> bytes:
         """The whole detector, with its settings."""
-        parts = {"clock": self._clock.state(), "watch": self._watch.state()}
+        parts = {"clock": self._clock.state(), "stepper": self._stepper.state()}
         head = {"detector": FORMAT, "settings": asdict(self.settings), "posts": self._posts}
         return snapshot.encode(head | parts)
 
@@ -96,9 +104,11 @@ class Detector:
             state = snapshot.decode(data)
             snapshot.refuse_newer("a detector", state["detector"], FORMAT)
             detector = cls(settings or AlertSettings(**state["settings"]))
+            if state["detector"] == 1:
+                state = from_format_1(state, SubjectTerms(detector.settings.subjects))
             detector._posts = state["posts"]
             detector._clock.restore(state["clock"])
-            detector._watch.restore(state["watch"])
+            detector._stepper.restore(state["stepper"])
         except snapshot.StateError:
             raise
         except (LookupError, TypeError, ValueError) as error:
@@ -109,17 +119,28 @@ class Detector:
         return self.from_bytes, (self.to_bytes(),)
 
     def __repr__(self) -> str:
-        return f"<Detector: {self._posts:,} posts, {len(self._watch.episodes)} active alerts>"
+        return f"<Detector: {self._posts:,} posts, {len(self._stepper.episodes)} active alerts>"
 
-    def _sighting(self, post: Observation, step: Step | None) -> Sighting:
+    def _post(self, post: Observation, text: str | None) -> Post:
+        """Rows with one time and place, and no author to tell them apart, are one incident."""
         number = str(self._posts)
         self._posts += 1
-        return Sighting(
+        if post.author is not None:
+            person = pseudonym(post.author)
+        else:
+            person = number if post.point is None else f"{hash((post.time_s, post.point)):x}"
+        return Post(
             number if post.id is None else post.id,
             post.time_s,
             post.point,
-            tuple(dict.fromkeys(post.words))[:_WORDS_A_POST],
-            number if post.author is None else pseudonym(post.author),
+            post.words[:_WORDS_A_POST],
+            person,
             post.author is not None,
-            step.assignment.pattern_id if step else None,
+            text[:_CHARACTERS_A_POST] if text and self.settings.alert_examples else None,
         )
+
+    def _follow(self, post: Post, step: Step) -> None:
+        stepper = self._stepper
+        if len(stepper.patterns) > 2 * len(stepper.past.memory.recent) + 10_000:
+            stepper.patterns.keep(each.id for each in (*stepper.posts(), *self._clock.held))
+        stepper.patterns.follow(post.id, step)

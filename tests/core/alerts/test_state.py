@@ -6,15 +6,15 @@ from random import Random
 import pytest
 
 from sdhp_core import SDHP, Detector, NewerStateError, StateError, observe, snapshot
-from sdhp_core.alerts import memory
+from sdhp_core.alerts.usual import memory
 from sdhp_core.observation import as_observation
 from sdhp_core.simulate import City
-from tests.core.alerts.town import DAY, EAST, START, event, quiet, revisions, together
+from tests.core.alerts.town import DAY, EAST, START, event, quiet, revisions, together, word
 
 
 @pytest.fixture
 def small_memory(monkeypatch):
-    sizes = {"ARCHIVE_POSTS": 300, "ARCHIVE_WORDS": 1_500, "WINDOW_POSTS": 120, "_LEAST_FOLD": 40}
+    sizes = {"ARCHIVE_POSTS": 300, "ARCHIVE_TERMS": 3_000, "RECENT_POSTS": 120, "_LEAST_FOLD": 40}
     for name, size in sizes.items():
         monkeypatch.setattr(memory, name, size)
 
@@ -27,7 +27,7 @@ def awkward(seed, count):
         gap_s, spread = rng.choice([0, 1e-3, 1, 100, 5_000]), rng.choice([0, 1e-4, 0.1, 200])
         lat, lon = rng.choice([(0, 0), (90, 0), (-33.9, 180), (0, 180), (None, None)])
         words = rng.choice(
-            [[""], ["the"], ["東京駅", "\ud800x", "🎷"], [f"w{n}" for n in range(30)]]
+            [[""], ["the"], ["東京駅", "\ud800x", "🎷"], [word(n) for n in range(30)]]
         )
         authors = rng.choice([0, 1, 3, 10**6])
         for _ in range(rng.choice([1, 3, 20, 120])):
@@ -78,7 +78,7 @@ def test_any_stream_gives_sound_alerts_that_replay(seed, small_memory):
 def test_memory_is_bounded_and_a_full_archive_still_knows_the_usual(small_memory):
     detector, sizes = Detector(), []
     town = quiet(days=9, an_hour=20)
-    town = [post._replace(words=(*post.words, f"new{post.id}")) for post in town]
+    town = [post._replace(words=(*post.words, f"new{word(at)}")) for at, post in enumerate(town)]
     posts = together(town, event("fire", EAST, hour=24 * 8))
     found = []
     for day in range(9):
@@ -86,7 +86,7 @@ def test_memory_is_bounded_and_a_full_archive_still_knows_the_usual(small_memory
         sizes.append(len(detector.to_bytes()))
 
     assert {alert.words for alert in found} == {("fire",)}
-    assert len(detector._watch.memory) <= 300 + 120 + 60
+    assert len(detector._stepper.past.memory) <= 300 + 2 * 120
     assert sizes[-1] < 1.4 * sizes[4]
 
 

@@ -14,6 +14,7 @@ from tests.core.alerts.town import (
     quiet,
     revisions,
     together,
+    word,
 )
 
 LIVE = together(quiet(), event("fire", EAST))
@@ -24,7 +25,7 @@ def shifted(posts, seconds):
     return [post._replace(time_s=post.time_s + seconds) for post in posts]
 
 
-@pytest.mark.parametrize("behind", [3 * HOUR, 2 * DAY, 3_000 * DAY])
+@pytest.mark.parametrize("behind", [4 * DAY, 3_000 * DAY])
 def test_a_backfill_raises_nothing_and_leaves_the_present_alone(behind):
     old = shifted(event("flood", WEST, people=400, name="old"), -behind)
     assert revisions([*LIVE[:AT], *old, *LIVE[AT:]]) == revisions(LIVE) != []
@@ -55,7 +56,9 @@ def test_a_feed_that_comes_back_after_an_outage_is_no_news(outage):
 
 def test_dates_alone_in_a_file_sorted_by_kind_are_no_bursts_but_a_days_event_is():
     town = quiet(days=12, an_hour=4)
-    kinds = [post._replace(words=(f"kind{at % 8}", *post.words)) for at, post in enumerate(town)]
+    kinds = [
+        post._replace(words=(f"kind{word(at % 8)}", *post.words)) for at, post in enumerate(town)
+    ]
     posts = [*kinds, *event("flood", CENTRE, 1_000, people=40, hour=24 * 10)]
     dated = [post._replace(time_s=post.time_s // DAY * DAY) for post in posts]
     found = revisions(sorted(dated, key=lambda post: (post.time_s, post.words[0])))

@@ -16,8 +16,13 @@ def near(rng, place, spread_m):
     return rng.gauss(place[0], degrees), rng.gauss(place[1], degrees / math.cos(math.radians(48)))
 
 
+def word(number):
+    """A word of letters alone, as one with digits is taken for a reference."""
+    return "w" + str(number).translate(str.maketrans("0123456789", "bcdfghjklm")) + "o"
+
+
 def small_talk(rng):
-    return " ".join(f"w{int(3_000 ** rng.random())}" for _ in range(6))
+    return " ".join(word(int(3_000 ** rng.random())) for _ in range(6))
 
 
 def quiet(days=2.0, an_hour=25, seed=0, signed=True, start=START):

@@ -1,0 +1,1 @@
+"""From bursts to alerts: which are one event, what it is called, and how much it matters."""

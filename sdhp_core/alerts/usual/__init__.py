@@ -1,0 +1,1 @@
+"""The past that the detector remembers, and the model of the usual that it gives."""

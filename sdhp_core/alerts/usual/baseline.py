@@ -1,0 +1,147 @@
+"""The model of the usual: how many people a key would have in a span of time, if nothing happened.
+
+The count is negative binomial. Its mean is what the key had at the same hours of earlier days,
+each day first cut down to what an ordinary day reaches, and it rises with the rest of the stream.
+Its shape says how sure that mean is: from how many people it was learned, and how days differ.
+"""
+
+import math
+from typing import NamedTuple
+
+from sdhp_core.alerts.usual.earlier_days import EarlierDays, Tallies
+from sdhp_core.alerts.usual.memory import DAYS, TIME, VOICE, WEIGHT, Memory
+from sdhp_core.alerts.usual.rhythm import MARGIN_S, Rhythm
+from sdhp_core.alerts.usual.term_index import Rows
+from sdhp_core.settings import DAY_S
+
+KEY_HOURS_PRIOR = 2.0
+"""That a key keeps the stream's hours is believed as if this many people had shown it."""
+UNSEEN_HOURS_PRIOR = 0.5
+"""The same, for the belief that an hour which has not been seen is like those that have."""
+UNSEEN_WORD_PRIOR = 0.2
+"""The same, for a word or a place, which may have an hour of its own, as breakfast does."""
+SUBJECT_SHARE = 0.001
+"""The share of the posts that a subject is believed to have."""
+WEEKDAY_PRIOR = 4.0
+"""The same, for the belief that this weekday is like the others."""
+VARIATION_PRIOR, VARIATION_PRIOR_DAYS = 0.15, 4.0
+"""The squared coefficient of variation from day to day, and the days that this is worth."""
+
+_BUSY_PRIOR = 2.0
+_AFTERMATH_DAYS = 21
+
+
+class Usual(NamedTuple):
+    mean: float
+    shape: float
+    a_day: float = 0.0
+    share: float = 0.0
+    """Of the whole stream's people."""
+
+
+class _Hours(NamedTuple):
+    """What is usual at a span's hours."""
+
+    around: float
+    """The mean in the span with its margins."""
+    inside: float
+    """The mean in the span itself."""
+    seen: float
+    """The remembered posts that show this."""
+    variation: float
+
+
+class Baseline:
+    """The usual for one span of time, from the posts before it and since `since_s`."""
+
+    def __init__(
+        self, memory: Memory, rhythm: Rhythm, first_s: float, last_s: float, since_s: float
+    ) -> None:
+        self._table = table = memory.table
+        since_s = memory.first_after(max(since_s, first_s - DAYS * DAY_S))
+        self._days = days = EarlierDays(first_s, last_s, since_s)
+        self._inside = rhythm.inside(last_s - first_s)
+        self._part_of_day = self._inside * rhythm.days(first_s - MARGIN_S, last_s + MARGIN_S)
+        table = table[:, table[TIME, : memory.archived].searchsorted(since_s) :]
+        self._unit = float(table[WEIGHT].sum()) / max(table.shape[1], 1)
+        """The people that one remembered post stands for."""
+        self._stream = days.learn_outages(table, table[VOICE])
+        self._known = sum(self._stream.by_day.ordinary(self._unit))
+        flat = self._known * days.width_s / max(days.history_s, 1.0)
+        self._stream_hours = self._hours(self._stream, flat, UNSEEN_HOURS_PRIOR)
+
+    def of_stream(self) -> Usual | None:
+        """None if nothing came before."""
+        if not self._known:
+            return None
+        hours, a_day = self._stream_hours, self._days.a_day(self._known)
+        shape = 1 / (1 / (hours.seen + UNSEEN_HOURS_PRIOR) + hours.variation)
+        return self._with_aftermath(Usual(hours.inside, shape, a_day, 1.0), self._stream)
+
+    def of(self, rows: Rows, is_subject: bool) -> Usual | None:
+        """That of the key that these rows count for.
+
+        It is taken to have had one post more than it did. In a short history, that would make a
+        subject far commoner than subjects are.
+        """
+        if not self._known:
+            return None
+        key, stream = self._days.tally(self._table[:, rows], 1.0), self._stream_hours
+        seen, more = sum(key.by_day.ordinary(self._unit)), self._unit
+        if is_subject:
+            more = min(max(self._known * SUBJECT_SHARE, more / 5), more)
+        known = seen + more
+        share, a_day = known / self._known, self._days.a_day(known)
+        hours = self._hours(key, share * stream.around, KEY_HOURS_PRIOR)
+        others = max(self._stream.now - key.now, 0.0)
+        if key.around.all:
+            mean = max(hours.inside, share * stream.inside)
+            # When the rest of the stream is busier than usual, the key may be too.
+            mean *= max((others + _BUSY_PRIOR) / (max(stream.inside - mean, 0) + _BUSY_PRIOR), 1.0)
+        else:  # These hours have not been seen, so the clock tells nothing.
+            mean = (others + 1) * share / max(1 - share, 0.1)
+        sure = hours.seen + KEY_HOURS_PRIOR
+        if not key.around.all:
+            sure = UNSEEN_HOURS_PRIOR if is_subject else UNSEEN_WORD_PRIOR
+        shape = 1 / (1 / min(sure, seen / self._unit + 1) + hours.variation)
+        return self._with_aftermath(Usual(mean, shape, a_day, min(share, 1.0)), key)
+
+    def _with_aftermath(self, usual: Usual, tallies: Tallies) -> Usual:
+        """What an alert was lately about is no news again until it has died down, or rises."""
+        every, calm = (counts[:_AFTERMATH_DAYS] for counts in tallies.by_day)
+        if not (alerted := sum(every) - sum(calm)):
+            return usual
+        lately = max(count / age for age, count in enumerate(every[:2], 1))
+        a_day = min(lately * DAY_S / self._days.day_s, usual.a_day + alerted)
+        yesterday = sum(tallies.inside.all[:1]) - sum(tallies.inside.calm[:1])
+        mean = max(usual.mean, a_day * self._part_of_day, yesterday)
+        return usual._replace(mean=mean, a_day=max(usual.a_day, a_day))
+
+    def _hours(self, tallies: Tallies, prior: float, prior_posts: float) -> _Hours:
+        """`prior` is the mean with the margins, before any such hours have been seen."""
+        unit, ordinary = self._unit, tallies.around.ordinary(self._unit)
+        if not ordinary or not prior:
+            return _Hours(prior, prior * self._inside, 0.0, VARIATION_PRIOR)
+        # A day or two without any may have been chance, or an outage.
+        around = _posterior_mean(ordinary, prior, prior_posts * unit)
+        around = max(around, prior / (1 + 2 * len(ordinary)) ** 1.5)
+        weekly = tallies.around.on(self._days.same_weekday).ordinary(unit)
+        around = max(around, _posterior_mean(weekly, around, WEEKDAY_PRIOR * unit))
+        # Unknown times are often written as noon or midnight, which then hold many.
+        exact = sum(tallies.inside.ordinary(unit))
+        inside = max(around * self._inside, (exact - math.sqrt(exact * unit)) / len(ordinary))
+        return _Hours(around, inside, sum(ordinary) / unit, _variation(ordinary, unit))
+
+
+def _posterior_mean(counts: list[float], prior: float, prior_people: float) -> float:
+    return (sum(counts) + prior_people) / (len(counts) + prior_people / prior)
+
+
+def _variation(counts: list[float], unit: float) -> float:
+    """The variance beyond chance, over the squared mean. Small counts leave it to the prior."""
+    mean, freedom = sum(counts) / len(counts), len(counts) - 1
+    if not (worth := freedom * (mean / (mean + unit / VARIATION_PRIOR)) ** 2):
+        return VARIATION_PRIOR
+    variance = math.fsum((count - mean) ** 2 for count in counts) / freedom
+    found = max(variance - mean * unit, 0.0) / mean**2
+    return (worth * found + VARIATION_PRIOR_DAYS * VARIATION_PRIOR) / (worth + VARIATION_PRIOR_DAYS)

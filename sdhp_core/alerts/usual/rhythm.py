@@ -1,0 +1,89 @@
+"""The whole stream's habits, which are surveyed now and then: its hours, and its clock's grain."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from sdhp_core.alerts.counting.places import Floats
+from sdhp_core.alerts.usual.memory import CALM, DAYS, TIME, VOICE, WEIGHT, Memory
+from sdhp_core.settings import DAY_S, HOUR_S
+
+MARGIN_S = 1.5 * HOUR_S
+"""The same hours of another day are taken this much more widely, on both sides."""
+
+_SPANS_S = np.array((0, 10, 60, 300, 900, HOUR_S, 3 * HOUR_S, 12 * HOUR_S, DAY_S, 3 * DAY_S))
+_SMOOTH = _SPANS_S / (_SPANS_S + 2 * MARGIN_S)
+_SAMPLE = 256
+
+
+@dataclass
+class Rhythm:
+    posts_a_day: float = 0.0
+    people_a_day: float = 0.0
+    """Outside alerts."""
+    hours: list[float] = field(default_factory=lambda: [1 / 24] * 24)
+    """The share of a day's people in each hour, in UTC."""
+    grain: list[float] = field(default_factory=_SMOOTH.tolist)
+    """For each of `_SPANS_S`, the share of the posts within `MARGIN_S` of it that are in it.
+
+    Where times are dates, or posts come in batches, a span of no length holds a great many.
+    """
+    tie: float = 0.0
+    """How many others usually have a post's very time."""
+    rows: int = 0
+    time_s: float = -math.inf
+    """The memory's size and the time, at the survey."""
+
+    @classmethod
+    def of(cls, memory: Memory, now_s: float) -> "Rhythm":
+        since_s = max(memory.first_s, now_s - DAYS * DAY_S)
+        table = memory.table[:, memory.table[TIME] >= since_s]
+        table = table[:, table[TIME].argsort(kind="stable")]
+        times_s, people = table[TIME], table[WEIGHT] * table[VOICE] * table[CALM]
+        days = max(now_s - since_s, HOUR_S) / DAY_S
+        rhythm = cls(float(table[WEIGHT].sum()) / days, float(people.sum()) / days)
+        rhythm.rows, rhythm.time_s = len(memory), now_s
+        if days >= 1:
+            seen = np.arange(since_s // HOUR_S, now_s // HOUR_S + 1).astype(int) % 24
+            hours = np.bincount((times_s // HOUR_S % 24).astype(int), people, 24) + 1
+            each = hours / np.bincount(seen, minlength=24)
+            rhythm.hours = (each / each.sum()).tolist()
+        # The company of the latest posts is not yet known, and may be an event's.
+        (calm,) = np.nonzero(
+            people * (times_s < max(times_s[-1] - MARGIN_S, (times_s[0] + times_s[-1]) / 2))
+        )
+        if len(calm):
+            sample = calm[:: len(calm) // _SAMPLE + 1]
+            ends_s, before = times_s[sample, None], np.r_[0, people.cumsum()]
+
+            def others(margin_s: float) -> Floats:
+                upto = before[times_s.searchsorted(ends_s + margin_s, "right")]
+                since = before[times_s.searchsorted(ends_s - _SPANS_S - margin_s)]
+                total: Floats = (upto - since - people[sample, None]).sum(axis=0)
+                return np.maximum(total, 0)
+
+            inside = others(0.0)
+            rhythm.grain = np.maximum(inside / (others(MARGIN_S) + 1), _SMOOTH).tolist()
+            rhythm.tie = float(inside[0]) / len(sample)
+        return rhythm
+
+    def is_stale(self, memory: Memory, now_s: float) -> bool:
+        return len(memory) > 1.2 * self.rows + 2 or now_s > self.time_s + 7 * DAY_S
+
+    @property
+    def has_only_dates(self) -> bool:
+        return self.grain[0] > 0.9 and max(self.hours) > 0.4
+
+    def inside(self, span_s: float) -> float:
+        """The share of the posts within `MARGIN_S` of a span that are in it."""
+        return float(np.interp(span_s, _SPANS_S, self.grain))
+
+    def days(self, from_s: float, to_s: float) -> float:
+        """How many days' worth of people come between two times."""
+        return self._days_until(to_s) - self._days_until(from_s)
+
+    def _days_until(self, time_s: float) -> float:
+        day, hours = divmod(time_s / HOUR_S, 24)
+        hour = min(int(hours), 23)
+        return day + math.fsum(self.hours[:hour]) + self.hours[hour] * (hours - hour)

@@ -1,0 +1,141 @@
+"""Feeds of incidents: what is usual in them, and what is an emergency."""
+
+import math
+from random import Random
+
+from sdhp_core import Detector, observe
+from tests.core.alerts.town import (
+    CENTRE,
+    DAY,
+    EAST,
+    HOUR,
+    START,
+    alerts,
+    event,
+    metres,
+    near,
+    quiet,
+    revisions,
+    together,
+)
+
+KINDS = ("fall victim",) * 3 + ("disabled vehicle",) * 3 + ("alarm", "alarm", "theft", "noise")
+
+
+def calls(days=14, an_hour=8, seed=0, start=START, kinds=KINDS, centre=CENTRE):
+    """A dispatcher's feed, which is five times as busy by day as by night."""
+    rng, posts, time = Random(seed), [], start
+    while (time := time + rng.expovariate(2 * an_hour / HOUR)) < start + days * DAY:
+        if rng.random() < (1 - 2 / 3 * math.cos(2 * math.pi * time / DAY)) / 2:
+            place = near(rng, centre, 4_000)
+            posts.append(observe(time, *place, rng.choice(kinds), id=f"c{seed}-{len(posts)}"))
+    return posts
+
+
+def surge(day, hours, an_hour, kinds=KINDS, seed=1):
+    start = START + day * DAY + 10 * HOUR
+    return calls(hours / 24, an_hour, seed, start, kinds)
+
+
+def day_of(alert):
+    return int((alert.raised_time_s - START) // DAY)
+
+
+FEED = calls()
+
+
+def test_busy_hours_are_no_alert():
+    assert alerts(FEED) == []
+
+
+def test_a_surge_in_something_common_is_raised_and_named_by_its_category():
+    (alert,) = alerts(FEED, surge(12, 8, 10, ("disabled vehicle",)))
+    assert (day_of(alert), alert.title) == (12, "Disabled vehicle")
+    assert (alert.scope, alert.priority) == ("wide", "high")
+
+
+def test_a_surge_in_everything_is_one_alert():
+    (alert,) = alerts(FEED, surge(12, 6, 30))
+    assert (day_of(alert), alert.scope) == (12, "wide")
+    assert alert.posts > 3 * alert.expected
+
+
+def test_one_storm_is_one_alert_whatever_its_categories_and_the_second_storm_is_raised_as_soon():
+    kinds = ("tree down", "wires down", "road closed")
+    storms = surge(5, 12, 15, kinds), surge(11, 12, 15, kinds, seed=2)
+    found = alerts(FEED, *storms)
+
+    assert [*map(day_of, found)] == [5, 11]
+    for alert, storm in zip(found, storms, strict=True):
+        assert alert.raised_time_s <= storm[9].time_s
+
+
+def test_a_second_incident_in_the_middle_of_a_crisis_is_raised():
+    collapse = event("building collapse", EAST, people=10, hour=12 * 24 + 14, author=None)
+    collapse = [post._replace(words=post.words[:2]) for post in collapse]
+    crisis, second = alerts(FEED, surge(12, 10, 40), collapse)
+    assert (crisis.scope, second.scope, second.title) == ("wide", "local", "Building collapse")
+    assert metres(second, EAST) < 100
+
+
+def test_rows_with_one_time_and_place_are_one_incident():
+    offences = ("theft", "noise", "alarm", "fraud", "assault", "trespass") * 2
+    rows = [observe(START + 9.5 * DAY, *EAST, text) for text in offences]
+    assert alerts(FEED, rows) == []
+
+
+def test_a_date_or_a_reference_in_the_text_raises_nothing():
+    stamped = [
+        observe(
+            post.time_s,
+            post.lat,
+            post.lon,
+            f"{' '.join(post.words)} 2022-01-{day:02} {('Mon', 'Tue', 'Wed')[day % 3]} #R{day}77",
+        )
+        for post in FEED
+        for day in [int((post.time_s - START) // DAY)]
+    ]
+    assert alerts(stamped) == []
+
+
+def test_a_feed_of_dates_with_no_text_is_read_a_day_at_a_time():
+    posts = together(calls(60, 0.15, kinds=("",)), surge(50, 6, 3, ("",)))
+    (alert,) = alerts([post._replace(time_s=post.time_s // DAY * DAY) for post in posts])
+    assert (day_of(alert), alert.title, alert.history.step_s) == (50, "Surge of reports", DAY)
+    assert 2 < alert.expected / (1 + (alert.last_time_s - alert.first_time_s) / DAY) < 6
+
+
+def test_rows_that_come_hours_late_count_at_their_own_time():
+    rng, crowd = Random(0), event("gas odor", EAST, 300, hour=12 * 24 + 14, author=None)
+    late = sorted(together(FEED, crowd), key=lambda p: p.time_s + rng.expovariate(1 / (3 * HOUR)))
+    found = revisions(late)
+
+    assert len({alert.id for alert in found}) == 1
+    assert found[-1].posts >= 14
+    assert crowd[0].time_s <= found[-1].first_time_s < found[-1].last_time_s <= crowd[-1].time_s
+
+
+def test_a_city_among_others_is_served_as_it_is_alone():
+    home = together(calls(8, 4), surge(7, 6, 5, ("road closed",)))
+    others = [
+        calls(8, 4, seed, kinds=(*KINDS, "road closed"), centre=(40 - seed, 0))
+        for seed in range(2, 8)
+    ]
+    (alone,), (among,) = alerts(home), alerts(home, *others)
+
+    assert (among.title, among.scope) == (alone.title, alone.scope) == ("Road closed", "wide")
+    assert metres(among, CENTRE) < 5_000
+    assert among.radius_m < 15_000
+    assert among.posts >= 0.9 * alone.posts
+
+
+def test_false_alerts_are_set_in_time_so_a_slow_feed_needs_less():
+    surprises = []
+    for an_hour in 0.25, 25:
+        posts, rng, detector = quiet(days=50 / an_hour, an_hour=an_hour), Random(0), Detector()
+        revisions(posts, detector)
+        times_s = [posts[-1].time_s + 3_600 * n / an_hour / 4 for n in range(12)]
+        crowd = [observe(t, *near(rng, CENTRE, 3_000), "parade", author=t) for t in times_s]
+        surprises.append(revisions(crowd, detector)[0].surprise)
+    # A false alert in four months is one in 720 posts of the first, and in 72,000 of the second.
+    assert math.log10(600) < surprises[0] < math.log10(60_000) < surprises[1]
