@@ -48,6 +48,7 @@ def main() -> None:
             page = [{k: v for k, v in post.items() if k != "label"} for post in posts]
             total += len(page)
             watch.wait_until(lambda total=total: learned(watch) == total, timeout_s=600)
+            page = []
             if day == round(round(day / 30.4) * 30.4):
                 cells = day, total, *sizes(watch, Path(folder)), len(hook.taken)
                 print("|", " | ".join(f"{cell:,.0f}" for cell in cells), "|", flush=True)

@@ -54,6 +54,7 @@ class Trial(Watch):
 
     def kill_at(self, step):
         self.fault.write_text(step)
+        self.town.now_s += 3 * 86_400 * step.endswith("_clear")
         self.publish()
         self.wait_until(lambda: not self.fault.exists(), step)
 

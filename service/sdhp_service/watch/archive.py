@@ -1,6 +1,7 @@
 """What the map shows: in the store that it serves, and on disk for the next start."""
 
 import asyncio
+import gc
 import sqlite3
 from collections.abc import Iterable
 
@@ -54,6 +55,7 @@ class Archive:
             await asyncio.sleep(0)
         show(store, alerts_in(self._database))
         self.store = store
+        gc.collect()  # The old store refers to itself, and would linger until a full collection.
 
     def trim(self, sql: sqlite3.Connection) -> None:
         """Delete what the store would have no room for."""

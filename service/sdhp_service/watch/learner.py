@@ -23,6 +23,7 @@ from sdhp_service.watch.outbox import Outbox, add_alert
 _ROUND_POSTS = 100
 _CHECKPOINT_POSTS = 10_000
 _CHECKPOINT_INTERVAL_S = 600.0
+_CLEARINGS_PER_RETENTION = 10
 
 
 class Learner:
@@ -109,23 +110,29 @@ class Learner:
             self._on_alert(alert)
 
     async def _tidy(self) -> None:
-        """Checkpoint if it is time. Once in each of the stream's days, delete what is too old."""
-        day = self._day()
+        """Checkpoint if it is time. Every few of the stream's days, delete what is too old."""
+        is_time_to_clear = self._is_time_to_clear(day := self._day())
         if (
             self._unsaved_posts >= _CHECKPOINT_POSTS
             or time.monotonic() >= self._checkpoint_at
             or len(self._models.unsaved) > MAX_LOADED_REGIONS
-            or (self._unsaved_posts and day != self._cleared_on)
+            or (self._unsaved_posts and is_time_to_clear)
         ):
             await self._database.commit(self._checkpoint)
             self._database.empty_log()
             self._models.note_saved()
             self._unsaved_posts, self._checkpoint_at = 0, math.inf
-        if day != self._cleared_on:
+        if is_time_to_clear:
             if self._retention_days:
                 await self._database.commit(self._clear)
             await self._archive.load()
             self._cleared_on = day
+
+    def _is_time_to_clear(self, day: int) -> bool:
+        if self._cleared_on is None:
+            return True
+        every_days = max(1, self._retention_days // _CLEARINGS_PER_RETENTION)
+        return self._retention_days > 0 and day - self._cleared_on >= every_days
 
     def _day(self) -> int:
         return int(self._database.value("SELECT day FROM watch"))
