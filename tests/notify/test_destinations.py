@@ -105,6 +105,12 @@ def test_teams():
     assert_inert(text.replace("[Map]", ""))
 
 
+def test_the_address_that_teams_gives_a_workflow_is_taken_as_it_is():
+    path = "workflows/ab12/triggers/manual/paths/invoke?api-version=2016-06-01&sig=s3cret"
+    (destination,) = destinations_at(f"https://prod-1.westus.logic.azure.com:443/{path}", 1)
+    assert "Workflows" in destination.name
+
+
 def test_mail():
     with mail_server() as box:
         send(box.url)
