@@ -12,7 +12,7 @@ from pathlib import Path
 
 import sdhp_service.cli.watch  # noqa: F401
 from sdhp_service.cli.main import main
-from sdhp_service.notify.destination import Destination
+from sdhp_service.notify.destination import Destination, destinations_at
 from sdhp_service.towns import load_towns
 from sdhp_service.watch import database, learner
 
@@ -64,6 +64,7 @@ def _live_once(pipe):
 if __name__ == "__main__":
     _rig()
     load_towns()
+    destinations_at("json://127.0.0.1:1/", 1)  # Loads Apprise's plugins, and sends nothing.
     pipe = os.pipe()
     while (code := _live_once(pipe)) == -signal.SIGKILL:
         pass
