@@ -16,7 +16,7 @@ from sdhp_reader.columns.time_worth import (
     YEAR,
     all_midnights,
 )
-from sdhp_reader.values.dates import parse_clock
+from sdhp_reader.values.dates import parse_clock, plain_number
 from sdhp_reader.values.times import TimeFields
 
 NUMBERS: tuple[Kind, ...] = ("number", "year", "days")
@@ -174,7 +174,7 @@ def _has_hours(column: Column) -> bool:
 
 def _whole_numbers(column: Column, share: float = 0.9) -> list[int]:
     """Those among a few of the values, if at least this share of them are."""
-    texts = (str(value).removesuffix(".0") for value in column.some)
+    texts = (plain_number(str(value)) for value in column.some)
     numbers = [int(text) for text in texts if text.isdecimal() and len(text) <= 6]
     return numbers if len(numbers) >= share * len(column.some) else []
 

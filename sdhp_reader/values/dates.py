@@ -30,6 +30,7 @@ _CLOCK_IN_TEXT = re.compile(
 )
 _ZONE_IN_TEXT = re.compile(r" ?((?:[A-Z]{2,4} ?)?[+-]\d\d?(?::?\d\d)?|[A-Z]{1,4}\b)")
 _COMMENT = re.compile(r" ?(?:\([^()]*\)|\[[^\[\]]*\])$")
+_DRESSED_NUMBER = re.compile(r"^(?:(\d+)\.0|([12])[,.\s](\d{3}))$")
 _WORD = re.compile(r"[^\W\d]{3,}")
 # French, German, Spanish, Portuguese, Italian and Dutch.
 _OTHER_MONTHS = (
@@ -97,7 +98,7 @@ def parse_clock(value: object) -> Clock | None:
         return Clock(value) if timedelta() <= value <= timedelta(days=1) else None
     if not isinstance(value, str | int | float) or len(text := str(value)) > LONGEST:
         return None
-    text = re.sub(r"^(?:1899-12-3[01]|19[07]0-01-01)[T ]|^(\d+)\.0$", r"\1", _tidy(text))
+    text = re.sub(r"^(?:1899-12-3[01]|19[07]0-01-01)[T ]", "", plain_number(_tidy(text)))
     if re.fullmatch(r"0[.,]\d+", text) and not (isinstance(value, str) and len(text) == 4):
         return Clock(timedelta(seconds=round(float(text.replace(",", ".")) * 86_400)))
     if text.isdecimal() and len(text) <= 6:
@@ -107,6 +108,11 @@ def parse_clock(value: object) -> Clock | None:
         return _clock(text)
     except ValueError:
         return None
+
+
+def plain_number(text: str) -> str:
+    """1845 for what a spreadsheet shows as 1845.0 or 1,845. Any other text stays as it is."""
+    return _DRESSED_NUMBER.sub(r"\1\2\3", text)
 
 
 def month_number(name: str) -> int:

@@ -114,6 +114,7 @@ def test_15_is_a_quarter_past_midnight_among_times_such_as_930(settings):
         return [time[11:16] for time in read(content, **settings).each("time")]
 
     assert times(15, 930, 1845) == ["00:15", "09:30", "18:45"]
+    assert times(15, 930, "1,845") == times(15, 930, 1845)
     assert times(9, 15, 18) == ["09:00", "15:00", "18:00"]
 
 
