@@ -46,7 +46,7 @@ def test_from_a_url_to_a_notification(page, town, tmp_path):
 
             hazard = town.emergency()
             sent = watch.wait_until(lambda: hook.taken, "a notification")[0].body
-            assert hazard in sent["message"].lower()
+            assert hazard in sent["title"].lower()
             assert re.search(r"Raised: .* E[SD]T", sent["message"])
             shown = watch.json("page/changes")["alerts"]
             assert sent["link"] in [f"{watch.address}#alert={alert['key']}" for alert in shown]

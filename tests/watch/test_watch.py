@@ -48,7 +48,7 @@ def test_the_past_wakes_nobody_news_is_sent_and_a_restart_goes_on(town, tmp_path
 
             hazard = town.emergency()
             sent = watch.wait_until(lambda: hook.taken, "a notification")[0].body
-            assert hazard in sent["message"].lower() and sent["link"].startswith(watch.address)
+            assert hazard in sent["title"].lower() and sent["link"].startswith(watch.address)
             watch.wait_for("raised")
             town.routine(100)
             watch.wait_posts(540)
