@@ -11,7 +11,7 @@ from tests.notify.servers import webhook
 from tests.posts.portals import portal
 from tests.support.commands import run_sdhp
 from tests.test_docs import ROOT, blocks
-from tests.watch.town import Town, Watch, titles
+from tests.watch.town import Watch, titles, town_with_a_past
 
 README, WALKTHROUGH = ROOT / "README.md", ROOT / "docs/walkthrough.md"
 FEED = "https://data.example.org/resource/abcd-1234.json"
@@ -26,17 +26,9 @@ def variables(page, hook):
     return {name: hook.url, "no_proxy": "*"}
 
 
-@pytest.fixture
-def town():
-    town = Town()
-    town.routine(350)
-    town.emergency()
-    town.routine(50)
-    return town
-
-
 @pytest.mark.parametrize("page", [README, WALKTHROUGH], ids=lambda page: page.name)
-def test_from_a_url_to_a_notification(page, town, tmp_path):
+def test_from_a_url_to_a_notification(page, tmp_path):
+    town = town_with_a_past()
     with portal("socrata", town) as feed, webhook() as hook:
         _, *args = (word.replace(FEED, feed.url) for word in command(page, "watch"))
         with Watch(*args, env=variables(page, hook), cwd=tmp_path) as watch:
@@ -59,7 +51,8 @@ def test_the_test_message():
     assert (done.returncode, titles(hook)) == (0, ["A test from sdhp"])
 
 
-def test_from_a_file_to_a_report(town, tmp_path):
+def test_from_a_file_to_a_report(tmp_path):
+    town = town_with_a_past()
     header = json.loads(blocks(WALKTHROUGH, "json")[0])
     rows = [
         (post.id, post.time, post.text, post.author, post.lat, post.lon) for post in town.posts()

@@ -3,7 +3,6 @@
 import csv
 import sqlite3
 from contextlib import closing
-from datetime import UTC, datetime
 
 import pytest
 
@@ -18,16 +17,12 @@ from sdhp_service.watch.database import FILE_NAME, open_database
 from sdhp_service.watch.models import Models
 from tests.notify.servers import webhook
 from tests.posts.portals import portal
-from tests.watch.town import Town, Watch, alert_ids, titles
+from tests.watch.town import Town, Watch, alert_ids, titles, town_with_a_past
 
 
 @pytest.fixture
 def town():
-    town = Town()
-    town.routine(300)
-    town.emergency()
-    town.routine(100)
-    return town
+    return town_with_a_past()
 
 
 def refusal(capsys, *args):
@@ -149,7 +144,7 @@ def test_a_mistake_is_one_line(town, tmp_path, capsys):
         with closing(sqlite3.connect(tmp_path / FILE_NAME)) as sql:
             sql.execute("PRAGMA user_version = 99")
         assert "upgrade sdhp" in refusal(capsys, server.url, *data)
-        (tmp_path / FILE_NAME).write_text(f"Notes of {datetime.now(UTC)}\n" * 20)
+        (tmp_path / FILE_NAME).write_text("Some notes\n" * 20)
         assert "is not a database" in refusal(capsys, server.url, *data)
         line = refusal(capsys, server.url, "--data-dir", tmp_path / FILE_NAME)
         assert "cannot use the data directory" in line

@@ -65,6 +65,15 @@ class Town(Table):
         self.rows = batch.rows
 
 
+def town_with_a_past():
+    """420 reports in eight days, with a flood among them."""
+    town = Town()
+    town.routine(300)
+    town.emergency()
+    town.routine(100)
+    return town
+
+
 class Watch(Running):
     def __init__(self, *args, hook=None, env=(), **options):
         variables = {"no_proxy": "*"} | ({"SDHP_NOTIFY_URLS": hook.url} if hook else {}) | dict(env)
