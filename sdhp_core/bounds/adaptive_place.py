@@ -16,7 +16,7 @@ import numpy as np
 
 from sdhp_core.likelihood.place import ScalePrior
 from sdhp_core.sphere import EARTH_RADIUS_M, Point
-from sdhp_core.statistics import CENTRE, LOCATED, SCATTER, Block, Floats
+from sdhp_core.statistics import CENTRE, LOCATED, Block, Floats
 
 LINES = 7
 """Of an outline: five that give v, then the power of v, and the log of the other factors."""
@@ -59,7 +59,7 @@ class PlaceOutlines:
         prior, (x, y, z) = self._prior, stats[CENTRE]
         least, below, stretch = prior.least_variance, self._lone_sum, 0
         if n > 1.0:
-            scatter = max(stats[SCATTER], (n - 1.0) * prior.floor_variance)
+            n, scatter = prior.count_and_scatter(stats)
             least, below, stretch = least + scatter, 0.0, 1 + (n + 1.0 >= _POWERS[2])
             for _, variance, weight in prior.lines:
                 below += weight * (least / (variance + scatter)) ** n

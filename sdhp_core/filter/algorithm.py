@@ -194,7 +194,7 @@ class ParticleFilter:
         if not isinstance(model, Adaptive):
             return []
         for slot in rivals.due(ledger, settled, self.number):
-            for other, union in rivals.merges(model, ledger, slot, self.number, now_s):
+            for other, union in rivals.merges(model, ledger, slot, now_s):
                 [last] = self.summaries([other], now_s)
                 absorbed.append(
                     replace(last, merged_into=ledger.records[slot].id, collective=False)

@@ -8,14 +8,13 @@ weak. Between two established patterns later posts hardly tell, so the likelier 
 
 import math
 
-from sdhp_core.filter.proposal import Choice
+from sdhp_core.filter.proposal import CLOSE, Choice
 from sdhp_core.particles.ledger import ESTABLISHED_POSTS
 from sdhp_core.particles.pool import Pool
 from sdhp_core.search.exact_odds import Candidate
 from sdhp_core.statistics import COUNT
 
-CLOSE, _CLOSE_IF_ESTABLISHED = 0.15, 0.5
-"""The share of the best odds that is followed up."""
+_CLOSE_IF_ESTABLISHED = 0.5
 _MOST_LOG_ODDS = 700.0
 _SURELY_NEW = Choice(None, 1.0, 1.0, 1.0)
 

@@ -12,6 +12,9 @@ from sdhp_core.particles.weights import stratified_uniforms
 from sdhp_core.search.candidates import Found
 from sdhp_core.search.exact_odds import Candidate
 
+CLOSE = 0.15
+"""With pruning, a particle of `adaptive` passes over what has less than this share of its best
+odds. Any more, and an event whose first pairs are weak may never get started."""
 _MOST_FOUNDING = 1e30
 """Sharpened, any more could overflow."""
 
@@ -38,6 +41,7 @@ class Proposal:
         else:
             row_numbers, log_odds, *_, offshoots = np.array(found.candidates).T
             rows, weights = row_numbers.astype(np.intp), particles.weights
+        self._least_share = 0.0 if evidence else CLOSE**model.sharpness
         self.allows_for_silence = evidence is not None
         """Whether its weights allow for the patterns' survival until the post."""
 
@@ -80,6 +84,7 @@ class Proposal:
 
     def draw(self, rng: np.random.Generator) -> list[int]:
         """Each particle's row or `NEW`."""
-        edges, rows = self._odds.cumsum(axis=0), [*self._rows.tolist(), NEW]
+        odds = self._odds * (self._odds >= self._least_share * self._odds.max(axis=0))
+        edges, rows = odds.cumsum(axis=0), [*self._rows.tolist(), NEW]
         uniforms = np.array(stratified_uniforms(len(self._totals), rng))
         return [rows[at] for at in (edges >= uniforms * edges[-1]).argmax(axis=0).tolist()]

@@ -15,23 +15,36 @@ from sdhp_core.statistics import CENTRE, LOCATED, SCATTER, Block, Floats
 
 _TINY = 1e-300
 _ONES = np.ones(3)
+_SURE_POSTS, _NARROW_M = 5.0, 300.0
+"""A measured position is now and then out by tens of metres, so a narrow pattern's tails must stay
+heavy. It counts as having at most this many positions, with the spread of them all."""
 
 
 class ScalePrior:
     """The prior on a pattern's size. Its arrays have a line for each scale, and one column."""
 
-    def __init__(self, scales_m: tuple[float, ...], weights: Floats, floor: bool = False) -> None:
+    def __init__(self, scales_m: tuple[float, ...], weights: Floats, noisy: bool = False) -> None:
+        """With `noisy`, it allows for positions that are rounded or wrongly measured."""
         self.variances = np.array(scales_m)[:, None] ** 2
         """β_m."""
         self.least = scales_m.index(min(scales_m))
         self.least_variance = min(scales_m) ** 2
-        self.floor_variance = self.least_variance / 2 if floor else 0.0
+        self.floor_variance = self.least_variance / 2 if noisy else 0.0
         """The least σ² that positions can show. Else posts on one point prove ever more."""
+        self.sure_posts = _SURE_POSTS if noisy else math.inf
         self.weights = self.variances * weights[:, None]
         """P(β_m) β_m."""
         pairs = np.hstack((self.variances, self.weights)).tolist()
         self.lines: list[tuple[int, float, float]] = [(m, *pair) for m, pair in enumerate(pairs)]
         """For each scale: its number, and those two."""
+
+    def count_and_scatter(self, stats: list[float]) -> tuple[float, float]:
+        """n and S, as far as a pattern's positions can be trusted."""
+        n = stats[LOCATED]
+        scatter = max(stats[SCATTER], (n - 1.0) * self.floor_variance)
+        if n > self.sure_posts and scatter < n * _NARROW_M**2:
+            return self.sure_posts, scatter * (self.sure_posts - 1.0) / (n - 1.0)
+        return n, scatter
 
 
 def squared_distances(centres: Floats, point: Point) -> Floats:
@@ -71,6 +84,9 @@ def log_ratio(
     """
     n, weights = block[LOCATED], prior.weights[:, 0]
     scatter = np.maximum(block[SCATTER], (n - 1.0) * prior.floor_variance)
+    if (capped := (n > prior.sure_posts) & (scatter < n * _NARROW_M**2)).any():
+        scatter[capped] *= (prior.sure_posts - 1.0) / (n[capped] - 1.0)
+        n = np.where(capped, prior.sure_posts, n)
     shrink = n / (n + n + 2.0)
     xi = prior.variances + scatter
     widened = xi + shrink * squared_distance
@@ -87,10 +103,10 @@ def log_ratio_of(
     stats: list[float], point: Point, prior: ScalePrior, background: Sequence[float]
 ) -> float:
     """`log_ratio` for one pattern."""
-    if not (n := stats[LOCATED]):
+    n, scatter = prior.count_and_scatter(stats)
+    if not n:
         return 0.0
     shrink, above, below = n / (n + n + 2.0), 0.0, 0.0
-    scatter = max(stats[SCATTER], (n - 1.0) * prior.floor_variance)
     least, delta = prior.least_variance + scatter, shrink * math.dist(stats[CENTRE], point) ** 2
     for at, variance, weight in prior.lines:
         xi = variance + scatter

@@ -87,9 +87,6 @@ def union(model: Adaptive, larger: Record, smaller: Record, gain: Gain, now_s: f
     block = np.array((stats, larger.stats, smaller.stats)).T
     joint, first, second = time.log_marginal(block, now_s, prior).tolist()
     log_odds = gain.log_odds + joint - first - second - math.log(smaller.cases[0].base_rate_per_s)
-    if smaller.stats[COUNT] > 1:
-        # A post that stayed alone was no offshoot. One that others joined may well have been.
-        log_odds -= math.log(smaller.cases[0].founding)
     if place.spread_m(stats) > (model.settings.max_spread_m or math.inf):
         log_odds = -math.inf
     return Union(log_odds, log_excitations, gain.credit)

@@ -16,13 +16,12 @@ _LENIENCE = 1.5
 """In log odds, for a pattern that is more than chance. Its own posts have swollen the background
 that its rivals' posts met, so the odds understate it."""
 _NEAR_MISS = 1.5
+"""A rival that falls short by less is tried again, when the pattern has grown."""
 _HOPELESS = 2.0
 """What a rival's marks may lose, for each post after its first. Times never make up for more."""
 _LARGE_RIVALS = 2
 _GROWTH, _MOST_POSTS_BETWEEN_TRIES = 3, 16
 _POSTS_BETWEEN_ROUNDS, _QUIET_POSTS = 64, range(32, 600)
-_GRACE_POSTS = 8
-"""An offshoot is left to grow until its parent has had this many more posts."""
 
 
 def due(ledger: Ledger, settled: Iterable[Assignment], number: int) -> list[int]:
@@ -43,14 +42,13 @@ def due(ledger: Ledger, settled: Iterable[Assignment], number: int) -> list[int]
 
 
 def merges(
-    model: Adaptive, ledger: Ledger, slot: int, number: int, now_s: float
+    model: Adaptive, ledger: Ledger, slot: int, now_s: float
 ) -> Iterator[tuple[int, odds.Union]]:
     """The rivals that a pattern should absorb. Carry out each before asking for the next."""
     if (record := ledger.records.get(slot)) is None:
         return
     has_grown = record.stats[COUNT] > record.tried_at
-    if not (others := _take_rivals(ledger, slot, number)):
-        return
+    others = _take_rivals(ledger, slot)
     gains = [(other, odds.marks_gained(model, ledger, slot, other)) for other in others]
     for other, gain in sorted(gains, key=lambda pair: -round(pair[1].log_odds, 9)):
         rival = ledger.records[other]
@@ -74,23 +72,19 @@ def absorb(
     pool.merge(slot, other, lambda a, b: statistics.joined(a, b, gained, constants_s, shared))
 
 
-def _take_rivals(ledger: Ledger, slot: int, number: int) -> list[int]:
+def _take_rivals(ledger: Ledger, slot: int) -> list[int]:
     """The rivals to try now: every small one, and the keenest of the large."""
     record = ledger.records[slot]
     names = sorted(record.rivals, key=record.rivals.__getitem__, reverse=True)
     record.rivals, record.tried_at = {}, int(record.stats[COUNT])
-    grace = _GRACE_POSTS * (record.cases[-1].number - record.cases[0].number) / len(record.cases)
     small, large = list[int](), list[int]()
     for other in map(ledger.slot_of.get, names):
         if other is None or other == slot or not (rival := ledger.records[other]).cases:
             continue
         if rival.id == record.id:  # The library lets ids repeat, and none may merge into itself.
             continue
-        first = rival.cases[0]
         if rival.stats[COUNT] > record.stats[COUNT]:
             rival.note_rival(record.id, 1.0)
-        elif first.is_offshoot and number - first.number < grace:
-            record.note_rival(rival.id, 1.0)
         else:
             (small if rival.stats[COUNT] <= ESTABLISHED_POSTS else large).append(other)
     return small + large[:_LARGE_RIVALS]

@@ -34,8 +34,6 @@ _HASTE = 0.25
 """Before the stream has taught otherwise, P(τ) falls as τ to this power."""
 _BROAD_M = 300.0
 """A pattern of this spread is half-way between a place and a district."""
-_BROAD_SHARE = 0.02
-"""So is a spot whose unrelated posts are this much of the stream."""
 _CHATTER_MARGIN = 1.5
 """λ0 counts chatter this many times, so that a pattern made of it can't outbid the background."""
 _LEAST_WORD_WEIGHT = 0.1
@@ -45,6 +43,8 @@ _UNSEEN_POSTS, _DISTRICT_M = 0.25, 1_000.0
 first posts of a stream would be bound together just for being in the same part of the world."""
 _RELATED_SURPRISE, _RELATED_SHARE = 0.25, 0.5
 """A post is related to its pattern if that has this surprise a post, or it is this typical."""
+_CROWD_AGE_S = landmarks.LEAST_AGE_S
+"""In a younger narrow pattern, a related post is no chatter, whatever its words."""
 _TOPIC_WEIGHT = 0.5
 """A post counts in its topic if it is more chatter than not."""
 _NEWS_WEIGHT = 0.3
@@ -178,20 +178,16 @@ class Adaptive(Model):
         narrowness = 0.0 if variance_m2 is None else 1 / (1 + variance_m2 / _BROAD_M**2)
         related = verdict.surprise > _RELATED_SURPRISE or verdict.typical > _RELATED_SHARE
         if case.point is not None:
-            # A point that posts are snapped to stands for a district, however narrow it looks.
-            if narrowness and not related:
-                narrowness /= 1 + (self.spots.strangers_at(case.point) / _BROAD_SHARE) ** 2
             self.spots.add(case.point, stranger=not (related or case.is_offshoot))
-        in_a_crowd = related and verdict.age_s < landmarks.LEAST_AGE_S
+        in_a_crowd = related and verdict.age_s < _CROWD_AGE_S
         chatter = 1 - narrowness * (1 if in_a_crowd else math.exp(min(verdict.log_words, 0)))
         weight = max(verdict.new_probability, chatter)
         words = case.terms[: case.words]
         self._learn_time(case.time_s, gap_s, max(weight, _CHATTER_MARGIN * chatter))
         is_news = verdict.surprise > _RELATED_SURPRISE and verdict.log_words > 0
         said = weight * (_NEWS_WEIGHT if is_news else 1)
-        for earlier in self.fresh_words.pass_on(
-            (words, max(said, _LEAST_WORD_WEIGHT)), case.number
-        ):
+        fresh = words, max(said, _LEAST_WORD_WEIGHT)
+        for earlier in self.fresh_words.pass_on(fresh, case.number):
             self.vocabulary.add(*earlier)
         if case.topical and said > _TOPIC_WEIGHT:
             self.topics.add(case.terms[case.words], words)
@@ -248,7 +244,7 @@ class Adaptive(Model):
         lone = statistics.empty(settings.time_constants_s)
         statistics.add_time(lone, 0.0, settings.time_constants_s)
         self._log_lone_peak = time.log_intensity_of(lone, 0.0, self.kernel_prior)
-        self.scale_prior = place.ScalePrior(self._scales_m, self.scales.weights, floor=True)
+        self.scale_prior = place.ScalePrior(self._scales_m, self.scales.weights, noisy=True)
 
 
 def _scales_m(settings: ModelSettings) -> tuple[float, ...]:

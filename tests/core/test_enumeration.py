@@ -104,6 +104,8 @@ def place_odds(earlier, post, background, settings):
     n = len(earlier)
     mean = [sum(axis) / n for axis in zip(*(p.point for p in earlier), strict=True)]
     scatter = max(sum(dist(p.point, mean) ** 2 for p in earlier), (n - 1) * 10**2) / 2
+    if n > 5 and scatter < n * 300**2:
+        n, scatter = 5, scatter * 4 / (n - 1)
     delta = n / (2 * n + 2) * dist(post.point, mean) ** 2
     betas = [scale**2 for scale in settings.spatial_scales_m]
     pairs = zip(betas, background, strict=True)

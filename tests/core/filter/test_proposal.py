@@ -29,6 +29,11 @@ def test_each_particle_draws_by_the_odds_and_together_they_cover_them_evenly():
         assert stats.chisquare([its[0], its[1], its[NEW]], [1_250, 250, 500]).pvalue > 1e-3
 
 
+def test_a_particle_passes_over_a_faint_choice():
+    proposal, rng = proposal_among((1.5, 0.2), sharpness=1), np.random.default_rng(0)
+    assert {row for _ in range(100) for row in proposal.draw(rng)} == {0, NEW}
+
+
 @pytest.mark.parametrize("sharpness", [1, 3])
 def test_sharpness_makes_the_answer_no_surer(sharpness):
     choice = proposal_among((2.5, 0.5), sharpness=sharpness).choice()

@@ -51,6 +51,15 @@ def test_the_predictive_against_quadrature(count):
     assert density(points, point) == pytest.approx(expected, rel=1e-6)
 
 
+@pytest.mark.parametrize(("spread_m", "is_heavy"), [(20, True), (2_000, False)])
+def test_a_narrow_pattern_goes_on_expecting_a_stray_position(spread_m, is_heavy):
+    """Six σ out, a normal's density is 18 nats below its peak."""
+    points = np.random.default_rng(0).normal(0, spread_m, (5_000, 3)) * (1, 1, 0)
+    stats, prior = stats_of(points.tolist()), place.ScalePrior((10, 1e3), np.ones(2), noisy=True)
+    peak, stray = (place.log_ratio_of(stats, (x, 0, 0), prior, (1, 1)) for x in (0, 6 * spread_m))
+    assert peak - stray == pytest.approx(9 if is_heavy else 18, abs=1.5)
+
+
 def test_the_share_within_a_radius_is_the_densitys_integral():
     x, y, _ = np.mean(POINTS, axis=0)
     within = integrate.quad(lambda r: 2 * pi * r * density(POINTS, (x + r, y, 0)), 0, 75)[0]
@@ -86,7 +95,7 @@ def test_no_pattern_exceeds_the_bound_from_its_outline(scales_m):
     rng, slacks = np.random.default_rng(0), []
     for _ in range(20):
         weights = rng.dirichlet(np.ones(len(scales_m))) + 0.05
-        outlines = PlaceOutlines(place.ScalePrior(scales_m, weights, floor=True))
+        outlines = PlaceOutlines(place.ScalePrior(scales_m, weights, noisy=True))
         lat, lon = rng.uniform(-89, 89), rng.uniform(-180, 180)
         block = np.zeros((len(statistics.empty([1])), 300))
         n = block[statistics.LOCATED] = rng.choice([0, 1, 2, 3, 4, 5, 30, 5_000], 300)
@@ -111,13 +120,13 @@ def test_no_pattern_exceeds_the_bound_from_its_outline(scales_m):
 
 
 def test_outlines_are_given_up_once_the_weights_have_moved_far():
-    outlines = PlaceOutlines(place.ScalePrior((10, 100), np.array([0.5, 0.5]), floor=True))
-    assert outlines.follow(place.ScalePrior((10, 100), np.array([0.45, 0.55]), floor=True))
-    assert not outlines.follow(place.ScalePrior((10, 100), np.array([0.2, 0.8]), floor=True))
+    outlines = PlaceOutlines(place.ScalePrior((10, 100), np.array([0.5, 0.5]), noisy=True))
+    assert outlines.follow(place.ScalePrior((10, 100), np.array([0.45, 0.55]), noisy=True))
+    assert not outlines.follow(place.ScalePrior((10, 100), np.array([0.2, 0.8]), noisy=True))
 
 
 def test_one_pattern_is_scored_as_it_is_among_many():
-    rng, prior = np.random.default_rng(0), place.ScalePrior((100, 10, 1e4), np.ones(3), floor=True)
+    rng, prior = np.random.default_rng(0), place.ScalePrior((100, 10, 1e4), np.ones(3), noisy=True)
     background, point = 10 ** rng.uniform(-12, -6, 3), (5.0, -5.0, 0.0)
     patterns = [
         stats_of(rng.normal(0, spread_m, (posts, 3)).tolist())

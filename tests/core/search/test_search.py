@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from sdhp_core import SDHP
-from sdhp_core.filter.consensus import CLOSE
+from sdhp_core.filter.proposal import CLOSE
 from sdhp_core.search.adaptive import Shortlist
 from sdhp_core.search.candidates import find_candidates
 from sdhp_core.search.exact_odds import gather_evidence
