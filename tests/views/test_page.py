@@ -241,7 +241,7 @@ def test_the_most_important_alert_leads_and_talk_is_folded_away(page, show):
     titles = page.locator("#alerts .words")
     expect(titles).to_have_text(["Fire: smoke", "Flood: cellars", "Concert"])
     expect(page.locator("#detail h2")).to_have_text("Fire: smoke")
-    page.get_by_role("button", name="Show 1 more that is only talk").click()
+    page.get_by_role("button", name="Show 1 alert that is only talk").click()
     expect(page.locator("#alerts .badge")).to_have_text(["High", "High", "Normal", "Talk"])
     expect(page.locator("#alerts .sentence").last).to_contain_text("across the area")
 
@@ -253,7 +253,8 @@ def test_the_most_important_alert_leads_and_talk_is_folded_away(page, show):
     assert page.locator("img").count() == 0
 
     show(CITY, alerts=RANKED[:1], address="?again")
-    expect(page.locator("#no-alert")).to_contain_text("Only talk")
+    expect(page.get_by_role("tab", selected=True)).to_contain_text("Patterns")
+    expect(page.locator("#calm")).to_contain_text("Only talk")
     page.evaluate(f"location.hash = 'alert={key_of('world', 'talk')}'")
     expect(titles).to_have_text(["Quiz night"])
 

@@ -46,6 +46,7 @@ function rarityText(surprise) {
 const isCurrent = (alert) => Boolean(report || state.period) || alert.status === "active";
 
 const isTalk = (alert) => alert.priority === "low";
+const hasNews = () => ![...state.alerts.values()].every(isTalk);
 
 /** How two alerts compare, by the name of the order. Live, what is going on comes before what is over. */
 const ALERT_ORDERS = {
@@ -64,7 +65,7 @@ function rankAlerts() {
   state.wantedAlerts = matching.filter(matters);
   state.shownAlerts = state.wantedAlerts.filter(isInPeriod).sort(ALERT_ORDERS[state.alertOrder]);
   state.foldedAlerts = matching.filter((alert) => !matters(alert) && isInPeriod(alert));
-  state.tab = state.chosenTab ?? (state.alerts.size ? "alerts" : "patterns");
+  state.tab = state.chosenTab ?? (hasNews() ? "alerts" : "patterns");
   // Until the reader chooses one, the panel shows the first.
   const featured = state.alerts.get(state.chosenAlert) ?? state.shownAlerts[0];
   state.featured = (state.tab === "alerts" && featured) || null;

@@ -49,7 +49,7 @@ function drawAlertFilters() {
   for (const [id, name] of Object.entries(ALERT_CHOICES)) byId(id).value = state[name];
   byId("unfold").hidden = !foldedAlerts.length;
   const which = foldedAlerts.every(isTalk) ? "only talk" : "less urgent";
-  setText(byId("unfold"), `Show ${figure(foldedAlerts.length)} more that ${foldedAlerts.length === 1 ? "is" : "are"} ${which}`);
+  setText(byId("unfold"), `Show ${counted(foldedAlerts.length, "alert")} that ${foldedAlerts.length === 1 ? "is" : "are"} ${which}`);
 }
 
 function drawHappening() {
@@ -66,7 +66,7 @@ function drawHappening() {
   drawAlertFilters();
   byId("no-alert").hidden = shownAlerts.length > 0;
   refill(byId("no-alert"), el("strong", {}, heading), el("span", {}, advice));
-  byId("calm").hidden = state.alerts.size > 0 || !state.patterns.size;
+  byId("calm").hidden = hasNews() || state.shownAlerts.length > 0 || !state.patterns.size;
   refill(byId("calm"), el("strong", {}, `${heading}. `), advice);
 }
 

@@ -38,7 +38,8 @@ function paintMap() {
   paintAreas(pen, areas);
   paintMarks(pen, view, marks);
   if (!chosenPattern()) labelAreas(pen, areas, labels);
-  labelMarks(pen, view, marks, areas, labels);
+  // Beside an alert, the words of unrelated patterns would seem to be part of it.
+  if (chosenPattern() || !state.featured) labelMarks(pen, view, marks, labels);
   if (!state.streets) paintTowns(pen, view, labels);
 }
 

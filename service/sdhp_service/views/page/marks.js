@@ -99,23 +99,20 @@ function paintMarks(pen, view, marks) {
   }
 }
 
-function labelMarks(pen, view, marks, areas, labels) {
+function labelMarks(pen, view, marks, labels) {
   const [ink, soft] = [themeColour("ink"), themeColour("soft")];
   // A pattern of a few posts, though it is going on, says less about a place than a large one.
-  // An alert's pattern comes before any other.
-  const favour = state.featured ? 1e9 : 5;
-  const claim = ({ pattern, strong, chosen }) => (chosen ? Number.MAX_VALUE : sizeOf(pattern) * (strong ? favour : 1));
+  const claim = ({ pattern, strong, chosen }) => (chosen ? Number.MAX_VALUE : sizeOf(pattern) * (strong ? 5 : 1));
   const leading = marks.filter(({ x, y }) => labels.isFree(x, y, 0, 0)).slice(0, MAJOR_MARKS)
     .sort((a, b) => claim(b) - claim(a));
-  const room = (view.window.width * view.window.height) / (chosenPattern() || state.tab === "alerts" ? 70000 : 34000);
+  const room = (view.window.width * view.window.height) / (chosenPattern() ? 70000 : 34000);
   for (const { x, y, dot } of leading.slice(0, 20)) labels.reserve(x - dot, y - dot, 2 * dot, 2 * dot);
   const named = [];
   for (const { pattern, x, y, dot, ring, chosen, strong } of leading) {
     // Events at one venue share a dot, and a second label would seem to be a neighbour's.
     if (!pattern.words.length || named.some((other) => Math.hypot(other.x - x, other.y - y) < 5)) continue;
-    if (!chosen && areas.some((area) => Math.hypot(area.x - x, area.y - y) < LEAST_AREA_PX)) continue;
     const text = labelText(titleWords(pattern, 2));
-    const bold = chosen || (strong && !chosenPattern() && state.tab === "patterns");
+    const bold = chosen || (strong && !chosenPattern());
     // No other label may hide the chosen pattern's posts.
     const gap = chosen ? Math.max(7, dot + 1, ring < 45 ? 2.2 * ring : 0) : dot + 1;
     const style = { gap, size: chosen ? 14 : 12, weight: bold ? 600 : 500, colour: bold ? ink : soft };

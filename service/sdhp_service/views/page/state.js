@@ -25,7 +25,7 @@ const state = {
   streets: Boolean(tiles) && !tiles.onRequest,
   /** Which patterns: "any", "event" or "landmark". */
   sort: "any",
-  /** "alerts" or "patterns". Until the reader chooses, it is alerts whenever there are any. */
+  /** "alerts" or "patterns". Until the reader chooses, it is alerts whenever any is more than talk. */
   chosenTab: null,
   /** The stretch {from, to} that the slider picks, or null for all time, as seen from now. */
   period: null,
