@@ -114,6 +114,18 @@ tests:
           - exp_labels: {severity: warning, job: sdhp, instance: a, cap: patterns}
             exp_annotations: {summary: The worker a ends patterns early to stay under max_patterns.}
 
+  - name: a detector that stays outgrown, but not one burst
+    interval: 1m
+    input_series:
+      - {series: 'sdhp_outgrown_regions{job="sdhp", instance="a"}', values: 1x70}
+      - {series: 'sdhp_outgrown_regions{job="sdhp", instance="b"}', values: 0x40 1x29}
+    alert_rule_test:
+      - alertname: SdhpDetectorOutgrown
+        eval_time: 65m
+        exp_alerts:
+          - exp_labels: {severity: warning, job: sdhp, instance: a}
+            exp_annotations: {summary: The worker a has a region too busy for its detector.}
+
   - name: constant rebalances, but not one deployment
     interval: 1m
     input_series:

@@ -70,6 +70,14 @@ groups:
         annotations:
           summary: The worker {{ $labels.instance }} ends patterns early to stay under max_patterns.
 
+      # A great burst may outgrow the detector for a while, and by then it has raised its alert.
+      - alert: SdhpDetectorOutgrown
+        expr: sdhp_outgrown_regions{job="sdhp"} > 0
+        for: 1h
+        labels: {severity: warning}
+        annotations:
+          summary: The worker {{ $labels.instance }} has a region too busy for its detector.
+
       # A worker that is evicted from its group, or keeps restarting, rebalances all the others.
       - alert: SdhpGroupUnstable
         expr: max by (job) (increase(sdhp_rebalances_total{job="sdhp"}[15m])) > 10

@@ -9,7 +9,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from sdhp_core import SDHP
+from sdhp_core import SDHP, Detector
 from sdhp_service.cli.main import main
 from tests.posts.reading import WHEN, lines
 from tests.support.commands import SDHP as PROGRAM
@@ -176,3 +176,9 @@ def test_output_is_utf8_in_any_locale():
     row = lines({"id": "東京", "time": WHEN})
     done = run_sdhp("run", "-", input=row, env={"LC_ALL": "C", "PYTHONIOENCODING": "ascii"})
     assert events(done.stdout)[0]["post_id"] == "東京"
+
+
+def test_it_says_when_the_detector_was_outgrown(run, monkeypatch):
+    assert "may be missing" not in run(CROWD).err
+    monkeypatch.setattr(Detector, "outgrown", True)
+    assert "Alerts may be missing: for 80 posts (region world)" in run(CROWD).err

@@ -3,12 +3,14 @@
 import json
 from itertools import islice
 
-from sdhp_core import ModelSettings
+from sdhp_core import Detector, ModelSettings
 from sdhp_core.simulate import City
 from sdhp_service.cli.main import parse
 from sdhp_service.cli.settings import load_settings
 from sdhp_service.pipeline.provisional import ProvisionalPatterns
 from sdhp_service.pipeline.region import Region
+from sdhp_service.stream.worker.health.metrics import Metrics
+from sdhp_service.stream.worker.model.summaries import Summaries
 from tests.support.one_by_one import learn_and_detect
 from tests.worker.parts import city_posts
 
@@ -71,3 +73,20 @@ def test_a_worker_quotes_no_post_unless_it_is_asked_to(tmp_path):
     assert (examples("worker"), examples("run", "posts")) == (0, 3)
     assert examples("worker", "--config", str(tmp_path / "sdhp.toml")) == 3
     assert examples("worker", SDHP_ALERT_EXAMPLES="2") == 2
+
+
+def test_an_outgrown_detector_is_logged_once_and_counted_while_it_lasts(monkeypatch, caplog):
+    metrics, region = Metrics(), Region.new("lyon", ModelSettings(), 1000)
+    summaries = Summaries(metrics)
+
+    def gauge(is_outgrown=None):
+        if is_outgrown is not None:
+            monkeypatch.setattr(Detector, "outgrown", is_outgrown)
+            summaries.watch(region)
+            list(summaries.of_growth())
+        return metrics.registry.get_sample_value("sdhp_outgrown_regions")
+
+    assert [gauge(each) for each in (False, True, True, False, True)] == [0, 1, 1, 0, 1]
+    assert [record.region for record in caplog.records] == ["lyon"]
+    region = None  # As when it is unloaded.
+    assert gauge() == 0

@@ -21,6 +21,7 @@ from sdhp_service.progress import Progress, counted, say
 from sdhp_service.views.assembly import build_page
 from sdhp_service.views.examples import MAX_EXAMPLES
 from sdhp_service.views.report import Report
+from sdhp_service.views.run_summary import outgrown_warning
 from sdhp_service.views.settings import PageSettings
 
 SETTINGS = (PageSettings, InputSettings, ModelSettings, AlertSettings, RegionSettings)
@@ -89,6 +90,8 @@ def run(args: argparse.Namespace, settings: Settings) -> int:
         say(f"Left out {counted(count, 'post')}: {cause}.")
     if pipeline.duplicates:
         say(f"Left out {counted(pipeline.duplicates, 'duplicate')}.")
+    if pipeline.outgrown:
+        say(outgrown_warning(pipeline.outgrown))
     collective = sum(pattern["collective"] for pattern in data["patterns"])
     contents = (
         f"{counted(len(data['alerts']), 'alert')}, {counted(collective, 'collective pattern')}"

@@ -20,7 +20,7 @@ from sdhp_service.posts.files import is_same_file, open_posts
 from sdhp_service.posts.post import BadPost, Post
 from sdhp_service.posts.settings import InputSettings
 from sdhp_service.progress import Progress, counted, say
-from sdhp_service.views.run_summary import Summary
+from sdhp_service.views.run_summary import Summary, outgrown_warning
 
 SETTINGS = (InputSettings, ModelSettings, AlertSettings, RegionSettings)
 HELP = Help(
@@ -103,6 +103,8 @@ def run(args: argparse.Namespace, settings: Settings) -> int:
 
     for line in summary.lines(time.monotonic() - started):
         say(line)
+    if pipeline.outgrown:
+        say(outgrown_warning(pipeline.outgrown))
     for cause in causes:
         say(f"Refused {cause}.")
     if pipeline.duplicates:

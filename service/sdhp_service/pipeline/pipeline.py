@@ -1,5 +1,6 @@
 """Every region's model: the worker's steps without the transport."""
 
+from collections import Counter
 from collections.abc import Callable, Generator, Iterable, Iterator, Sized
 from contextlib import ExitStack, closing
 
@@ -24,6 +25,8 @@ class Pipeline:
         self.regions = Regions(model, regions.duplicate_window, alerts)
         self.duplicates = self.reused = 0
         """Posts with an earlier post's id, and those of them with other content."""
+        self.outgrown: Counter[str] = Counter()
+        """By region, the posts that came while it was too much for its detector's memory."""
 
     def last_words(
         self,
@@ -70,6 +73,8 @@ class Pipeline:
                     continue
                 for alert in detection.alerts if on_alert else ():
                     alerts[name, alert.id] = alert, queue.posts
+                if detection.is_outgrown:
+                    self.outgrown[name] += 1
                 queue.add(step, name)
                 queue.claim(detection.claimed, name)
                 yield from (PatternEvent.of(p, name) for p in step.ended if p.merged_into is None)

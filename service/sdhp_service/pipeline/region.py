@@ -47,6 +47,8 @@ class Detection(NamedTuple):
     alerts: tuple[Alert, ...]
     claimed: dict[str, str]
     """The posts that it thereupon gave to an alert: each one's id, and its alert's."""
+    is_outgrown: bool
+    """Whether the region is too much for the detector's memory."""
 
 
 class Region:
@@ -80,7 +82,7 @@ class Region:
 
     def detect(self, post: Post, seen: Observation, step: Step) -> Detection:
         alerts = self.detector.learn_one(seen, step, text=post.text)
-        return Detection(alerts, dict(self.detector.claimed))
+        return Detection(alerts, dict(self.detector.claimed), self.detector.outgrown)
 
     def answers(self, step: Step, detection: Detection) -> list[AssignmentEvent]:
         """The first answer and the corrections of a step. It must be given every step, in order."""

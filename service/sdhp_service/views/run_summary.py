@@ -86,6 +86,17 @@ class Summary:
             )
 
 
+def outgrown_warning(posts: Counter[str]) -> str:
+    """`posts` counts, by region, those that came while its detector was outgrown."""
+    regions = harmless(", ".join(name for name, _ in posts.most_common(3)))
+    more = f" and {len(posts) - 3:,} more" if len(posts) > 3 else ""
+    return (
+        f"Alerts may be missing: for {counted(posts.total(), 'post')} (region {regions}{more}) the "
+        "stream was too fast or too varied for the detector's memory. Divide it into smaller "
+        "regions, as --h3-resolution does."
+    )
+
+
 def _duration(span: timedelta) -> str:
     seconds = span.total_seconds()
     unit, size = next(((u, size) for u, size in _UNITS if seconds >= 2 * size), _UNITS[-1])

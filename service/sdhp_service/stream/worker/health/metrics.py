@@ -1,6 +1,7 @@
 """The metrics. Their names are a public contract, and every label has a fixed few values."""
 
 from itertools import product
+from weakref import WeakSet
 
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector
 
@@ -55,6 +56,10 @@ class Metrics:
         self.lag_records = gauge("lag_records", "Records not yet read.", stage=("intake", "model"))
         self.live_patterns = gauge("live_patterns", "Live patterns in this worker's regions.")
         self.regions = gauge("regions", "This worker's regions, in memory or not.")
+        self.outgrown: WeakSet[object] = WeakSet()
+        """Regions. One that is unloaded, or given to another worker, drops out by itself."""
+        outgrown = gauge("outgrown_regions", "Regions too much for their detector's memory.")
+        outgrown.set_function(self.outgrown.__len__)
         self.partitions = gauge("partitions", "This worker's partitions of the state.")
         self.effective_sample_size = gauge(
             "effective_sample_size", "Of the particles: the mean over the regions used lately."

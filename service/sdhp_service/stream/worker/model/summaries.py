@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Iterator
-from weakref import WeakKeyDictionary
+from weakref import WeakKeyDictionary, WeakSet
 
 from sdhp_core import Diagnostics, Step
 from sdhp_service.events import PatternEvent
@@ -20,6 +20,7 @@ class Summaries:
         self._metrics = metrics
         self._regions: dict[Region, tuple[Diagnostics, dict[str, None]]] = {}
         self._provisional: WeakKeyDictionary[Region, ProvisionalPatterns] = WeakKeyDictionary()
+        self._warned_of: WeakSet[Region] = WeakSet()
 
     def watch(self, region: Region) -> None:
         """Call before the region learns a post."""
@@ -52,9 +53,22 @@ class Summaries:
         regions, self._regions = self._regions, {}
         for region, (before, grown) in regions.items():
             self._report(before, region.model.diagnostics)
+            self._report_outgrown(region)
             for pattern in region.model.patterns(grown):
                 yield PatternEvent.of(pattern, region.name)
             yield from self._provisional[region].changed()
+
+    def _report_outgrown(self, region: Region) -> None:
+        if not region.detector.outgrown:
+            self._metrics.outgrown.discard(region)
+            return
+        self._metrics.outgrown.add(region)
+        if region not in self._warned_of:
+            self._warned_of.add(region)
+            log.warning(
+                "a region has outgrown its detector, which may miss alerts; use smaller regions",
+                extra={"region": region.name},
+            )
 
     def _report(self, before: Diagnostics, now: Diagnostics) -> None:
         self._metrics.resamplings.inc(max(0, now.resamplings - before.resamplings))
