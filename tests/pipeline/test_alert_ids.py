@@ -27,6 +27,7 @@ def texts(monkeypatch):
             self.claimed = {POSTS[number - 3].id: "later", POSTS[number - 2].id: "later"}
         return ()
 
+    monkeypatch.setattr(Detector, "claimed", {})
     monkeypatch.setattr(Detector, "learn_one", learn_one)
     return given
 
