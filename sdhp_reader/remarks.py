@@ -179,6 +179,11 @@ def _on_authors(file: WholeFile) -> Iterator[str]:
                 f"The author {by.nobody[:40]!r} is all over the map, and was taken for no one. "
                 f"--author-field {shlex.quote(author)} keeps it."
             )
+        elif author and file.lessons.profile.columns([author])[0].is_constant:
+            yield (
+                f"Every post has the same {author}, so none can be part of a crowd. "
+                "If that is not one person, give --author-field ''."
+            )
     if not file.authored and file.settings.author_field is None:
         flag = f"--author-field {shlex.quote(likely[0])}" if likely else ""
         yield (

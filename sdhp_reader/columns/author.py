@@ -100,12 +100,12 @@ def _is_one_track(trail: Trail) -> bool:
 def _shared_by_strangers(column: Column, trail: Callable[[], Trail]) -> str | None:
     """A value that stands for whoever gave no name: very common, and all over the map."""
     (value, count), (_, next_count) = [*column.tally.most_common(2), ("", 0), ("", 0)][:2]
-    if count < (0.05 if _FILLER(value) else 0.5) * column.count or count < _ENOUGH_STEPS:
+    least = max((0.05 if _FILLER(value) else 0.5) * column.count, 5 * next_count, _ENOUGH_STEPS)
+    if count < least:
         return None
     own = trail().conduct(column.name, value)
-    is_apart = count > 5 * next_count and len(column.tally) > _FEW_NAMES
     hops = own.smooth < 0.7 and own.step_m > _WALK_M
-    return value if hops and (is_apart or own.fast > 0.1) else None
+    return value if hops and (len(column.tally) > _FEW_NAMES or own.fast > 0.03) else None
 
 
 def _acts_as_people(conduct: Conduct, hint: int) -> bool:

@@ -41,6 +41,7 @@ _PAIR_AFTER_ADDRESS = re.compile(r"\((-?\d+\.\d+)°?, ?(-?\d+\.\d+)°?\)$")
 _QUOTED_LAT = re.compile(rf"['\"]lat(?:itude)?['\"]: ?['\"]?({_NUMBER})")
 _QUOTED_LON = re.compile(rf"['\"](?:lng|lon|long|longitude)['\"]: ?['\"]?({_NUMBER})")
 _QUOTED_POINT = re.compile(rf"\[\s*({_NUMBER}),\s*({_NUMBER})")
+_QUOTED_GEOJSON_POINT = re.compile(r"Point['\"][^{}]{0,200}")
 _QUOTED_BOX = re.compile(rf"\[({_NUMBER}), ?({_NUMBER}), ?({_NUMBER}), ?({_NUMBER})\]")
 _HEX_POINT = re.compile(r"(?:0101000|0000000001|0020000001)[0-9A-Fa-f]{32,70}")
 _POINT, _LINE, _POLYGON, _COLLECTION, _HAS_SRID = 1, 2, 3, 7, 0x20000000
@@ -290,7 +291,9 @@ def _written_points(text: str) -> tuple[list[Position], str]:
         return _binary(bytes.fromhex(text))
     if box := _QUOTED_BOX.fullmatch(text):
         return _points(list(box.groups()))
-    if text.startswith(("{", "[[")):
+    if text.startswith(("{", "[[", "[{")):
+        if "geometries" in text and (point := _QUOTED_GEOJSON_POINT.search(text)):
+            text = point[0]
         if (lat := _QUOTED_LAT.search(text)) and (lon := _QUOTED_LON.search(text)):
             return _pair(lat[1], lon[1]), "named"
         return [p for pair in _QUOTED_POINT.findall(text) for p in _pair(*pair)], "lon-lat"

@@ -117,7 +117,15 @@ def test_a_value_that_strangers_share_is_no_author(shared, every):
 def test_a_keen_person_or_a_lesser_bot_stays_an_author():
     assert "bot" in authors(reports(200, user=lambda n, *_: f"u{n}" if n % 4 else "bot"))[0]
     path = enumerate(walk(random.Random(1), 100, 300))
-    assert authors([(600 * n, *at, {"user": "me"}) for n, at in path])[0] == {"me"}
+    found, said = authors([(600 * n, *at, {"user": "me"}) for n, at in path])
+    assert (found, "Every post has the same user" in said) == ({"me"}, True)
+
+
+def test_one_name_on_reports_that_nobody_could_travel_between_is_no_author():
+    rush = [(s / 5, *rest) for s, *rest in reports(100, user=lambda *_: "web")]
+    assert authors(rush)[0] == {None}
+    numbered = [(s / 50, *rest) for s, *rest in reports(100, user=lambda n, *_: n % 3)]
+    assert authors(numbered)[0] == set("012")
 
 
 @pytest.mark.parametrize("name", ["anonymous", "Anonyme", "[deleted]", "N/A"])

@@ -209,6 +209,8 @@ COLLECTION = GeometryCollection([AREA, Point(-0.1246, 51.5007), Point(1, 2)])
     [
         {"geometry": COLLECTION.__geo_interface__},
         {"geometry": COLLECTION.wkt},
+        {"geometry": shapely.to_geojson(COLLECTION)},
+        {"location": "[{'lon': -0.1246, 'lat': 51.5007}]"},
         {"values": {"sijainti": [{"lon": -0.1246, "lat": 51.5007}]}},
         {"locations": [AREA.__geo_interface__, Point(-0.1246, 51.5007).__geo_interface__]},
     ],
