@@ -9,6 +9,7 @@ from sdhp_reader.columns.trail import Trail
 
 _MOST = 4
 _SENTENCE_WORDS = 5
+_ENOUGH_ROWS = 30
 _CALENDAR = re.compile(
     r"(?:mon|tues?|wed(?:nes)?|thu(?:rs)?|fri|sat(?:ur)?|sun)(?:day)?|jan(?:uary)?|feb(?:ruary)?|"
     r"mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?|(?:sept?|oct|nov|dec)(?:[eo]m?ber)?",
@@ -141,7 +142,10 @@ def _is_boilerplate(column: Column, telling: list[Column]) -> bool:
     is_outdone = column.words & names.ASIDE_WORDS or any(_rank(c) <= _rank(column) for c in telling)
     is_kind = column.words & (names.KIND_WORDS | names.KIND_OF)
     return (
-        column.is_constant and bool(is_outdone and column.words & names.TEXT_WORDS) and not is_kind
+        column.count >= _ENOUGH_ROWS
+        and column.is_constant
+        and bool(is_outdone and column.words & names.TEXT_WORDS)
+        and not is_kind
     )
 
 

@@ -231,7 +231,6 @@ TEXTS = {
     "not a road's number": {"tie": lambda n: f"Route {100 + 37 * n}", "laji": kind},
     "not a reference": {"viite": lambda n: f"Local unit 0099001 00{n:03}", "laji": kind},
     "not a place": {"place": lambda n: f"Near {'abcdefghijkl'[n]}ton", "species": kind},
-    "not a constant": {"description": "From the county's survey", "notes": "ok", "species": kind},
     "not markup": {"description": lambda n: f'<p><a href="/{n}">{kind(n)}</a><br/></p>'},
     "not weekdays": {"päivä": lambda n: at(n, "%A"), "laji": kind},
 }
@@ -274,6 +273,13 @@ def test_only_html_loses_its_brackets_and_never_in_our_own_schema():
     assert decode({"date": WHEN, "body": html}).text == "Fish & chips"
     assert decode({"date": WHEN, "body": "a <b and c> d <3"}).text == "a <b and c> d <3"
     assert decode({"time": WHEN, "text": html}).text == html
+
+
+def test_a_description_is_left_out_once_many_rows_show_that_it_never_changes(written):
+    columns = {"date": at, "description": "From the survey", "species": kind}
+    assert read(written(columns, 40)).posts[0].text == kind(0)
+    assert read(written(columns, 6)).posts[0].text == f"{kind(0)}\nFrom the survey"
+    assert read(written({"date": at, "notes": "checked"}, 40)).posts[0].text == ""
 
 
 def test_sentences_are_found_under_any_name(written):
