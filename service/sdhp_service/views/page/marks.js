@@ -69,7 +69,7 @@ function paintMarks(pen, view, marks) {
   const chosen = lit.length > 0 || chosenAlert()?.located;
   // Beside an alert or a chosen pattern the others turn grey, or their dots would pass for its posts.
   const colourOf = (mark) => ((chosen || state.featured) && !lit.includes(mark.pattern) ? grey : colours[mark.pattern.kind]);
-  const strength = (mark) => (lit.includes(mark.pattern) ? 1 : (mark.strong ? 1 : 0.4) * (chosen ? 0.5 : 1));
+  const strength = (mark) => (lit.includes(mark.pattern) ? 1 : (mark.strong ? 1 : 0.4) * (chosen || state.featured ? 0.5 : 1));
   if (state.period && !chosen && !state.featured) paintPosts(pen, placePosts(view, state.shown, state.period), 1.6);
   for (const mark of uncrowdedRings(marks).reverse()) {
     pen.fillStyle = pen.strokeStyle = colourOf(mark);

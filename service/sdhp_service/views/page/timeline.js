@@ -81,7 +81,7 @@ function drawMoment() {
   if (period) [name, when] = ["", periodText(period.from, period.to)];
   else if (report) when = span && periodText(span.from, span.to);
   else if (now !== null) when = momentText(now);
-  const text = when?.includes(":") ? `${when} ${zoneLabel(period?.to ?? now ?? span.to)}` : (when ?? "");
+  const text = when?.includes(":") ? `${when} ${zoneLabel(period?.to ?? (report ? span.to : now))}` : (when ?? "");
   refill(byId("moment"), name ? [`${name} `, note(text)] : text);
   byId("slider").value = span ? sliderStep() : STEPS;
   byId("slider").setAttribute("aria-valuetext", `${name} ${text}`.trim());
