@@ -30,9 +30,9 @@ class Detector:
     >>> detector = Detector()
     >>> for minute in range(0, 600, 2):
     ...     _ = detector.learn_one({"time": 60 * minute, "text": "quiet", "author": minute})
-    >>> posts = [{"time": 36_000 + n, "text": "Earthquake!", "author": f"a{n}"} for n in range(4)]
+    >>> posts = [{"time": 36_000 + n, "text": "Earthquake!", "author": f"a{n}"} for n in range(5)]
     >>> [(a.authors, a.title, a.priority) for post in posts for a in detector.learn_one(post)]
-    [(3, 'Earthquake', 'high')]
+    [(4, 'Earthquake', 'high')]
     """
 
     def __init__(self, settings: AlertSettings | None = None, /, **overrides: Any) -> None:

@@ -26,7 +26,7 @@ class AlertSettings:
         },
     )
     false_alerts_per_month: float = field(
-        default=0.25,
+        default=1.0,
         metadata={
             "description": "How many alerts chance alone may raise in a region in 30 days. "
             "More finds smaller events sooner. 0 turns alerts off."

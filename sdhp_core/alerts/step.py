@@ -7,14 +7,15 @@ from itertools import chain
 from typing import Any, Literal
 
 from sdhp_core.alerts.alert import Alert
-from sdhp_core.alerts.bursts.calibration import Calibration
-from sdhp_core.alerts.bursts.search import strongest_burst
+from sdhp_core.alerts.bursts.calibration import Calibration, sort_of
+from sdhp_core.alerts.bursts.search import Bar, strongest_burst
 from sdhp_core.alerts.bursts.significance import Burst
 from sdhp_core.alerts.counting.post import Post
 from sdhp_core.alerts.counting.subject_terms import SubjectTerms
 from sdhp_core.alerts.events.area import Area
 from sdhp_core.alerts.events.episode import Episode
 from sdhp_core.alerts.events.joining import same_event
+from sdhp_core.alerts.events.naming import name_of
 from sdhp_core.alerts.events.patterns import Patterns
 from sdhp_core.alerts.events.summary import summarise
 from sdhp_core.alerts.settings import AlertSettings
@@ -24,6 +25,7 @@ from sdhp_core.settings import DAY_S
 MAX_ACTIVE = 50
 
 _GROWTH = 1.5
+_UNNAMED_PEOPLE = 20
 
 
 class Stepper:
@@ -40,10 +42,12 @@ class Stepper:
         news = [self._end(e) for e in self.episodes[:] if e.is_over(now_s, self.past)]
         self.past.add(post, now_s)
         is_covered = bool(self.episodes) and self._offer(post)
-        if burst := strongest_burst(self.past, self._least(), broad=not is_covered):
+        if burst := strongest_burst(
+            self.past, Bar(self._least(), self._discount), broad=not is_covered
+        ):
             news += self._take_up(burst)
         if post.alert or burst:
-            news += [self._tell(e, "active") for e in self.episodes if _is_news(e)]
+            news += [self._tell(e, "active") for e in self.episodes if self._is_news(e, post)]
         return news
 
     def active(self) -> list[Alert]:
@@ -66,6 +70,9 @@ class Stepper:
         """−log of the false alerts that one post may raise."""
         return -math.log(self._settings.false_alerts_in(1, DAY_S / self.past.rhythm.posts_a_day))
 
+    def _discount(self, sort: str | None) -> float:
+        return self._calibration.discount(sort, *self._now_and_allowed_a_day()) if sort else 0.0
+
     def _now_and_allowed_a_day(self) -> tuple[float, float]:
         allowed = self._settings.false_alerts_in(self.past.rhythm.posts_a_day, DAY_S)
         return self.past.memory.recent_times_s[-1], allowed
@@ -85,13 +92,11 @@ class Stepper:
     def _take_up(self, burst: Burst) -> list[Alert]:
         """Widen an alert or raise one, and give any that ends to make room."""
         memory, news = self.past.memory, []
-        area = Area.of([memory.post(row) for row in burst.rows], memory)
-        if (episode := same_event(burst, area, self.episodes, memory)) is None:
-            sort = _sort_of(burst, area)
-            burst = burst._replace(
-                evidence=burst.evidence
-                - self._calibration.discount(sort, *self._now_and_allowed_a_day())
-            )
+        posts = [memory.post(row) for row in burst.rows]
+        area = Area.of(posts, memory)
+        sort = sort_of(burst.key, posts, area.is_wide)
+        if (episode := same_event(burst, area, bool(sort), self.episodes, memory)) is None:
+            burst = burst._replace(evidence=burst.evidence - self._discount(sort))
             if burst.evidence < self._least():
                 return []
             if len(self.episodes) == MAX_ACTIVE:
@@ -101,10 +106,18 @@ class Stepper:
             self.claimed[post.id] = episode.id
         return news
 
+    def _is_news(self, episode: Episode, post: Post) -> bool:
+        """Whether it has grown markedly since its last revision, or can say more of what it is."""
+        if episode.people >= _GROWTH * episode.told_people:
+            return True
+        if not episode.is_named and post.alert == episode.id and episode.people <= _UNNAMED_PEOPLE:
+            return bool(name_of(episode, self.past.memory, self.past.forms).words)
+        return episode.subject_keys > episode.told_subjects
+
     def _end(self, episode: Episode) -> Alert:
         """Its posts raise nothing again."""
         self.episodes.remove(episode)
-        if episode.has_fizzled:
+        if episode.sort and episode.has_fizzled:
             self._calibration.add(episode.sort, *self._now_and_allowed_a_day())
         for post in self.past.memory.recent:
             if post.alert == episode.id:
@@ -116,7 +129,9 @@ class Stepper:
         episode.revision += 1
         episode.raised_people = episode.raised_people or episode.people
         episode.told_people, episode.told_subjects = episode.people, episode.subject_keys
-        return self._summary(episode, status)
+        alert = self._summary(episode, status)
+        episode.is_named = bool(alert.words)
+        return alert
 
     def _summary(self, episode: Episode, status: Literal["active", "ended"]) -> Alert:
         return summarise(episode, status, self.past, self.patterns, self._settings.alert_examples)
@@ -138,13 +153,3 @@ class Stepper:
         if not self._settings.alert_examples:
             for post in self.posts():
                 post.text = None
-
-
-def _sort_of(burst: Burst, area: Area) -> str:
-    return f"{'wide' if area.is_wide else 'local'} {'subject' if burst.key.is_subject else 'other'}"
-
-
-def _is_news(episode: Episode) -> bool:
-    """Whether it has grown markedly since its last revision, or has gained a subject."""
-    has_grown = episode.people >= _GROWTH * episode.told_people
-    return has_grown or episode.subject_keys > episode.told_subjects

@@ -110,8 +110,8 @@ def _episode(saved: list[Any], past: Past) -> Episode:
         post.terms = past.terms_of(post.words)
     times_s = old["raised_s"], old["first_s"], old["last_s"]
     area = Area.of(posts, past.memory)
-    episode = Episode(old["id"], old["kind"], *times_s, old["raised_evidence"], area, "", None)
-    episode.sample = posts
+    episode = Episode(old["id"], old["kind"], *times_s, old["raised_evidence"], area, None, None)
+    episode.sample, episode.is_named = posts, old["told_words"]
     for name in (
         *("evidence", "revision", "posts", "people", "authors", "raised_people", "told_people"),
         *("peak_s", "stride", "known"),

@@ -1,6 +1,5 @@
 """The circle and the span of time in which a term, or any post, stands out most."""
 
-import math
 from bisect import bisect_left, bisect_right
 from typing import NamedTuple
 
@@ -9,10 +8,9 @@ import numpy as np
 from sdhp_core.alerts.bursts.significance import ROUGH_SHAPE, rough_evidence
 from sdhp_core.alerts.counting.places import RADII_M, Circle, squared_distances
 from sdhp_core.alerts.usual.keys import Key
-from sdhp_core.alerts.usual.memory import ARRIVED, CALM, TIME, Memory, X
+from sdhp_core.alerts.usual.memory import ARRIVED, CALM, ROUTINE, TIME, Memory, X
 from sdhp_core.alerts.usual.rhythm import Rhythm
 from sdhp_core.alerts.usual.term_index import Rows
-from sdhp_core.settings import DAY_S, HOUR_S
 
 LEAST_PEOPLE = 3
 
@@ -35,8 +33,10 @@ class Candidate(NamedTuple):
 
 
 def for_term(term: str, memory: Memory) -> list[Candidate]:
-    """The best span for a term anywhere, and in the best circle if that is better."""
-    return _best(term, memory.rows_with(term), _ANYWHERE, memory)
+    """The best span for a term anywhere, and in the best circle."""
+    found = _best(term, memory.rows_with(term), _ANYWHERE, memory)
+    is_no_better = len(found) > 1 and found[1].rough <= found[0].rough
+    return found[:1] if is_no_better and not found[0].key.is_subject else found
 
 
 def for_place(radius_m: float, memory: Memory) -> list[Candidate]:
@@ -49,13 +49,12 @@ def for_place(radius_m: float, memory: Memory) -> list[Candidate]:
 def for_stream(memory: Memory, rhythm: Rhythm) -> list[Candidate]:
     """The latest posts of the whole stream, as many as came fastest for the hour."""
     times_s, time_s = memory.recent_times_s, memory.recent[-1].time_s
-    per_s = rhythm.people_a_day * rhythm.hours[int(time_s // HOUR_S % 24)] / HOUR_S
+    today = rhythm.days_until(time_s)
     end, best = bisect_right(times_s, time_s), (0.0, time_s, 0.0)
     for people in _RUSHES:
         if people > end or (since_s := times_s[end - people]) < memory.oldest_recent_s:
             break
-        span_s = time_s - since_s
-        expected = min(per_s * span_s, rhythm.people_a_day * math.ceil(span_s / DAY_S)) + rhythm.tie
+        expected = rhythm.people_a_day * (today - rhythm.days_until(since_s)) + rhythm.tie
         if rhythm.tie > 1:
             people = end - bisect_left(times_s, since_s)
         if people > 1.5 * expected + 2:
@@ -76,7 +75,8 @@ def _best(term: str | None, rows: Rows, widest: int, memory: Memory) -> list[Can
     else:
         rings = np.full(len(rows), _ANYWHERE)
     is_recent, times_s = rows >= archived, table[TIME, rows]
-    known = np.bincount(rings, np.maximum(table[CALM, rows], is_recent), _ANYWHERE + 1).cumsum()
+    calm = np.bincount(rings, np.maximum(table[CALM, rows], is_recent), _ANYWHERE + 1).cumsum()
+    known = np.minimum(np.bincount(rings, minlength=_ANYWHERE + 1).cumsum(), ROUTINE * calm)
     is_member = is_recent & (times_s >= memory.oldest_recent_s) & (rings <= widest)
     for at in np.flatnonzero(is_member & (table[CALM, rows] == 0)).tolist():
         is_member[at] = not memory.post(rows.item(at)).is_spent(term)
@@ -94,18 +94,16 @@ def _best(term: str | None, rows: Rows, widest: int, memory: Memory) -> list[Can
     expected = (
         shape
         * (during - people + 1)
-        / np.maximum(archived - memory.alerted + before + 2 - shape, 0.5)
+        / np.maximum(archived - memory.eventful + before + 2 - shape, 0.5)
     )
     others, shape = np.maximum(people - 1, expected), np.minimum(shape, ROUGH_SHAPE)
     rough = others * np.log(others / expected)
     rough -= (others + shape) * np.log((others + shape) / (expected + shape))
     rough[(people < LEAST_PEOPLE) | ~inside] = 0
     scores, found = rough.max(axis=1).tolist(), []
-    # Of equal circles the smallest is taken, but no circle is simpler still.
-    best = scores.index(max(scores))
-    for ring in (
-        (best,) if term is None else {_ANYWHERE if scores[-1] == scores[best] else best, _ANYWHERE}
-    ):
+    # Of equal circles the smallest is taken.
+    best = scores.index(max(scores[:_ANYWHERE]))
+    for ring in (best,) if term is None else (_ANYWHERE, best):
         if scores[ring]:
             last = int(rough[ring].argmax())
             circle = Circle(*post.point, RADII_M[ring]) if post.point and ring < _ANYWHERE else None

@@ -19,8 +19,8 @@ def stirring(post: Post, memory: Memory) -> list[tuple[float, int, str]]:
 
     Each comes after its rough evidence, and the number of earlier uses that give it.
     """
-    found, uses, archived, row = [], memory.uses, memory.calm_uses, len(memory) - 1
-    alerted = memory.alerted - 2
+    found, uses, archived, row = [], memory.uses, memory.routine_uses, len(memory) - 1
+    eventful = memory.eventful - 2
     for term in post.counted:
         if (used := len(rows := uses[term]) - 1) < 2 or (post.explained and post.is_spent(term)):
             continue
@@ -31,7 +31,7 @@ def stirring(post: Post, memory: Memory) -> list[tuple[float, int, str]]:
             start = rows[used - earlier]
             # The term's posts for each other post, before the first of these and since.
             others = row - start - earlier + 1
-            expected = others * (rest := known - earlier) / max(start - alerted - rest, 0.5)
+            expected = others * (rest := known - earlier) / max(start - eventful - rest, 0.5)
             if expected < limit:
                 best = max(best, (rough_evidence(earlier, expected), earlier, term))
         if best[1]:

@@ -7,17 +7,17 @@ from scipy.special.cython_special import betainc  # For single numbers, seven ti
 
 from sdhp_core.alerts.counting.post import Post
 from sdhp_core.alerts.usual.baseline import Usual
+from sdhp_core.alerts.usual.clumps import Clump
 from sdhp_core.alerts.usual.keys import Key
 
-_TESTS = {"stream": 16.0, "place": 16.0, "word": 1.0, "word_in_place": 8.0}
+_TESTS = {"stream": 16.0, "place": 16.0, "word": 2.0, "word_in_place": 8.0}
 """One post's chances of a false alert from a key of each kind, as so many exact tests.
 
 They allow for the spans and circles tried, and for each kind's part of the false alerts.
 """
-_SUBJECT_TESTS = 10.0
-_LEAST_SUBJECT_SHARE = 0.002
+_SUBJECT_TESTS = 20.0
+_LEAST_SUBJECT_SHARE = 0.0005
 ROUGH_SHAPE = 20.0
-COMPANIONS_SHAPE = 0.3
 
 
 class Burst(NamedTuple):
@@ -26,21 +26,20 @@ class Burst(NamedTuple):
     """One recent post of each of its people."""
     evidence: float
     """−log of the false alerts that chance gives, this strong, for each post of the stream."""
-    companions: float
+    clump: Clump
 
 
-def evidence(people: float, usual: Usual, companions: float = 0.0) -> float:
+def evidence(people: float, usual: Usual, clump: Clump) -> float:
     """−log P(X ≥ people), where X is the usual count of the others that come with a post.
 
-    X is negative binomial. To the usual it adds the post's own `companions`, a geometric number,
-    and it varies the more as each usual post brings its companions too.
+    X is negative binomial. To the usual it adds the post's own clump, and it varies the more as
+    each usual post brings a clump too.
     """
-    mean = usual.mean + companions
+    mean = usual.mean + clump.mean
     if people <= 0 or mean <= 0:
         return 0.0
-    shape = mean**2 / (
-        usual.mean**2 / usual.shape + usual.mean * companions + companions**2 / COMPANIONS_SHAPE
-    )
+    excess = usual.mean**2 / usual.shape + usual.mean * clump.mean + clump.mean**2 / clump.shape
+    shape = mean**2 / excess
     p = mean / (mean + shape)
     if (tail := betainc(float(people), float(shape), p)) > 1e-300:
         return -math.log(tail)

@@ -44,7 +44,8 @@ _CALENDAR_WORDS = """monday tuesday wednesday thursday friday saturday sunday
 _CALENDAR = frozenset(_CALENDAR_WORDS.split())
 """The words of dates and times, which are new each day or month and are no news."""
 
-_NAME_AND_NUMBER = re.compile(r"([^\W\d]{5,})\d{1,4}")
+_NUMBERED = re.compile(r"([^\W\d]+)(\d+)")
+_CODE_NAME = re.compile(r"[^\W\d]+\d+[^\W\d]\w*")
 _ACCENTS = re.compile("[\u0300-\u036f]")
 _LEAST_PART = 4
 _MOST_CACHED = 50_000
@@ -100,8 +101,7 @@ class _Stems(dict[str, str]):
 
     def _term(self, word: str) -> str:
         if not word.isalpha() and any(map(str.isdigit, word)):
-            named = _NAME_AND_NUMBER.fullmatch(word)  # "covid19", but no date or reference.
-            word = named[1] if named else ""
+            word = _without_numbers(word)
         if not word or word in _CALENDAR or not telling((word,)):
             return ""
         if max(word) >= "\u0800":  # No stemmer here is for these scripts.
@@ -112,6 +112,22 @@ class _Stems(dict[str, str]):
 
 
 _stems = cache(_Stems)
+
+
+def _without_numbers(word: str) -> str:
+    """What is a name in a word with digits. A date, a time, an amount or a reference has none.
+
+    >>> [*map(_without_numbers, ["i95", "h1n1", "euro2016", "jan22", "f1600123", "19:30", "22nd"])]
+    ['i95', 'h1n1', 'euro', '', '', '', '']
+    """
+    if not (numbered := _NUMBERED.fullmatch(word)):
+        return word if _CODE_NAME.fullmatch(word) else ""
+    name, number = numbered.groups()
+    if name in _CALENDAR:
+        return ""
+    if len(name) >= _LEAST_PART:
+        return name if len(number) <= 4 else ""
+    return word if len(number) <= 2 else ""
 
 
 def _language_of(words: Sequence[str]) -> str | None:

@@ -12,6 +12,7 @@ from sdhp_core.alerts.bursts.significance import Burst
 from sdhp_core.alerts.counting.places import NOWHERE, Circle
 from sdhp_core.alerts.counting.post import Post
 from sdhp_core.alerts.events.area import Area
+from sdhp_core.alerts.usual.clumps import Clump
 from sdhp_core.alerts.usual.keys import Key
 from sdhp_core.alerts.usual.memory import Memory
 from sdhp_core.alerts.usual.past import Past
@@ -43,7 +44,7 @@ class Episode:
     last_s: float
     raised_evidence: float
     area: Area
-    sort: str
+    sort: str | None
     """That of its first burst, for `Calibration`."""
     reach: Circle | None
     """Where its terms hold, if they have no circle of their own."""
@@ -56,8 +57,8 @@ class Episode:
     known: dict[str, None] = field(default_factory=dict)
     """Its latest people."""
     evidence: float = -math.inf
-    companions: float = 0.0
-    """Those of its first burst."""
+    clump: Clump = field(default_factory=Clump)
+    """That of its first burst."""
     raised_people: int = 0
     posts: int = 0
     people: int = 0
@@ -69,11 +70,12 @@ class Episode:
     revision: int = -1
     told_people: int = 0
     told_subjects: int = 0
+    is_named: bool = False
     priority: Priority = "low"
-    """These four are as at its latest revision."""
+    """These five are as at its latest revision."""
 
     @classmethod
-    def raised(cls, burst: Burst, area: Area, sort: str, memory: Memory) -> Self:
+    def raised(cls, burst: Burst, area: Area, sort: str | None, memory: Memory) -> Self:
         """An episode that has yet to `take_in` its burst."""
         latest = memory.recent[-1]
         first_s = min(memory.post(row).time_s for row in burst.rows)
@@ -86,7 +88,7 @@ class Episode:
             area,
             sort,
             area.reach(_ROOM),
-            companions=burst.companions,
+            clump=burst.clump,
         )
 
     @property
@@ -208,6 +210,7 @@ class Episode:
     def restored(cls, state: dict[str, Any]) -> Self:
         episode = cls(**state)
         episode.area = Area.restored(state["area"])
+        episode.clump = Clump(*state["clump"])
         episode.reach = state["reach"] and Circle(*state["reach"])
         episode.keys = [*map(Key.restored, state["keys"])]
         episode.shadows = [*map(Key.restored, state["shadows"])]

@@ -18,7 +18,7 @@ _ESTABLISHED = 8
 
 
 def same_event(
-    burst: Burst, area: Area, episodes: Sequence[Episode], memory: Memory
+    burst: Burst, area: Area, is_routine: bool, episodes: Sequence[Episode], memory: Memory
 ) -> Episode | None:
     """The alert that a burst in `area` belongs to. It must be in the same part of the map."""
     posts = [memory.post(row) for row in burst.rows]
@@ -32,7 +32,7 @@ def same_event(
         shared = max(
             _shared_posts(burst, posts, episode, memory), _shared_terms(burst, posts, episode)
         )
-        closeness = (shared >= 0.5) * shared + 0.25 * _is_same_place(area, posts, episode)
+        closeness = (shared >= 0.5) * shared + 0.25 * _is_same_place(area, is_routine, episode)
         if closeness > most:
             best, most = episode, closeness
     return best
@@ -72,10 +72,10 @@ def _shared_terms(burst: Burst, posts: Sequence[Post], episode: Episode) -> floa
     return sum(alike) / len(posts)
 
 
-def _is_same_place(area: Area, posts: Sequence[Post], episode: Episode) -> bool:
+def _is_same_place(area: Area, is_routine: bool, episode: Episode) -> bool:
     """A whole city talks of many things at once, but its surges of incidents have one cause."""
     if area.is_wide or episode.area.is_wide:
-        is_talk = episode.authors or any(post.signed for post in posts)
+        is_talk = episode.authors or not (is_routine and episode.sort)
         if is_talk or (area.is_wide and episode.area.is_wide):
             return not is_talk
     if not (area.circle and episode.area.circle):

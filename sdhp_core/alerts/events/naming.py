@@ -65,7 +65,7 @@ def _telling(
     calm_posts = memory.calm_posts()
     for at, (term, count) in enumerate(shared):
         if term in keyed or (at < _CANDIDATES and count >= _LEAST_PART * people):
-            expected = people * (memory.calm_count(term) + 0.5) / (calm_posts + 1)
+            expected = people * (memory.calm_count(term) + 1) / (calm_posts + 1)
             nats = count * math.log(count / expected) - count + expected
             is_excess = count > _LEAST_EXCESS * expected and nats > by_chance
             if is_excess or term in keyed or count >= max(_MANY, _NEARLY_ALL * people):
@@ -93,8 +93,16 @@ def _categories(posts: Sequence[Post], terms: Sequence[str]) -> list[str]:
     common = [(words, count) for words, count in texts.most_common(2) if count > 1]
     if sum(count for _, count in common) < _CATEGORY_PART * len(posts):
         return []
-    most = common[0][1]
-    return [_joined(words) for words, count in common if 3 * count >= most]
+    (first, most), *others = common
+    second = [words for words, count in others if 3 * count >= most]
+    # A second is left out if it is the first under another heading: "EMS: ...", "Fire: ...".
+    kept = [first, *(words for words in second if words[1:] != first[1:] or len(first) < 2)]
+    return [_joined(_without_heading(words)) for words in kept]
+
+
+def _without_heading(words: tuple[str, ...]) -> tuple[str, ...]:
+    """A form's text often repeats its heading: "Fire: vehicle fire", "Pothole. Pothole"."""
+    return words[1:] if words[0] in words[1:] else words
 
 
 def _phrases(words: Sequence[str], texts: Sequence[tuple[str, ...]]) -> list[str]:
@@ -137,7 +145,6 @@ def _title(subjects: Sequence[str], details: Sequence[str], episode: Episode) ->
     """Its subjects, and then the details that add to them."""
     head, shown = ", ".join(subjects[:2]), list[str]()
     for detail in details:
-        detail = detail.removeprefix(f"{head} ") if f"{head} " in f"{detail} "[1:] else detail
         is_repeat = any(
             detail.lstrip("#").startswith(name) and " " not in detail for name in subjects
         )

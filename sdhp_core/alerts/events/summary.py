@@ -38,10 +38,10 @@ def summarise(
     people = table[WEIGHT] * (table[VOICE] if Key() in episode.keys else 1)
     # Those who came after it was raised had no part in choosing it, so are a new test.
     since = episode.people - episode.raised_people - len(episode.keys) + 1
-    more = evidence(since, usual, episode.companions)
+    more = evidence(since, usual, episode.clump)
     episode.evidence = max(episode.evidence, episode.raised_evidence + more)
     name = name_of(episode, memory, past.forms)
-    priority = priority_of(episode, bool(name.subjects), usual.mean, more)
+    priority = priority_of(episode, bool(name.subjects), usual.mean, memory)
     episode.priority = max(episode.priority, priority, key=ORDER.index)
     lat = lon = radius_m = None
     if area.circle:

@@ -8,26 +8,27 @@ Its shape says how sure that mean is: from how many people it was learned, and h
 import math
 from typing import NamedTuple
 
-from sdhp_core.alerts.usual.earlier_days import EarlierDays, Tallies
+from sdhp_core.alerts.usual.earlier_days import Counts, EarlierDays, Tallies
 from sdhp_core.alerts.usual.memory import DAYS, TIME, VOICE, WEIGHT, Memory
 from sdhp_core.alerts.usual.rhythm import MARGIN_S, Rhythm
 from sdhp_core.alerts.usual.term_index import Rows
-from sdhp_core.settings import DAY_S
+from sdhp_core.settings import DAY_S, HOUR_S
 
-KEY_HOURS_PRIOR = 2.0
+KEY_HOURS_PRIOR = 4.0
 """That a key keeps the stream's hours is believed as if this many people had shown it."""
 UNSEEN_HOURS_PRIOR = 0.5
 """The same, for the belief that an hour which has not been seen is like those that have."""
 UNSEEN_WORD_PRIOR = 0.2
 """The same, for a word or a place, which may have an hour of its own, as breakfast does."""
-SUBJECT_SHARE = 0.001
-"""The share of the posts that a subject is believed to have."""
+SUBJECT_SHARE, LOCAL_SHARE = 0.001, 0.2
+"""The share of the posts that a subject is believed to have, and of those, one place."""
 WEEKDAY_PRIOR = 4.0
 """The same, for the belief that this weekday is like the others."""
 VARIATION_PRIOR, VARIATION_PRIOR_DAYS = 0.15, 4.0
 """The squared coefficient of variation from day to day, and the days that this is worth."""
 
 _BUSY_PRIOR = 2.0
+_LEAST_HISTORY_S = HOUR_S
 _AFTERMATH_DAYS = 21
 
 
@@ -66,19 +67,21 @@ class Baseline:
         self._unit = float(table[WEIGHT].sum()) / max(table.shape[1], 1)
         """The people that one remembered post stands for."""
         self._stream = days.learn_outages(table, table[VOICE])
-        self._known = sum(self._stream.by_day.ordinary(self._unit))
+        every, ordinary = self._stream.by_day.all, self._stream.by_day.ordinary(self._unit)
+        self._known = sum(ordinary)
+        self._cuts = [cut / n if n else 1.0 for cut, n in zip(ordinary, every, strict=True)]
         flat = self._known * days.width_s / max(days.history_s, 1.0)
         self._stream_hours = self._hours(self._stream, flat, UNSEEN_HOURS_PRIOR)
 
     def of_stream(self) -> Usual | None:
-        """None if nothing came before."""
-        if not self._known:
+        """None until the stream has been seen for a while."""
+        if not self._known or self._days.history_s < _LEAST_HISTORY_S:
             return None
         hours, a_day = self._stream_hours, self._days.a_day(self._known)
         shape = 1 / (1 / (hours.seen + UNSEEN_HOURS_PRIOR) + hours.variation)
         return self._with_aftermath(Usual(hours.inside, shape, a_day, 1.0), self._stream)
 
-    def of(self, rows: Rows, is_subject: bool) -> Usual | None:
+    def of(self, rows: Rows, is_subject: bool, is_local: bool) -> Usual | None:
         """That of the key that these rows count for.
 
         It is taken to have had one post more than it did. In a short history, that would make a
@@ -87,11 +90,18 @@ class Baseline:
         if not self._known:
             return None
         key, stream = self._days.tally(self._table[:, rows], 1.0), self._stream_hours
-        seen, more = sum(key.by_day.ordinary(self._unit)), self._unit
+        # On a day when the whole stream was far above the usual, the key may have been as far.
+        scaled = Counts(
+            *([n * cut for n, cut in zip(each, self._cuts, strict=True)] for each in key.by_day)
+        )
+        seen = sum(n / cut for n, cut in zip(scaled.ordinary(self._unit), self._cuts, strict=True))
+        every, more = sum(self._stream.by_day.all), self._unit
         if is_subject:
-            more = min(max(self._known * SUBJECT_SHARE, more / 5), more)
-        known = seen + more
-        share, a_day = known / self._known, self._days.a_day(known)
+            more = min(max(every * SUBJECT_SHARE, more / 5), more) * (
+                LOCAL_SHARE if is_local else 1
+            )
+        share = (seen + more) / every
+        a_day = share * self._days.a_day(self._known)
         hours = self._hours(key, share * stream.around, KEY_HOURS_PRIOR)
         others = max(self._stream.now - key.now, 0.0)
         if key.around.all:
@@ -102,7 +112,7 @@ class Baseline:
             mean = (others + 1) * share / max(1 - share, 0.1)
         sure = hours.seen + KEY_HOURS_PRIOR
         if not key.around.all:
-            sure = UNSEEN_HOURS_PRIOR if is_subject else UNSEEN_WORD_PRIOR
+            sure = KEY_HOURS_PRIOR if is_subject else UNSEEN_WORD_PRIOR
         shape = 1 / (1 / min(sure, seen / self._unit + 1) + hours.variation)
         return self._with_aftermath(Usual(mean, shape, a_day, min(share, 1.0)), key)
 

@@ -1,4 +1,9 @@
-"""How far posts bring others with them: an inspector's round, one crash's calls, aftershocks."""
+"""How far posts bring others with them: an inspector's round, one crash's calls, aftershocks.
+
+A clump is a chain, in which each post follows the last within some distance and time. Two chances
+are learned for each such step: that a lone post gets a second, and that a second gets a third.
+So a whole event counts no more than a clump of three.
+"""
 
 import math
 from bisect import bisect_left
@@ -6,9 +11,9 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import chain, pairwise
 from statistics import median_high
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from sdhp_core.alerts.counting.places import RADII_M, Floats
 from sdhp_core.alerts.counting.post import Post
@@ -17,106 +22,124 @@ from sdhp_core.alerts.usual.term_index import Rows
 from sdhp_core.settings import DAY_S, HOUR_S
 
 _SPANS_S = (120.0, 600.0, HOUR_S / 2, 2 * HOUR_S, 6 * HOUR_S)
-_AMONG, _PAIRS = 3_000, 20_000
-_PRIOR_POSTS, _PRIOR_CHANCE = 20.0, 0.02
-_STEPS = 16
-_MOST = 0.8
-_SHARED = 2
 _SHELL = 4.0
+"""A step of some length is compared with those that are up to this many times shorter."""
+_AMONG, _PAIRS, _STEPS, _KINDS = 3_000, 20_000, 16, 2
+_PRIOR_POSTS, _PRIOR_SECOND = 20.0, 0.02
+_LEAST_ONWARD = 3.0
+"""A second post is followed at least this many times as often as a first."""
+_MOST = 0.8
+
+
+class Clump(NamedTuple):
+    """The others that come with one post, as a negative binomial count."""
+
+    mean: float = 0.0
+    shape: float = 1.0
+
+
+class _Followed(NamedTuple):
+    """How many posts were followed by another, beyond chance, and of how many."""
+
+    count: float = 0.0
+    of: float = 0.0
+
+    def chance(self, prior: float = 0.0) -> float:
+        return (self.count + _PRIOR_POSTS * prior) / (self.of + _PRIOR_POSTS)
 
 
 class Clumps:
-    """Learned from the first `rows` remembered posts, for each term, radius and span as needed."""
+    """Learned from the first `rows` remembered posts, for each term and step as it is needed."""
 
     def __init__(self, memory: Memory, rows: int) -> None:
         self._memory, self._rows = memory, rows
-        self._found: dict[tuple[str | None, int, int], tuple[float, float]] = {}
+        self._found: dict[tuple[str | None, float, float], list[_Followed]] = {}
 
-    def companions(self, term: str | None, posts: Sequence[Post]) -> float:
-        """How many others routinely come with one post, as close in place and time as these are.
+    def like(self, posts: Sequence[Post], term: str | None) -> Clump:
+        """What routinely comes with one of these posts, which were picked by a term or a place.
 
-        A term that has seldom been seen comes in clumps as any post does, as far as these posts
-        are alike in their other words. Witnesses each have their own words.
+        They come in clumps as any post does, as far as they are alike in their other words, for
+        witnesses each have their own. Or they do as their kind does, if most are of one.
         """
-        steps = [*pairwise(sorted(posts[:_STEPS], key=lambda post: post.time_s))]
-        gap_s = median_high([later.time_s - earlier.time_s for earlier, later in steps])
-        step_m = median_high(
-            [math.dist(a.point, b.point) if a.point and b.point else math.inf for a, b in steps]
-        )
-        span, ring = (
-            min(bisect_left(_SPANS_S, gap_s), len(_SPANS_S) - 1),
-            bisect_left(RADII_M, step_m),
-        )
-        followed, starts = self._followed(None, ring, span)
-        any_post = (followed + _PRIOR_POSTS * _PRIOR_CHANCE) / (starts + _PRIOR_POSTS)
-        prior = any_post * _likeness(posts) ** 2 if term else any_post
-        chance = prior
+        posts = sorted(posts[:_STEPS], key=lambda post: post.time_s)
+        step, alike = _step_of(posts), likeness(posts) ** (2 if term else 1)
+        first, second = self._followed(None, *step)
+        starts, goes_on = alike * first.chance(_PRIOR_SECOND), alike * second.chance()
         if term is not None:
-            followed, starts = self._followed(term, ring, span)
-            chance = (followed + _PRIOR_POSTS * prior) / (starts + _PRIOR_POSTS)
-        # Whatever they were picked by, they may be of a kind that comes in clumps.
-        counts = Counter(chain(*(post.terms for post in posts[:_STEPS])))
-        shared = [each for each, count in counts.items() if 2 * count > len(steps) + 1]
-        for each in sorted(shared, key=lambda t: len(self._memory.uses.get(t, ())))[:_SHARED]:
-            followed, starts = self._followed(each, ring, span)
-            chance = max(chance, followed / (starts + _PRIOR_POSTS))
-        chance = min(chance, _MOST)
-        return chance / (1 - chance)
+            first, second = self._followed(term, *step)
+            starts, goes_on = first.chance(starts), second.chance(goes_on)
+        counts = Counter(chain(*(post.terms for post in posts)))
+        kinds = [each for each, count in counts.items() if 2 * count > len(posts)]
+        for kind in sorted(kinds, key=lambda each: len(self._memory.uses.get(each, ())))[:_KINDS]:
+            first, second = self._followed(kind, *step)
+            starts, goes_on = max(starts, first.chance()), max(goes_on, second.chance())
+        if not starts:
+            return Clump()
+        goes_on = min(max(goes_on, _LEAST_ONWARD * starts / (1 + _LEAST_ONWARD * starts)), _MOST)
+        return Clump(starts / (1 - goes_on), starts / goes_on)
 
-    def _followed(self, term: str | None, ring: int, span: int) -> tuple[float, float]:
-        if (found := self._found.get((term, ring, span))) is None:
+    def _followed(self, term: str | None, radius_m: float, span_s: float) -> list[_Followed]:
+        if (found := self._found.get((term, radius_m, span_s))) is None:
             memory = self._memory
             if term is None:
                 rows = np.flatnonzero(memory.table[VOICE, : self._rows] == 1)
             else:
                 rows = memory.rows_with(term)
-            table = memory.table[:, rows[rows < self._rows][-_AMONG:]]
-            radius_m = RADII_M[ring] if ring < len(RADII_M) else math.inf
-            found = self._found[term, ring, span] = _followed(table, radius_m, _SPANS_S[span])
+            rows = rows[rows < self._rows][-_AMONG:]
+            table = memory.table[: Z + 1].take(
+                rows[memory.table[TIME, rows].argsort(kind="stable")], 1
+            )
+            found = _chains(table, radius_m, span_s) if len(rows) > 3 else [_Followed()] * 2
+            self._found[term, radius_m, span_s] = found
         return found
 
 
-def _followed(table: Floats, radius_m: float, span_s: float) -> tuple[float, float]:
-    """Of the posts that follow none, how many are followed by one, beyond chance, and of how many.
+def likeness(posts: Sequence[Post]) -> float:
+    """The share of their terms, but for one, that each post has in common with the next."""
+    pairs = [*pairwise(posts[:_STEPS])]
+    shared = sum(len(set(a.terms).intersection(b.terms)) - 1 for a, b in pairs)
+    every = sum(max(len(a.terms), len(b.terms)) - 1 for a, b in pairs)
+    return max(shared, 0) / every if every > 0 else 1.0
 
-    So a whole event counts once. Chance is what the same place and hours had a day before or after.
-    """
-    table = table[:, table[TIME].argsort(kind="stable")]
-    times_s, count = table[TIME], table.shape[1]
-    if count < 2:
-        return 0.0, 0.0
-    each = np.arange(count)
-    crowd = (times_s.searchsorted(times_s + span_s, "right") - each).mean()
-    each = each[:: int(count * crowd) // _PAIRS + 1]
 
-    def has_near(posts: Rows, starts: Rows, ends: Rows, least_m: float = 0.0) -> NDArray[np.bool_]:
-        """Whether each of the posts has one close by among its own range of rows."""
-        counts = ends - starts
+def _step_of(posts: Sequence[Post]) -> tuple[float, float]:
+    """The round distance and time within which most of them follow the one before."""
+    gap_s = median_high(later.time_s - earlier.time_s for earlier, later in pairwise(posts))
+    step_m = median_high(
+        math.dist(a.point, b.point) if a.point and b.point else math.inf for a, b in pairwise(posts)
+    )
+    radius_m = (*RADII_M, math.inf)[bisect_left(RADII_M, step_m)]
+    return radius_m, _SPANS_S[min(bisect_left(_SPANS_S, gap_s), len(_SPANS_S) - 1)]
+
+
+def _chains(table: Floats, radius_m: float, span_s: float) -> list[_Followed]:
+    """For first posts, and for second ones. Chance is what their place and hour had another day."""
+    times_s, rows = table[TIME], np.arange(table.shape[1])
+    crowd = (times_s.searchsorted(times_s + span_s, "right") - rows).mean()
+    rows = rows[:: int(len(rows) * crowd) // _PAIRS + 1]
+
+    def near(starts: Rows, ends: Rows, least_m: float) -> Rows:
+        """How many posts are a step from each of the rows, among its own range of others."""
+        counts: Rows = ends - starts
         if radius_m == math.inf:
-            return counts > 0
-        whose = np.repeat(np.arange(len(posts)), counts)
+            return counts
+        whose = np.repeat(np.arange(len(rows)), counts)
         others = np.arange(len(whose)) + np.repeat(starts - counts.cumsum() + counts, counts)
-        apart = table[X : Z + 1, others] - table[X : Z + 1, posts[whose]]
+        apart = table[X : Z + 1].take(others, 1) - table[X : Z + 1].take(rows[whose], 1)
         squared = (apart * apart).sum(axis=0)
         is_near = (least_m**2 <= squared) & (squared <= radius_m**2)
-        return np.bincount(whose[is_near], minlength=len(posts)) > 0
+        return np.bincount(whose[is_near], minlength=len(rows))
 
-    starts = each[~has_near(each, times_s.searchsorted(times_s[each] - span_s), each)]
-    from_s = times_s[starts]
-    least_m = radius_m / _SHELL if RADII_M[1] < radius_m < math.inf else 0.0
-    seen = has_near(starts, starts + 1, times_s.searchsorted(from_s + span_s, "right"), least_m)
+    from_s, least_m = times_s[rows], radius_m / _SHELL if radius_m > RADII_M[1] else 0.0
+    earlier = near(times_s.searchsorted(from_s - span_s), rows, 0.0)
+    seen = near(rows + 1, times_s.searchsorted(from_s + span_s, "right"), least_m) > 0
     lag_s = min(DAY_S, (times_s[-1] - times_s[0]) / 2)
     from_s = from_s + np.where(from_s - lag_s >= times_s[0], -lag_s, lag_s)
     ends = times_s.searchsorted(from_s + span_s, "right")
-    usual = has_near(starts, times_s.searchsorted(from_s), ends, least_m)
-    is_known = (from_s + span_s <= times_s[-1]) & (lag_s > span_s)
-    more, fewer = (np.count_nonzero(is_known & each) for each in (seen & ~usual, usual & ~seen))
-    beyond_chance = max(more - fewer - math.sqrt(more + fewer), 0.0)
-    return beyond_chance, float(np.count_nonzero(is_known & ~usual))
-
-
-def _likeness(posts: Sequence[Post]) -> float:
-    """The share of their terms, but for one, that each post has in common with the next."""
-    shared = sum(len(set(a.terms).intersection(b.terms)) - 1 for a, b in pairwise(posts[:8]))
-    every = sum(max(len(a.terms), len(b.terms)) - 1 for a, b in pairwise(posts[:8]))
-    return max(shared, 0) / every if every > 0 else 1.0
+    usual = near(times_s.searchsorted(from_s), ends, least_m) > 0
+    is_known, found = (from_s + span_s <= times_s[-1]) & (lag_s > span_s), []
+    for chosen in (is_known & (earlier == 0), is_known & (earlier == 1)):
+        more, fewer = (np.count_nonzero(chosen & each) for each in (seen & ~usual, usual & ~seen))
+        beyond_chance = max(more - fewer - math.sqrt(more + fewer), 0.0)
+        found.append(_Followed(beyond_chance, np.count_nonzero(chosen & ~usual)))
+    return found

@@ -29,6 +29,8 @@ _LEAST_HORIZON_S, _MOST_HORIZON_S, _HORIZON_POSTS = 6 * HOUR_S, 3 * DAY_S, 1_000
 """Posts are recent for six hours, or while they are among the last thousand of three days."""
 _ARCHIVE_DAYS = 15
 """A fast stream is thinned so that this many days fit, and each weekday is seen twice."""
+ROUTINE = 4.0
+"""Posts in alerts are roughly routine, up to this many times those outside alerts."""
 _LEAST_FOLD = 1_000
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
@@ -101,7 +103,7 @@ class Memory:
 
     def calm_count(self, term: str) -> float:
         """How many of those count for a term."""
-        return self.calm_uses[term] + float(self._table[CALM, self.uses.get(term, [])].sum())
+        return self.routine_uses[term] + float(self._table[CALM, self.uses.get(term, [])].sum())
 
     def add(self, post: Post, now_s: float) -> bool:
         """Remember a post, and return whether old ones were folded away to make room."""
@@ -206,9 +208,10 @@ class Memory:
         self.uses: dict[str, list[int]] = {}
         """The recent rows that count for each term and cell."""
         self.recent_times_s = array("d", sorted(post.time_s for post in self.recent))
-        self.calm_uses = _CalmUses(self.index, self._table[CALM, : self.archived])
-        self.alerted = self.archived - int(self._table[CALM, : self.archived].sum())
-        """How many archived posts were in alerts."""
+        self.routine_uses = _RoutineUses(self.index, self._table[CALM, : self.archived])
+        calm = float(self._table[CALM, : self.archived].sum())
+        self.eventful = self.archived - min(self.archived, ROUTINE * calm)
+        """How many archived posts are not routine."""
         self._sources = Sources()
         for row, post in enumerate(self.recent, self.archived):
             self._enter(post, row)
@@ -231,12 +234,13 @@ class Memory:
         self.reindex()
 
 
-class _CalmUses(dict[str, float]):
-    """How many archived posts outside alerts count for each term. Each is found when needed."""
+class _RoutineUses(dict[str, float]):
+    """Roughly how many archived posts routinely count for each term, found when it is needed."""
 
     def __init__(self, index: TermIndex, is_calm: Floats) -> None:
         self._index, self._is_calm = index, is_calm.astype(np.bool_)
 
     def __missing__(self, term: str) -> float:
-        count = self[term] = float(np.count_nonzero(self._is_calm[self._index.rows(term)]))
+        rows = self._index.rows(term)
+        count = self[term] = min(len(rows), ROUTINE * np.count_nonzero(self._is_calm[rows]))
         return count

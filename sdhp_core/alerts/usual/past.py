@@ -45,7 +45,7 @@ class Past:
         baseline = Baseline(self.memory, self.rhythm, first_s, last_s, since_s)
         if Key() in keys:
             return baseline.of_stream()
-        return baseline.of(rows, all(key.is_subject for key in keys))
+        return baseline.of(rows, keys[0].is_subject, keys[0].circle is not None)
 
     def forget_after(self, time_s: float) -> None:
         self.memory.forget_after(time_s)

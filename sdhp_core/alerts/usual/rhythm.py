@@ -2,6 +2,8 @@
 
 import math
 from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import accumulate
 
 import numpy as np
 
@@ -71,6 +73,10 @@ class Rhythm:
     def is_stale(self, memory: Memory, now_s: float) -> bool:
         return len(memory) > 1.2 * self.rows + 2 or now_s > self.time_s + 7 * DAY_S
 
+    @cached_property
+    def _before(self) -> list[float]:
+        return [0.0, *accumulate(self.hours)]
+
     @property
     def has_only_dates(self) -> bool:
         return self.grain[0] > 0.9 and max(self.hours) > 0.4
@@ -81,9 +87,10 @@ class Rhythm:
 
     def days(self, from_s: float, to_s: float) -> float:
         """How many days' worth of people come between two times."""
-        return self._days_until(to_s) - self._days_until(from_s)
+        return self.days_until(to_s) - self.days_until(from_s)
 
-    def _days_until(self, time_s: float) -> float:
+    def days_until(self, time_s: float) -> float:
+        """The same, since 1970."""
         day, hours = divmod(time_s / HOUR_S, 24)
         hour = min(int(hours), 23)
-        return day + math.fsum(self.hours[:hour]) + self.hours[hour] * (hours - hour)
+        return day + self._before[hour] + self.hours[hour] * (hours - hour)

@@ -18,6 +18,7 @@ from sdhp_core.alerts.counting.places import (
 )
 from sdhp_core.alerts.counting.word_forms import WordForms
 from sdhp_core.alerts.usual.baseline import Usual
+from sdhp_core.alerts.usual.clumps import Clump
 from sdhp_core.alerts.usual.earlier_days import Counts
 from sdhp_core.alerts.usual.term_index import TermIndex
 from sdhp_core.sphere import to_point
@@ -28,23 +29,24 @@ from tests.core.alerts.town import DAY, EAST, WEST, near
 @pytest.mark.parametrize(("people", "mean", "shape"), [(2, 0.01, 1), (9, 3, 5), (60, 20, 30)])
 def test_the_evidence_is_the_negative_binomial_tail(people, mean, shape):
     tail = stats.nbinom.sf(people - 1, shape, shape / (shape + mean))
-    assert evidence(people, Usual(mean, shape)) == pytest.approx(-math.log(tail))
+    assert evidence(people, Usual(mean, shape), Clump()) == pytest.approx(-math.log(tail))
 
 
 def test_a_tail_too_small_for_a_float_goes_on_growing():
-    found = [evidence(people, Usual(0.01, 1)) for people in range(100, 200)]
+    found = [evidence(people, Usual(0.01, 1), Clump()) for people in range(100, 200)]
     assert found[0] < 690 < found[-1]
     assert np.diff(found) == pytest.approx(math.log(101), abs=0.02)
 
 
-def test_companions_bound_what_each_person_adds_however_rare_the_key():
-    steps = [evidence(21, Usual(m, 1), 0.3) - evidence(20, Usual(m, 1), 0.3) for m in (1e-3, 1e-9)]
+def test_a_clump_bounds_what_each_person_adds_however_rare_the_key():
+    clump = Clump(0.3, 0.3)
+    steps = [evidence(21, Usual(m, 1), clump) - evidence(20, Usual(m, 1), clump) for m in (1e-3, 1e-9)]
     assert steps == pytest.approx([math.log(2)] * 2, abs=0.05)
 
 
 @pytest.mark.parametrize(("people", "mean"), [(2, 0.01), (9, 2), (150, 60)])
 def test_the_rough_evidence_is_a_little_under_the_exact(people, mean):
-    assert 0 < evidence(people, Usual(mean, 20)) - rough_evidence(people, mean) < 3
+    assert 0 < evidence(people, Usual(mean, 20), Clump()) - rough_evidence(people, mean) < 3
 
 
 def test_an_event_is_cut_down_and_what_comes_on_most_days_is_not():
@@ -94,12 +96,13 @@ def test_a_spot_is_snapped_if_it_has_a_hundredth_of_most_stretches():
 
 def test_alerts_that_fizzle_ask_more_of_their_sort_for_a_while():
     calibration = Calibration()
+    local, wide = (calibration.discount(sort, 0, 0.03) for sort in ("local other", "wide other"))
     for _ in range(3):
-        calibration.add("local", 0, 0.01)
-    assert calibration.discount("local", 0, 0.01) == 4.5
-    assert calibration.discount("wide", 0, 0.01) == 0
-    assert 0 < calibration.discount("local", 60 * DAY, 0.01) < 3
-    assert calibration.discount("local", 7 * DAY, 1.0) == 0
+        calibration.add("local other", 0, 0.03)
+    assert calibration.discount("local other", 0, 0.03) == local + 4.5
+    assert calibration.discount("wide other", 0, 0.03) == wide
+    assert local < calibration.discount("local other", 60 * DAY, 0.03) < local + 3
+    assert calibration.discount("local other", 30 * DAY, 1.0) == local
 
 
 @pytest.mark.parametrize(

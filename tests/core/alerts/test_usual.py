@@ -130,12 +130,9 @@ def test_a_city_among_others_is_served_as_it_is_alone():
 
 
 def test_false_alerts_are_set_in_time_so_a_slow_feed_needs_less():
-    surprises = []
-    for an_hour in 0.25, 25:
-        posts, rng, detector = quiet(days=50 / an_hour, an_hour=an_hour), Random(0), Detector()
-        revisions(posts, detector)
-        times_s = [posts[-1].time_s + 3_600 * n / an_hour / 4 for n in range(12)]
-        crowd = [observe(t, *near(rng, CENTRE, 3_000), "parade", author=t) for t in times_s]
-        surprises.append(revisions(crowd, detector)[0].surprise)
-    # A false alert in four months is one in 720 posts of the first, and in 72,000 of the second.
-    assert math.log10(600) < surprises[0] < math.log10(60_000) < surprises[1]
+    posts = together(calls(60, 0.2, kinds=("flooding",)), surge(50, 8, 2, ("flooding",)))
+    in_time = revisions(posts)[0]
+    in_posts = revisions(posts, Detector(false_alerts_per_100k_posts=2))[0]
+
+    assert day_of(in_time) == day_of(in_posts) == 50
+    assert in_time.posts + 2 <= in_posts.posts
