@@ -1,6 +1,7 @@
 """What an alert is about, from one post of each of its people. One person's words never name it."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Sequence
 from itertools import chain
@@ -17,8 +18,9 @@ from sdhp_core.text.phrases import phrase_in_texts, readable
 _LEAST_EXCESS, _LEAST_PART = 2.5, 0.05
 _SUBJECT_PART, _KEYED_PART, _CATEGORY_PART = 0.4, 0.15, 0.3
 _CANDIDATES, _NEARLY_ALL, _MANY = 40, 0.8, 8
-_TITLE_PHRASES, _TITLE_LENGTH, _PHRASE_WORDS = 3, 60, 5
+_TITLE_PHRASES, _TITLE_LENGTH, _PHRASE_WORDS = 2, 60, 5
 _CATEGORY_WORDS = 8
+_SHOUTED = re.compile(r"(?:\b[A-Z]+ )*[A-Z]{5,}(?: [A-Z]+\b)*")
 _TOGETHER = 0.6
 """A phrase goes on as far as this share of its uses do."""
 
@@ -49,6 +51,7 @@ def name_of(episode: Episode, memory: Memory, forms: WordForms) -> Name:
     words = readable(written, lambda pair: phrase_in_texts(pair, texts))
     names = tuple(subject_name(term) for term in subjects)
     details = _categories(posts, terms) or _phrases(words, texts)
+    details = [_as_spelled(detail, posts) for detail in details]
     return Name(_title(names, details, episode), words, names, tuple(terms))
 
 
@@ -61,7 +64,7 @@ def _telling(
     """
     people, merits = len(episode.sample), {}
     shared = [(t, count) for t, count in counts.most_common() if count > 1 and t[0] != SUBJECT_MARK]
-    by_chance = math.log(counts.total() + 1) + 2.5  # Among so many terms, seldom is one above.
+    by_chance = math.log(counts.total() + 1) + 4  # Among so many terms, seldom is one above.
     calm_posts = memory.calm_posts()
     for at, (term, count) in enumerate(shared):
         if term in keyed or (at < _CANDIDATES and count >= _LEAST_PART * people):
@@ -108,7 +111,7 @@ def _without_heading(words: tuple[str, ...]) -> tuple[str, ...]:
 def _phrases(words: Sequence[str], texts: Sequence[tuple[str, ...]]) -> list[str]:
     """Each word, within the phrase that most of its users put it in."""
     phrases, said = [], set[str]()
-    for word in sorted(words, key=lambda word: word[0] == "#" and word.isascii()):
+    for word in sorted(words, key=lambda word: not (word[0].isalpha() or halves(word[1:3]))):
         if word not in said:
             phrase = _grown(word, texts)
             if said.isdisjoint(phrase):
@@ -141,12 +144,20 @@ def _joined(words: Sequence[str]) -> str:
     return rejoined(word for word in words if word[0] != "@")
 
 
+def _as_spelled(phrase: str, posts: Sequence[Post]) -> str:
+    """With the capitals and commas that most of the kept texts give it, unless they shout."""
+    pattern = re.compile("[ ,:/.()-]{1,3}".join(map(re.escape, phrase.split())), re.IGNORECASE)
+    found = Counter(match[0] for post in posts if (match := pattern.search(post.text or "")))
+    spelled, count = found.most_common(1)[0] if found else (phrase, 0)
+    return _SHOUTED.sub(lambda match: match[0].lower(), spelled) if count > 1 else phrase
+
+
 def _title(subjects: Sequence[str], details: Sequence[str], episode: Episode) -> str:
     """Its subjects, and then the details that add to them."""
     head, shown = ", ".join(subjects[:2]), list[str]()
     for detail in details:
         is_repeat = any(
-            detail.lstrip("#").startswith(name) and " " not in detail for name in subjects
+            detail.lstrip("#").lower().startswith(name) and " " not in detail for name in subjects
         )
         is_repeat = is_repeat or any(_overlap(detail, each) for each in shown)
         fits = not shown or len(head) + len(", ".join([*shown, detail])) <= _TITLE_LENGTH
@@ -155,11 +166,11 @@ def _title(subjects: Sequence[str], details: Sequence[str], episode: Episode) ->
     title = ": ".join(filter(None, (head, ", ".join(shown))))
     if not title:
         what = "posts" if episode.authors else "reports"
-        title = f"surge of {what}" if episode.area.is_wide else f"many {what} from one place"
+        title = f"surge of {what}" if episode.area.is_wide else f"{what} from one place"
     return title[0].upper() + title[1:]
 
 
 def _overlap(one: str, other: str) -> bool:
     """Whether the shorter says nothing that the longer does not."""
-    shorter, longer = sorted((one.replace("#", ""), other.replace("#", "")), key=len)
+    shorter, longer = sorted((each.replace("#", "").lower() for each in (one, other)), key=len)
     return shorter in longer

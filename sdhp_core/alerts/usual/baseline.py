@@ -27,7 +27,7 @@ WEEKDAY_PRIOR = 4.0
 VARIATION_PRIOR, VARIATION_PRIOR_DAYS = 0.15, 4.0
 """The squared coefficient of variation from day to day, and the days that this is worth."""
 
-_BUSY_PRIOR = 2.0
+_BUSY_PRIOR, _FEW_DAYS = 2.0, 2.0
 _LEAST_HISTORY_S = HOUR_S
 _AFTERMATH_DAYS = 21
 
@@ -140,7 +140,9 @@ class Baseline:
         # Unknown times are often written as noon or midnight, which then hold many.
         exact = sum(tallies.inside.ordinary(unit))
         inside = max(around * self._inside, (exact - math.sqrt(exact * unit)) / len(ordinary))
-        return _Hours(around, inside, sum(ordinary) / unit, _variation(ordinary, unit))
+        # The days that were seen may themselves have been quiet ones.
+        variation = _variation(ordinary, unit) * (1 + _FEW_DAYS / len(ordinary))
+        return _Hours(around, inside, sum(ordinary) / unit, variation)
 
 
 def _posterior_mean(counts: list[float], prior: float, prior_people: float) -> float:

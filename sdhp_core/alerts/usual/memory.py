@@ -8,6 +8,7 @@ which is in order of time and has no id, author or text. A fast stream's archive
 import math
 from array import array
 from bisect import bisect_left, insort
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -31,6 +32,7 @@ _ARCHIVE_DAYS = 15
 """A fast stream is thinned so that this many days fit, and each weekday is seen twice."""
 ROUTINE = 4.0
 """Posts in alerts are roughly routine, up to this many times those outside alerts."""
+_RARE = 0.002
 _LEAST_FOLD = 1_000
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
@@ -108,7 +110,7 @@ class Memory:
     def add(self, post: Post, now_s: float) -> bool:
         """Remember a post, and return whether old ones were folded away to make room."""
         has_folded = self._advance(now_s)
-        self._sources.attribute(post, self.snapped)
+        self._sources.attribute(post, self.snapped, self._is_rare)
         row = len(self)
         if row == self._table.shape[1]:
             self._table = np.hstack((self._table, np.empty((8, row // 8 + 64))))
@@ -129,6 +131,9 @@ class Memory:
         self._keep(self.table[TIME] <= time_s)
         self.oldest_recent_s, self.horizon_s = time_s, _MOST_HORIZON_S
         self.reindex()
+
+    def _is_rare(self, term: str) -> bool:
+        return self.routine_uses[term] + len(self.uses.get(term, ())) <= 3 + _RARE * len(self)
 
     def _advance(self, now_s: float) -> bool:
         times_s = self.recent_times_s
@@ -155,17 +160,12 @@ class Memory:
         terms = [self.recent[at].counted for at in going.tolist()]
         share = self._share_to_keep(table[TIME].take(start + going), sum(map(len, terms)))
         is_kept = np.arange(len(going)) * _GOLDEN % 1 < share
-        going, terms = (
-            going[is_kept],
-            [each for each, kept in zip(terms, is_kept, strict=True) if kept],
-        )
+        going, terms = going[is_kept], [*compress(terms, is_kept)]
         table[WEIGHT].put(start + going, 1 / share)
         self._table = table.take(np.r_[:start, start + going, start + staying], axis=1)
         self.index = self.index.joined(terms, start)
-        self.archived, self.recent = (
-            start + len(going),
-            [self.recent[at] for at in staying.tolist()],
-        )
+        self.archived += len(going)
+        self.recent = [self.recent[at] for at in staying.tolist()]
         self._drop_oldest()
 
     def _share_to_keep(self, times_s: Floats, terms: int) -> float:

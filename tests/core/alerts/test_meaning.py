@@ -129,4 +129,4 @@ def test_one_persons_words_never_name_an_alert():
     crowd = event("", EAST)
     crowd[3] = observe(crowd[3].time_s, *EAST, "secret secret fire", author="one")
     (alert,) = alerts(TOWN, crowd)
-    assert (alert.title, alert.subjects) == ("Many posts from one place", ())
+    assert (alert.title, alert.subjects) == ("Posts from one place", ())

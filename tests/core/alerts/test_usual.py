@@ -14,7 +14,6 @@ from tests.core.alerts.town import (
     event,
     metres,
     near,
-    quiet,
     revisions,
     together,
 )
@@ -136,3 +135,15 @@ def test_false_alerts_are_set_in_time_so_a_slow_feed_needs_less():
 
     assert day_of(in_time) == day_of(in_posts) == 50
     assert in_time.posts + 2 <= in_posts.posts
+
+
+def test_a_long_category_is_no_copied_text():
+    text = "Sewer: catch basin clogged, street under several inches of standing rainwater"
+    (alert,) = alerts(calls(kinds=(*KINDS, text)), surge(12, 4, 10, (text,)))
+    assert alert.posts > 30 > 3 * alert.expected
+
+
+def test_one_photographers_roll_is_no_crowd():
+    rng, tags = Random(0), ["snow", "winter", "rolleiflex", "ilford", "bridge", "quay", "frost"]
+    roll = event("", EAST, 200, people=40, hour=12 * 24, author=None)
+    assert alerts(FEED, [post._replace(words=(*rng.sample(tags, 6),)) for post in roll]) == []
