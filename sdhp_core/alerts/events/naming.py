@@ -64,12 +64,13 @@ def _telling(
     """
     people, merits = len(episode.sample), {}
     shared = [(t, count) for t, count in counts.most_common() if count > 1 and t[0] != SUBJECT_MARK]
-    by_chance = math.log(counts.total() + 1) + 4  # Among so many terms, seldom is one above.
+    by_chance = math.log(counts.total() + 1) + 2.5  # Among so many terms, seldom is one above.
     calm_posts = memory.calm_posts()
     for at, (term, count) in enumerate(shared):
         if term in keyed or (at < _CANDIDATES and count >= _LEAST_PART * people):
             expected = people * (memory.calm_count(term) + 1) / (calm_posts + 1)
-            nats = count * math.log(count / expected) - count + expected
+            # Its first use only picked it out.
+            nats = (count - 1) * (math.log(count / expected) - 1) + expected
             is_excess = count > _LEAST_EXCESS * expected and nats > by_chance
             if is_excess or term in keyed or count >= max(_MANY, _NEARLY_ALL * people):
                 merits[term] = count * math.log1p(count / expected)

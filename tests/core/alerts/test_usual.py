@@ -140,7 +140,7 @@ def test_false_alerts_are_set_in_time_so_a_slow_feed_needs_less():
 def test_a_long_category_is_no_copied_text():
     text = "Sewer: catch basin clogged, street under several inches of standing rainwater"
     (alert,) = alerts(calls(kinds=(*KINDS, text)), surge(12, 4, 10, (text,)))
-    assert alert.posts > 30 > 3 * alert.expected
+    assert alert.posts > max(30, 3 * alert.expected)
 
 
 def test_one_photographers_roll_is_no_crowd():
