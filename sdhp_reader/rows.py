@@ -1,8 +1,10 @@
 """What every format gives."""
 
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
+
+from sdhp_reader.faults import BadPost
 
 Line = tuple[int, Any, Any]
 """A row's line number; its value, or the `BadPost` that it is; and the row as it was written."""
@@ -22,6 +24,16 @@ class Rows:
     unit: str = "line"
     """What the rows' numbers count."""
     notes: list[str] = field(default_factory=list)
+
+
+def numbered(rows: Iterable[Any]) -> Lines:
+    """For a format that has no lines. A `BadPost` that `rows` raises is the last of them."""
+    number = 0
+    try:
+        for number, row in enumerate(rows, 1):
+            yield number, row, row
+    except BadPost as damage:
+        yield number + 1, damage, ""
 
 
 def unique_names(cells: Sequence[Any]) -> tuple[str, ...]:

@@ -3,11 +3,10 @@
 import re
 from collections.abc import Callable, Container
 from typing import IO, Any
-from xml.etree.ElementTree import Element, ParseError
+from xml.etree.ElementTree import Element
 
 from sdhp_reader.columns.time_worth import time_score
-from sdhp_reader.faults import BadPost
-from sdhp_reader.rows import Lines, Rows
+from sdhp_reader.rows import Lines, Rows, numbered
 from sdhp_service.posts.formats.gpx_kml import elements
 
 _ROOT = re.compile(
@@ -34,15 +33,7 @@ def feed_rows(kind: str, open_text: Callable[[], IO[str]], named: Container[str]
     tag = "entry" if kind == "Atom" else "item"
 
     def read() -> Lines:
-        number = 0
-        try:
-            for number, item in enumerate(elements(open_text(), (tag,)), 1):
-                row = _row(item, named)
-                yield number, row, row
-        except UnicodeDecodeError:
-            raise
-        except (ParseError, ValueError):
-            yield number + 1, BadPost("the XML is damaged from here on", "bad_row"), ""
+        return numbered(_row(item, named) for item in elements(open_text(), (tag,)))
 
     return Rows(kind, read, unit=tag)
 

@@ -1,6 +1,8 @@
 """The rows of a GeoPackage or a shapefile, through GDAL."""
 
 import warnings
+from collections.abc import Iterator
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +10,7 @@ import pyogrio
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from sdhp_reader.columns import names
-from sdhp_reader.rows import Lines, Rows, located
+from sdhp_reader.rows import Rows, located, numbered
 from sdhp_reader.values.crs import is_known
 from sdhp_service.errors import UserError
 from sdhp_service.posts.formats.header import parts_named
@@ -43,20 +45,15 @@ def gis_rows(name: str, path: Path, kind: str, settings: InputSettings) -> Rows:
     crs = settings.crs or (layer["crs"] if layer["crs"] and is_known(layer["crs"]) else None)
     columns = (*map(str, layer["fields"]), *["geometry"] * bool(layer["geometry_type"]))
 
-    def read() -> Lines:
-        number = 0
-        while batch := _batch(path, best, number, crs, settings.encoding):
-            for cells in batch:
-                number += 1
-                if isinstance(cells, BadPost):
-                    yield number, cells, ""
-                    return
-                row = dict(zip(columns, cells, strict=True))
-                yield number, row, row
+    def read() -> Iterator[dict[str, Any]]:
+        for start in count(0, _BATCH_ROWS):
+            batch = _batch(path, best, start, crs, settings.encoding)
+            yield from (dict(zip(columns, cells, strict=True)) for cells in batch)
             if len(batch) < _BATCH_ROWS:
                 return
 
-    rows = Rows(kind if len(titles) == 1 else f"{kind}, layer {best!r}", read, columns, unit="row")
+    label = kind if len(titles) == 1 else f"{kind}, layer {best!r}"
+    rows = Rows(label, lambda: numbered(read()), columns, unit="row")
     if others := tuple(title for title in titles if title != best):
         rows.notes.append(f"Layers not read: {names.listing(others)}. --sheet picks another.")
     return rows
@@ -75,7 +72,7 @@ def _batch(path: Path, layer: str, start: int, crs: str | None, encoding: str | 
                 datetime_as_string=True,
             )
     except _DAMAGE:
-        return [BadPost("the file is damaged from here on", "bad_row")]
+        raise BadPost("the file is damaged from here on", "bad_row") from None
     columns = [[None if v != v else v for v in field.tolist()] for field in fields]
     if shapes is not None:
         columns.append([located(shape, crs) for shape in shapes])

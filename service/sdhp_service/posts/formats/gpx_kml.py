@@ -11,7 +11,7 @@ from xml.etree.ElementTree import Element, ParseError
 
 from defusedxml.ElementTree import iterparse
 
-from sdhp_reader.rows import Lines, Rows
+from sdhp_reader.rows import Lines, Rows, numbered
 from sdhp_reader.values.strings import without_markup
 from sdhp_service.posts.post import BadPost
 
@@ -33,32 +33,29 @@ def xml_rows(kind: str, open_texts: Callable[[], Iterable[IO[str]]]) -> Rows:
     """A row for each point or placemark. Its `name` is called `title`."""
 
     def read() -> Lines:
-        number = 0
-        try:
-            for text in open_texts():
-                for row in _points(text) if kind == "GPX" else _placemarks(text):
-                    number += 1
-                    yield number, row, row
-        except UnicodeDecodeError:
-            raise
-        except (ParseError, ValueError):
-            yield number + 1, BadPost("the XML is damaged from here on", "bad_row"), ""
+        rows_of = _points if kind == "GPX" else _placemarks
+        return numbered(row for text in open_texts() for row in rows_of(text))
 
     return Rows(kind, read, unit="point" if kind == "GPX" else "placemark")
 
 
 def elements(text: IO[str], tags: tuple[str, ...]) -> Iterator[Element]:
-    """Each is dropped once it has been used, so that memory stays flat."""
+    """Each is dropped once it has been used, so that memory stays flat. Raises `BadPost`."""
     parents: list[Element] = []
-    for event, element in iterparse(text, ("start", "end")):
-        if event == "start":
-            element.tag = element.tag.rpartition("}")[2]
-            parents.append(element)
-            continue
-        parents.pop()
-        if element.tag in tags and parents:
-            yield element
-            parents[-1].remove(element)
+    try:
+        for event, element in iterparse(text, ("start", "end")):
+            if event == "start":
+                element.tag = element.tag.rpartition("}")[2]
+                parents.append(element)
+                continue
+            parents.pop()
+            if element.tag in tags and parents:
+                yield element
+                parents[-1].remove(element)
+    except UnicodeDecodeError:
+        raise
+    except (ParseError, ValueError):
+        raise BadPost("the XML is damaged from here on", "bad_row") from None
 
 
 def _points(text: IO[str]) -> Iterator[Row]:

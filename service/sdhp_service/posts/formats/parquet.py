@@ -2,10 +2,11 @@
 
 import json
 import math
+from collections.abc import Iterator
 from contextlib import suppress
 from typing import IO, Any
 
-from sdhp_reader.rows import Lines, Rows, located
+from sdhp_reader.rows import Rows, located, numbered
 from sdhp_service.errors import UserError
 from sdhp_service.posts.post import BadPost
 
@@ -43,20 +44,18 @@ def parquet_rows(name: str, file: IO[bytes]) -> Rows:
             return list(map(_text_if_possible, found))
         return [None if type(value) is float and math.isnan(value) else value for value in found]
 
-    def read() -> Lines:
-        number = 0
+    def read() -> Iterator[dict[str, Any]]:
         try:
             for batch in table.iter_batches(_BATCH_ROWS, use_threads=False):
                 for cells in zip(*map(values, batch.columns), strict=True):
-                    number += 1
                     row = dict(zip(columns, cells, strict=True))
                     for column, crs in systems.items():
                         row[column] = located(row.get(column), crs)
-                    yield number, row, row
+                    yield row
         except (pa.ArrowException, OSError, ValueError):
-            yield number + 1, BadPost("the file is damaged from here on", "bad_row"), ""
+            raise BadPost("the file is damaged from here on", "bad_row") from None
 
-    return Rows("Parquet", read, None if is_nested else columns, unit="row")
+    return Rows("Parquet", lambda: numbered(read()), None if is_nested else columns, unit="row")
 
 
 def _stated_systems(schema: Any) -> dict[str, str]:
