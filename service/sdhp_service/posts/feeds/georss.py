@@ -9,9 +9,6 @@ from sdhp_reader.columns.time_worth import time_score
 from sdhp_reader.rows import Lines, Rows, numbered
 from sdhp_service.posts.formats.gpx_kml import elements
 
-_ROOT = re.compile(
-    r"\s*(?:<\?.*?\?>\s*|<!--.*?-->\s*|<!DOCTYPE[^<>]*>\s*)*+<(?:\w+:)?(rss|RDF|feed)\b", re.S
-)
 _ELEMENTS = {
     "id": ("guid", "id"),
     "time": ("published", "pubDate", "date", "issued", "sent", "updated"),
@@ -21,11 +18,6 @@ _ELEMENTS = {
 """For each field, the elements that may give it, the best first."""
 _SHAPES = ("point", "pos", "circle", "line", "polygon", "posList", "box", "lowerCorner")
 _IN_DEGREES = re.compile(r"\b(4326|4979|4258|4269|4283)$").search
-
-
-def feed_format(head: str) -> str | None:
-    """Which of the two the text starts as, if either."""
-    return ("Atom" if found[1] == "feed" else "RSS") if (found := _ROOT.match(head)) else None
 
 
 def feed_rows(kind: str, open_text: Callable[[], IO[str]], named: Container[str]) -> Rows:

@@ -1,15 +1,16 @@
 """Telling a file's format from its content. Its name is never trusted."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from sdhp_reader.columns.layout import named_fields
 from sdhp_reader.rows import Rows
 from sdhp_service.errors import UserError
-from sdhp_service.posts.feeds.georss import feed_format, feed_rows
+from sdhp_service.posts.feeds.georss import feed_rows
 from sdhp_service.posts.formats.delimited import delimited_rows
 from sdhp_service.posts.formats.encodings import declared_encoding, legacy_encoding
-from sdhp_service.posts.formats.gpx_kml import xml_format, xml_rows
+from sdhp_service.posts.formats.gpx_kml import xml_rows
 from sdhp_service.posts.formats.json_rows import JsonRows, looks_like_json
 from sdhp_service.posts.formats.parquet import parquet_rows
 from sdhp_service.posts.formats.source import Source
@@ -17,6 +18,10 @@ from sdhp_service.posts.settings import InputSettings
 
 _HEAD_BYTES = 1 << 18
 _GIS = {b"SQLite format 3": ("GeoPackage", ".gpkg"), b"\x00\x00\x27\x0a": ("shapefile", ".shp")}
+_XML = {"gpx": "GPX", "kml": "KML", "rss": "RSS", "RDF": "RSS", "feed": "Atom"}
+_XML_ROOT = re.compile(
+    r"\s*(?:<\?.*?\?>\s*|<!--.*?-->\s*|<!DOCTYPE[^<>]*>\s*)*+<(?:\w+:)?(\w+)", re.S
+)
 _NOT_READ = {
     b"\x28\xb5\x2f\xfd": "compressed with Zstandard: pipe it in with zstd -dc",
     b"\x1f\x8b": "compressed twice: unpack it once",
@@ -70,9 +75,10 @@ def _text_rows(source: Source, head: bytes, settings: InputSettings, is_utf8: bo
     is_json = not (settings.delimiter or settings.columns) and looks_like_json(start)
     if not is_utf8:
         encoding = legacy_encoding(source, is_json=is_json)
-    if kind := xml_format(start):
+    kind = _XML.get(root[1]) if (root := _XML_ROOT.match(start)) else None
+    if kind in ("GPX", "KML"):
         rows = xml_rows(kind, lambda: map(encoding.open, source.layers()))
-    elif kind := feed_format(start):
+    elif kind:
         rows = feed_rows(kind, lambda: encoding.open(source), named_fields(settings))
     elif start.startswith("<?xml"):
         kinds = "GPX, KML, RSS or Atom"

@@ -3,7 +3,6 @@
 GDAL would split these into a layer for each folder or kind of point, and give a KML track one time.
 """
 
-import re
 import zlib
 from collections.abc import Callable, Iterable, Iterator
 from typing import IO, Any
@@ -17,16 +16,8 @@ from sdhp_service.posts.post import BadPost
 
 Row = dict[str, Any]
 
-_ROOT = re.compile(
-    r"\s*(?:<\?.*?\?>\s*|<!--.*?-->\s*|<!DOCTYPE[^<>]*>\s*)*+<(?:\w+:)?(gpx|kml)\b", re.S
-)
 _RENAMED = {"name": "title", "cmt": "comment", "when": "time", "begin": "time"}
 _POINTS = ("wpt", "trkpt", "rtept")
-
-
-def xml_format(head: str) -> str | None:
-    """Which of the two the text starts as, if either."""
-    return found[1].upper() if (found := _ROOT.match(head)) else None
 
 
 def xml_rows(kind: str, open_texts: Callable[[], Iterable[IO[str]]]) -> Rows:
