@@ -48,7 +48,7 @@ def read_frame(frame: Any, options: Mapping[str, Any]) -> Reading:
         file.read()
         remarks.check(file)
         if count and not len(file.posts):
-            raise Unreadable(f"the frame has no usable row: {remarks.why_none(file)}")
+            raise Unreadable(remarks.why_none(file))
     except Unreadable as error:
         raise ValueError(_in_keywords(str(error), names)) from None
     roles = {role: next(iter(ways)) for role, ways in remarks.roles(file).items()}

@@ -56,7 +56,7 @@ def check(file: WholeFile) -> None:
 
 def why_none(file: WholeFile, *, is_damaged: bool = False) -> str:
     """Why a file gave no post."""
-    layouts = file.reader.layouts
+    layouts, start = file.reader.layouts, f"{file.name} has no usable row"
     if (
         file.rejects.causes
         and any(layouts)
@@ -66,7 +66,7 @@ def why_none(file: WholeFile, *, is_damaged: bool = False) -> str:
         kind = "column" if file.rows.columns else "field"
         rows = "" if file.rows.columns else ", or the list of posts with --rows-field"
         return (
-            f"no {kind} looks like a time. Name it with --time-field{rows}; "
+            f"{start}: no {kind} looks like a time. Name it with --time-field{rows}; "
             f"the {kind}s are {names.listing(fields)}"
         )
     causes = file.rejects.by_cause()[:3]
@@ -76,7 +76,7 @@ def why_none(file: WholeFile, *, is_damaged: bool = False) -> str:
         causes.append("it is damaged or cut short")
     if any(layouts) and "time" in "".join(causes[:1]):
         causes.append(f"{choices(file)[0]} (see --time-field and --time-format)")
-    return "; ".join(causes) or "it has no rows"
+    return f"{start}: {'; '.join(causes) or 'it has no rows'}"
 
 
 def roles(file: WholeFile) -> dict[str, dict[tuple[str, ...], None]]:

@@ -1,29 +1,14 @@
-"""What the user is told about a file: how it was read, or why it cannot be."""
+"""What the user is told about a file that has been read."""
 
 from collections.abc import Iterator
 from datetime import UTC, datetime
 
 from sdhp_reader import remarks
 from sdhp_reader.columns.layout import named_fields
-from sdhp_reader.faults import Unreadable
 from sdhp_reader.shapes.platforms import PLATFORM_FIELDS
 from sdhp_reader.whole_file import WholeFile
-from sdhp_service.errors import UserError
 from sdhp_service.posts.formats.source import Source
 from sdhp_service.progress import counted
-
-
-def check(file: WholeFile) -> None:
-    """Stop if going on would misread the file."""
-    try:
-        remarks.check(file)
-    except Unreadable as error:
-        raise UserError(str(error)) from None
-
-
-def why_none(file: WholeFile, source: Source) -> str:
-    """Why a file gave no post."""
-    return remarks.why_none(file, is_damaged=source.is_damaged)
 
 
 def account(file: WholeFile, source: Source) -> Iterator[str]:

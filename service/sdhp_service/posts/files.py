@@ -2,13 +2,14 @@
 
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from sdhp_reader.faults import Unreadable
+from sdhp_reader.remarks import check, why_none
 from sdhp_reader.whole_file import Means, WholeFile
 from sdhp_service.errors import UserError
-from sdhp_service.posts.account import account, check, why_none
+from sdhp_service.posts.account import account
 from sdhp_service.posts.formats.detect import open_rows
 from sdhp_service.posts.formats.source import Source, open_source
 from sdhp_service.posts.post import BadPost, Post, make_post
@@ -59,20 +60,23 @@ def open_posts(path: str, settings: InputSettings, *, extra: Sequence[str] = ())
             if is_same_file(settings.rejects, path):
                 raise UserError("--rejects names the input file, which it would overwrite")
             rejects = stack.enter_context(Path(settings.rejects).open("wb"))
-        whole = stack.enter_context(
-            closing(read_whole(source, settings, WholeFile.read, extra, is_url(path)))
-        )
-        check(whole)
+        whole = read_whole(source, settings, _read_and_check, extra, is_url(path))
+        stack.callback(whole.close)
         if rejects is not None:
             whole.rejects.save(rejects)
             stack.callback(whole.rejects.save, rejects)
         if not len(whole.posts):
-            raise UserError(f"{source.name} has no usable row: {why_none(whole, source)}")
+            raise UserError(why_none(whole, is_damaged=source.is_damaged))
         for line in account(whole, source):
             say(line)
         if warning and (note := warning(len(whole.posts) + whole.rejects.causes.total())):
             say(f"  {note}")
         yield Posts(whole)
+
+
+def _read_and_check(file: WholeFile) -> None:
+    file.read()
+    check(file)
 
 
 def _download(url: str, settings: InputSettings) -> tuple[Source, Callable[[int], str | None]]:

@@ -15,11 +15,12 @@ from typing import Any, NamedTuple
 
 from sdhp_reader.columns.layout import named_fields
 from sdhp_reader.columns.names import squash
+from sdhp_reader.faults import Unreadable
 from sdhp_reader.ids import is_content_id
+from sdhp_reader.remarks import check, why_none
 from sdhp_reader.rows import Lines, Rows
 from sdhp_reader.whole_file import STRAY_SHARE, Lessons, WholeFile
-from sdhp_service.errors import UserError
-from sdhp_service.posts.account import account, check, why_none
+from sdhp_service.posts.account import account
 from sdhp_service.posts.feeds.choices import Choices, choices_of, merged, restored
 from sdhp_service.posts.feeds.download import FeedFailure, Reply
 from sdhp_service.posts.feeds.known_rows import Row
@@ -150,7 +151,7 @@ class PageReader:
             page = Page(reply, [], count, reply.has_more(count), bad_rows=_bad_rows(file))
             page = replace(page, choices=choices_of(file))
             if not len(file.posts):
-                fault = f"{reply.source.name} has no usable row: {why_none(file, reply.source)}"
+                fault = why_none(file, is_damaged=reply.source.is_damaged)
                 return replace(page, fault=fault if file.rejects.causes else None)
             posts = sorted(file.posts, key=lambda post: int(post[-1]))
             sources = [originals[int(post[-1])] for post in posts]
@@ -161,7 +162,7 @@ class PageReader:
                 page = replace(page, lesson=lesson)
                 try:
                     check(file)
-                except UserError as error:
+                except Unreadable as error:
                     page = replace(page, fault=str(error))
         return _with_order(page, sources)
 
