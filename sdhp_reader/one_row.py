@@ -4,12 +4,13 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from sdhp_reader.columns import names
 from sdhp_reader.columns.layout import Layout, choose_layout, named_fields
 from sdhp_reader.columns.position import Point
-from sdhp_reader.columns.profile import Profile, kind_of
+from sdhp_reader.columns.profile import Kind, Profile, kind_of
 from sdhp_reader.columns.time_worth import time_score
 from sdhp_reader.faults import BadPost, Notice
 from sdhp_reader.limits import (
@@ -89,8 +90,10 @@ class RowReader:
             value is not None for key, value in settings if key.endswith(("_field", "_format"))
         )
         self._unsteered = RowReader(RowSettings()) if is_steered else None
-        self._other_layouts: dict[tuple[object, ...], Layout] = {}
-        self._own: dict[tuple[str, ...], bool] = {}
+        remembering = lru_cache(_MOST_LAYOUTS)
+        self._lone_layout = remembering(self._choose_by_kinds)
+        self._platform_layout = remembering(self._choose_for_platform)
+        self._is_own = remembering(self._has_own_layout)
         self._plain: set[tuple[str, ...]] = set()
 
     def read_record(self, row: Any) -> Values:
@@ -106,9 +109,9 @@ class RowReader:
         fields = tuple(flat)
         if platform:
             self.platforms[platform] = None
-            layout = self._other_layouts.get(fields) or self._platform_layout(fields)
+            layout = self._platform_layout(fields)
         elif self._profile is None and not self.is_own(fields):
-            layout = self._lone_layout(flat)
+            layout = self._lone_layout(fields, tuple(map(kind_of, flat.values())))
         else:
             layout = self.layout(fields)
         is_plain = not (platform or self._unsteered) and fields == tuple(row)
@@ -139,7 +142,9 @@ class RowReader:
             is_own = not is_table and self.is_own(fields)
             self.is_by_profile |= not is_own
             layout = self._choose(fields, None if is_own else self._profile)
-            _keep(self.layouts, fields, layout)
+            if len(self.layouts) >= _MOST_LAYOUTS:
+                self.layouts.popitem()
+            self.layouts[fields] = layout
         return layout
 
     def read_row(self, row: Row, layout: Layout, *, cell: bool) -> Values:
@@ -180,46 +185,32 @@ class RowReader:
         visible = tuple(field for field in fields if names.squash(field) not in self._hidden)
         return choose_layout(visible, self._settings, profile or Profile())
 
-    def _lone_layout(self, flat: Row) -> Layout:
+    def _choose_by_kinds(self, fields: tuple[str, ...], kinds: tuple[Kind | None, ...]) -> Layout:
         """It depends on names and kinds of value alone, so a replay reads a record as before."""
-        kinds = {field: kind_of(value) for field, value in flat.items()}
-        if (layout := self._other_layouts.get(key := tuple(kinds.items()))) is None:
-            layout = self._choose(tuple(flat), Profile(kinds=kinds))
-            _keep(self._other_layouts, key, layout)
-        return layout
+        return self._choose(fields, Profile(kinds=dict(zip(fields, kinds, strict=True))))
 
-    def _platform_layout(self, fields: tuple[str, ...]) -> Layout:
+    def _choose_for_platform(self, fields: tuple[str, ...]) -> Layout:
         """A position that a collector added may have either coordinate first."""
         layout = self._choose(fields, None)
-        points = (
-            Point(
-                field,
-                order if order or field == "geometry" else "unsure",
-                sure,
-                field in PLATFORM_POINTS,
-            )
-            for field, order, sure, _ in layout.place.points
-        )
-        layout = replace(layout, place=layout.place._replace(points=tuple(points)))
-        _keep(self._other_layouts, fields, layout)
-        return layout
+        points = []
+        for field, order, sure, _ in layout.place.points:
+            order = order if order or field == "geometry" else "unsure"
+            points.append(Point(field, order, sure, is_fixed=field in PLATFORM_POINTS))
+        return replace(layout, place=layout.place._replace(points=tuple(points)))
 
     def is_own(self, fields: tuple[str, ...]) -> bool:
         """Whether every row with these keys is in our own schema, whatever its values."""
-        if "time" not in fields or sum(map(len, fields)) > _MOST_PLAIN_KEYS_CHARACTERS:
+        may_be = "time" in fields and sum(map(len, fields)) <= _MOST_PLAIN_KEYS_CHARACTERS
+        return may_be and self._is_own(fields)
+
+    def _has_own_layout(self, fields: tuple[str, ...]) -> bool:
+        others = {*fields} - _OWN_FIELDS - {"label", MARK}
+        is_whole = {*fields} >= {"id", "lat", "lon", "text"} and "__deleted" not in others
+        has_rival = any(time_score(key) or names.OTHERS & {*names.words(key)} for key in others)
+        if others and (has_rival or not is_whole):
             return False
-        if (is_own := self._own.get(fields)) is None:
-            others = {*fields} - _OWN_FIELDS - {"label", MARK}
-            is_whole = {*fields} >= {"id", "lat", "lon", "text"} and "__deleted" not in others
-            is_own = not others or (
-                is_whole
-                and not any(time_score(key) or names.OTHERS & {*names.words(key)} for key in others)
-            )
-            if is_own:
-                roles = self._choose(fields, None).roles().values()
-                is_own = {field for role in roles for field in role} == {*fields} & _OWN_FIELDS
-            _keep(self._own, fields, is_own)
-        return is_own
+        roles = self._choose(fields, None).roles().values()
+        return {field for role in roles for field in role} == {*fields} & _OWN_FIELDS
 
     def _read_plain(self, row: Row) -> Values | None:
         """The usual post in our own schema, quickly. None leaves the row to the general way."""
@@ -251,9 +242,3 @@ class RowReader:
         elif lat is not None or lon is not None:
             return None
         return time_s, post_id, lat, lon, text, author, region
-
-
-def _keep(cache: dict[Any, Any], key: object, value: object) -> None:
-    if len(cache) >= _MOST_LAYOUTS:
-        cache.popitem()
-    cache[key] = value
