@@ -74,6 +74,7 @@ class TimeReader:
     ) -> None:
         self._zone = find_zone(zone or "UTC")
         self._pattern, self._order, self._small_numbers = pattern, order, small_numbers
+        self._strptime = None if pattern in NUMBER_FORMATS else pattern
         self._own_names = abbreviations(zone) if zone else {}
         self._small_are_dates = False
         self.seen: Counter[str] = Counter()
@@ -120,7 +121,7 @@ class TimeReader:
         return find_zone(name)
 
     def _at_clock(self, day: object, cells: Sequence[object], where: TimeFields) -> datetime:
-        if self._pattern and self._pattern not in NUMBER_FORMATS and not is_missing(cells[0]):
+        if self._strptime and not is_missing(cells[0]):
             return self._moment(" ".join(map(str, (day, *cells))))
         clock = _clock(cells, where.in_hours)
         if clock is None and time_kind(cells[0]) in ("moment", "date", "epoch"):
@@ -150,7 +151,7 @@ class TimeReader:
         if value is None:
             raise BadPost("no time", "no_time")
         if isinstance(value, int | float | Decimal) and not isinstance(value, bool):
-            if self._pattern and self._pattern not in NUMBER_FORMATS:
+            if self._strptime:
                 return self._written(str(value))
             return self._number(value if isinstance(value, int) else float(value), typed=False)
         raise ValueError
@@ -160,8 +161,8 @@ class TimeReader:
             raise BadPost("no time", "no_time")
         if len(text) > dates.LONGEST:
             raise ValueError
-        if self._pattern and self._pattern not in NUMBER_FORMATS:
-            return datetime.strptime(text, self._pattern)
+        if self._strptime:
+            return datetime.strptime(text, self._strptime)
         if _ISO_MOMENT(text):
             try:
                 return datetime.fromisoformat(text)
@@ -209,13 +210,12 @@ class TimeReader:
         size = abs(number)
         compact = _COMPACT.fullmatch(str(number).removesuffix(".0")) if size < 1e14 else None
         if size < _SMALL:
-            is_days = _SPREADSHEET_DAYS[0] <= number < _SPREADSHEET_DAYS[1]
-            is_year = _is_year(number)
-            self.seen["dates" if compact or is_days or is_year else "small"] += 1
-            if self._small_are_dates and is_year:
+            kind = _number_kind(number)
+            self.seen["small" if kind == "number" else "dates"] += 1
+            if self._small_are_dates and kind == "year":
                 return datetime(int(number), 1, 1)
             if self._small_are_dates and not compact:
-                if not is_days:
+                if kind != "days":
                     raise BadPost("impossible time: too small a number for a date", "bad_time")
                 self.seen["read as days"] += 1
                 return _spreadsheet_date(number)
@@ -230,6 +230,10 @@ class TimeReader:
 
 def time_kind(value: object) -> TimeKind | None:
     """What a value could be. None for no kind of time."""
+    if isinstance(value, bool):
+        return None
+    if isinstance(value, int | float | Decimal):
+        return _number_kind(value if isinstance(value, int) else float(value))
     if isinstance(value, str):
         if len(value) > dates.LONGEST or not _DIGIT(value):
             return None
@@ -237,15 +241,9 @@ def time_kind(value: object) -> TimeKind | None:
             return _number_kind(float(value.replace(",", ".")))
         if not _TIMELIKE(value):
             return None
-    elif isinstance(value, int | float | Decimal):
-        return (
-            None
-            if isinstance(value, bool)
-            else _number_kind(value if isinstance(value, int) else float(value))
-        )
-    if isinstance(value, str) and _ISO_MOMENT(value) and value > "1970-01-02":
-        with suppress(ValueError):
-            return "date" if datetime.fromisoformat(value).time() == time() else "moment"
+        if _ISO_MOMENT(value) and value > "1970-01-02":
+            with suppress(ValueError):
+                return "date" if datetime.fromisoformat(value).time() == time() else "moment"
     if dates.parse_clock(value) is not None:
         return "clock"
     for order in ("day-first", "month-first"):
@@ -271,12 +269,9 @@ def _number_kind(number: float) -> TimeKind:
         return "moment" if compact[4] else "date"
     if abs(number) >= _SMALL:
         return "epoch"
-    is_days = _SPREADSHEET_DAYS[0] <= number < _SPREADSHEET_DAYS[1]
-    return "days" if is_days else "year" if _is_year(number) else "number"
-
-
-def _is_year(number: float) -> bool:
-    return FIRST_YEAR <= number <= LAST_YEAR and number % 1 == 0
+    if _SPREADSHEET_DAYS[0] <= number < _SPREADSHEET_DAYS[1]:
+        return "days"
+    return "year" if FIRST_YEAR <= number <= LAST_YEAR and number % 1 == 0 else "number"
 
 
 def _clock(cells: Sequence[object], in_hours: bool) -> dates.Clock | None:
