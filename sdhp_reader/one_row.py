@@ -124,8 +124,8 @@ class RowReader:
         inner = open_envelope(open_event(row))
         if is_notice(row) or is_notice(inner):
             raise Notice
-        shaped = known_shape(inner)
-        flat = flatten(shaped.row if shaped else inner)
+        platform, post = known_shape(inner) or (None, inner)
+        flat = flatten(post)
         for field in self._named:
             for place in (inner, row):
                 is_there, value = look_up(place, field)
@@ -133,7 +133,7 @@ class RowReader:
                     flat[names.match(field, tuple(flat)) or field] = value
                     self.named_and_found.add(field)
                     break
-        return flat, shaped.platform if shaped else None
+        return flat, platform
 
     def layout(self, fields: tuple[str, ...]) -> Layout:
         """Which of these fields is what, as the file's profile has it."""

@@ -184,9 +184,7 @@ class WholeFile:
         read: Callable[[Any], Values] = self.reader.read_record
         if (columns := self.rows.columns) is not None:
             read = partial(self._read_cells, self.reader.layout(columns), len(columns))
-        if self.lessons.reuse:
-            read = partial(_mended, read, self.lessons.reuse)
-        make_id = ContentIds() if self._is_feed else made_id
+        make_id, reuse = ContentIds() if self._is_feed else made_id, self.lessons.reuse
         add, note_id, extra = self.posts.add, self._id_hashes.append, self.extra
         reader, placed, authored, due = self.reader, 0, 0, _HEAD_ROWS + 1
         with closing(lines), progress() as advance:
@@ -199,7 +197,7 @@ class WholeFile:
                 try:
                     if type(row) is not dict and isinstance(row, BadPost):
                         raise row
-                    values = read(row)
+                    values = reuse.mended(read(row)) if reuse else read(row)
                 except BadPost as error:
                     self.rejects.add(line, error, source)
                     continue
@@ -249,10 +247,6 @@ def _within_size(lines: Iterable[Line]) -> list[Line]:
         if (size := size + len(line[2])) > _SAMPLE_CHARACTERS:
             break
     return kept
-
-
-def _mended(read: Callable[[Any], Values], reuse: Reuse, row: Any) -> Values:
-    return reuse.mended(read(row))
 
 
 def _extra(row: dict[str, Any], field: str) -> str | None:

@@ -1,7 +1,7 @@
 """The objects that platforms send, each put into our own schema."""
 
 import re
-from typing import Any, NamedTuple
+from typing import Any
 
 from sdhp_reader.columns import names
 from sdhp_reader.values.strings import without_tags
@@ -31,13 +31,6 @@ PLATFORM_FIELDS = {
 }
 
 
-class Shaped(NamedTuple):
-    """A platform's object, with the fields of our own schema."""
-
-    platform: str
-    row: Row
-
-
 def is_notice(row: Row) -> bool:
     """Whether this is a message of the stream or the database, and not a post."""
     if not _NOTICES.isdisjoint(row) and row.keys() <= _NOTICES | _BESIDE_NOTICES:
@@ -47,31 +40,30 @@ def is_notice(row: Row) -> bool:
     return str(row.get("_id", "")).startswith("_design/")
 
 
-def known_shape(row: Row) -> Shaped | None:
-    """The post in a Twitter, GNIP, Instagram or Flickr object. None for anything else."""
+def known_shape(row: Row) -> tuple[str, Row] | None:
+    """The platform whose object this is, and its post in our own schema. None for anything else."""
     if "time" in row:
         return None
     if "postedTime" in row:
-        shaped = Shaped("GNIP", _gnip(row))
+        platform, post = "GNIP", _gnip(row)
     elif "created_at" in row and _is_twitter_v1(row):
-        shaped = Shaped("Twitter v1.1", _twitter_v1(row))
+        platform, post = "Twitter v1.1", _twitter_v1(row)
     elif "created_at" in row and _is_twitter_v2(row):
-        shaped = Shaped("Twitter v2", _twitter_v2(row))
+        platform, post = "Twitter v2", _twitter_v2(row)
     elif _is_instagram(row):
-        shaped = Shaped("Instagram", _instagram(row))
+        platform, post = "Instagram", _instagram(row)
     elif "datetaken" in row or "dateupload" in row or dig(row, "dates", "taken"):
-        shaped = Shaped("Flickr", _flickr(row))
+        platform, post = "Flickr", _flickr(row)
     else:
         return None
-    _add_the_collectors_fields(shaped, row)
-    return shaped
+    _add_the_collectors_fields(platform, post, row)
+    return platform, post
 
 
-def _add_the_collectors_fields(shaped: Shaped, row: Row) -> None:
+def _add_the_collectors_fields(platform: str, post: Row, row: Row) -> None:
     """What the platform's own fields leave empty is looked for under the usual names."""
-    post = shaped.row
     if post.keys().isdisjoint(PLATFORM_POINTS):
-        wanted = _POSITION_NAMES - ({"location"} if shaped.platform == "GNIP" else set())
+        wanted = _POSITION_NAMES - ({"location"} if platform == "GNIP" else set())
         post.update((k, v) for k, v in row.items() if v is not None and names.squash(k) in wanted)
     for part, usual in (("text", names.TEXTS), ("author", names.AUTHORS)):
         if post[part] is None:
