@@ -5,13 +5,12 @@ import pytest
 
 from sdhp_service.cli.main import main
 from sdhp_service.posts.files import open_posts
-from sdhp_service.posts.records import decode_record
 from sdhp_service.posts.settings import InputSettings
 from sdhp_service.stream.embedded import embedded_broker
 from tests.posts.server import serving
 from tests.posts.test_feeds import page
 from tests.support.commands import Running, refusal, run_sdhp
-from tests.support.posts import write_city
+from tests.support.posts import decode_record, write_city
 from tests.support.topics import Topics
 from tests.support.waiting import free_port
 

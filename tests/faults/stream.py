@@ -7,9 +7,9 @@ from random import Random
 
 from sdhp_core.simulate import City
 from sdhp_service.events import AlertEvent, AssignmentEvent
-from sdhp_service.posts.records import decode_record
 from sdhp_service.posts.settings import InputSettings
 from tests.support.one_by_one import OneByOne
+from tests.support.posts import decode_record
 from tests.support.workers import final_answers, final_patterns
 
 REGIONS = 16

@@ -15,9 +15,9 @@ from sdhp_service.pipeline.region import Region
 from sdhp_service.pipeline.seen import SeenIds
 from sdhp_service.pipeline.settings import RegionSettings
 from sdhp_service.posts.post import BadPost
-from sdhp_service.posts.records import decode_record
 from sdhp_service.posts.settings import InputSettings
 from tests.support.one_by_one import OneByOne, learn
+from tests.support.posts import decode_record
 
 POSTS = [
     decode_record(json.dumps(row).encode(), InputSettings(), fallback_id="")

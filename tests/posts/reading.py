@@ -12,8 +12,8 @@ import pytest
 from sdhp_service.errors import UserError
 from sdhp_service.posts.files import open_posts
 from sdhp_service.posts.post import BadPost
-from sdhp_service.posts.records import decode_record
 from sdhp_service.posts.settings import InputSettings
+from tests.support.posts import decode_record
 
 WHEN = "2023-07-14T21:30:05Z"
 

@@ -7,7 +7,6 @@ from types import SimpleNamespace
 from sdhp_core import ModelSettings
 from sdhp_core.simulate import City
 from sdhp_service.pipeline.settings import RegionSettings
-from sdhp_service.posts.records import decode_record
 from sdhp_service.posts.settings import InputSettings
 from sdhp_service.stream.settings import KafkaSettings
 from sdhp_service.stream.worker.group.bound_settings import Terms
@@ -18,6 +17,7 @@ from sdhp_service.stream.worker.state.checkpoint import Checkpointer
 from sdhp_service.stream.worker.state.restore import newest_manifest
 from sdhp_service.stream.worker_settings import WorkerSettings
 from tests.support.one_by_one import learn_and_detect
+from tests.support.posts import decode_record
 
 TENURE = Tenure(generation=3, since_ms=1000)
 

@@ -22,16 +22,6 @@ _OPEN_LIST, _OPEN_OBJECT = b"[{"
 _latest = InputSettings(), RowReader(InputSettings())
 
 
-def decode_record(value: bytes | None, settings: InputSettings, *, fallback_id: str) -> Post:
-    """The one post that a record holds. Raises `BadPost`, or `Notice` for a stream notice."""
-    first, *others = decode_posts(value, settings, fallback_id=fallback_id)
-    if others:
-        raise BadPost("the record holds several posts, not one", "not_object")
-    if isinstance(first, BadPost):
-        raise first
-    return first
-
-
 def decode_posts(
     value: bytes | None,
     settings: InputSettings,
@@ -77,7 +67,7 @@ def decode_posts(
 
 
 def encode_post(post: Post) -> bytes:
-    """The post in sdhp's own schema. `decode_record` gives it back under any settings."""
+    """The post in sdhp's own schema. `decode_posts` gives it back under any settings."""
     return post.__pydantic_serializer__.to_json(post, exclude_none=True)[:-1] + _MARKED_END
 
 
