@@ -65,12 +65,12 @@ function uncrowdedRings(marks) {
 
 function paintMarks(pen, view, marks) {
   const [colours, paper, grey] = [kindColours(), themeColour("paper"), themeColour("nowhere")];
-  const lit = [chosenPattern()].filter((pattern) => pattern?.located);
-  const chosen = lit.length > 0 || chosenAlert()?.located;
+  const chosen = (chosenPattern() ?? chosenAlert())?.located;
+  const recede = chosen || state.featured;
   // Beside an alert or a chosen pattern the others turn grey, or their dots would pass for its posts.
-  const colourOf = (mark) => ((chosen || state.featured) && !lit.includes(mark.pattern) ? grey : colours[mark.pattern.kind]);
-  const strength = (mark) => (lit.includes(mark.pattern) ? 1 : (mark.strong ? 1 : 0.4) * (chosen || state.featured ? 0.5 : 1));
-  if (state.period && !chosen && !state.featured) paintPosts(pen, placePosts(view, state.shown, state.period), 1.6);
+  const colourOf = (mark) => (recede && !mark.chosen ? grey : colours[mark.pattern.kind]);
+  const strength = (mark) => (mark.chosen ? 1 : (mark.strong ? 1 : 0.4) * (recede ? 0.5 : 1));
+  if (state.period && !recede) paintPosts(pen, placePosts(view, state.shown, state.period), 1.6);
   for (const mark of uncrowdedRings(marks).reverse()) {
     pen.fillStyle = pen.strokeStyle = colourOf(mark);
     circle(pen, mark.x, mark.y, mark.ring);
@@ -89,7 +89,7 @@ function paintMarks(pen, view, marks) {
     pen.fill();
     if (!mark.minor) pen.stroke();
   }
-  if (chosenPattern()) paintPosts(pen, placePosts(view, lit, { from: -Infinity, to: state.period?.to ?? Infinity }), 2.6);
+  if (chosenPattern()) paintPosts(pen, placePosts(view, [chosenPattern()], { from: -Infinity, to: state.period?.to ?? Infinity }), 2.6);
   else if (state.featured) paintPosts(pen, placePosts(view, [state.featured]), chosen ? 3 : 2);
   pen.globalAlpha = 1;
   if (marks[0]?.chosen) {
