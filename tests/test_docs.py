@@ -75,7 +75,9 @@ def test_every_command_line_is_understood(page):
         assert main.parse(shlex.split(line))[0].__name__.endswith(line.split()[0])
 
 
-@each_page()
+@pytest.mark.parametrize(
+    "page", [*PAGES, *sorted(ROOT.glob("docs/measurements/*.md"))], ids=lambda page: page.name
+)
 def test_links_lead_somewhere(page):
     for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose(page)):
         linked = page.parent / target if target else page
