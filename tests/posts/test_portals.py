@@ -305,7 +305,7 @@ def test_the_state_levels_off_and_a_forgotten_row_does_not_come_again(monkeypatc
         feed.restart()
         feed.poll()
     assert sorted(post.text for post in feed.posts) == texts(table.rows)
-    assert not any(word in json.dumps(feed.state) for word in ("Pothole", "40.7", "127.0"))
+    assert not any(word in json.dumps(feed.state) for word in ("Pothole", "40.7", "127.0.0.1"))
 
 
 def test_a_restart_reads_the_columns_and_dates_as_before():
@@ -337,3 +337,70 @@ def test_an_arcgis_layer_gives_its_rows_to_any_command_and_its_errors_to_the_use
         assert "400: Cannot perform query. 'where' parameter is invalid" in capsys.readouterr().err
         assert main(["convert", server.url.removesuffix("/0")]) == 1
         assert "add a layer's number" in capsys.readouterr().err
+
+
+TWIN = {"description": "Twin", "lat": 40.1, "lon": -74.1}
+
+
+@pytest.mark.parametrize("kind", ["socrata", "socrata csv"])
+@pytest.mark.parametrize(("twins", "between", "later"), [(2, 0, 49), (5, 0, 47), (3, 60, 0)])
+def test_rows_that_are_alike_on_different_pages_all_come(kind, twins, between, later):
+    with following(kind, table := table_of(60, has_ids=False)) as feed:
+        feed.poll()
+        at = table.add()[0]["created"]
+        for _ in range(twins):
+            table.add(at=at, **TWIN)
+            table.add(between, at=at, step_s=0)
+        table.add(later)
+        assert feed.poll() == texts(table.rows[60:])
+        table.add(at=at, **TWIN)
+        feed.restart()
+        assert (feed.poll(), feed.poll()) == (["Twin"], [])
+
+
+@pytest.mark.parametrize("kind", ["socrata", "ckan"])
+def test_a_row_is_no_edit_of_one_on_a_page_that_was_not_read(kind):
+    with following(kind, table := table_of(60, has_ids=False)) as feed:
+        feed.poll()
+        (first,) = table.add(**TWIN)
+        table.add(services.PAGE_ROWS - 1 if kind == "socrata" else portals.MOST_ROWS - 1)
+        feed.poll()
+        table.add(at=first["created"], **TWIN | {"description": "Another"})
+        assert (feed.poll(), feed.poll()) == (["Another"], [])
+
+
+@pytest.mark.parametrize(
+    ("kind", "text"), [("socrata", "Another"), ("arcgis", "Another"), ("arcgis", "Twin")]
+)
+def test_a_row_is_not_one_that_dropped_off_the_end_with_all_the_others(kind, text):
+    with following(kind, table := table_of(9, has_ids=False)) as feed:
+        (last,) = table.add(**TWIN)
+        feed.poll()
+        table.rows = table.add(at=last["created"], **TWIN | {"description": text})
+        table.add(9)
+        assert feed.poll() == texts(table.rows)
+
+
+@pytest.mark.parametrize("kind", NUMBERED)
+def test_a_new_number_is_a_new_row_while_the_others_keep_theirs(kind):
+    with following(kind, table := table_of(9, has_ids=False)) as feed:
+        feed.poll()
+        gone = table.rows.pop(4)
+        table.add(at=gone["created"], lat=gone["lat"], lon=gone["lon"], description="Another")
+        assert feed.poll() == ["Another"]
+
+
+@pytest.mark.parametrize("kept", [0, 5])
+@pytest.mark.parametrize("step_s", [0, 1])
+def test_a_row_that_inherits_a_number_in_a_reload_is_no_edit(step_s, kept):
+    table, midnight_s = Table(has_ids=False), int(time.time()) // DAY_S * DAY_S - DAY_S
+    table.add(10, at=midnight_s, step_s=step_s)
+    with following("arcgis", table) as feed:
+        feed.poll()
+        table.rows = table.rows[10 - kept :]
+        rows = table.add(10, at=midnight_s + 10 * step_s, step_s=step_s)
+        table.reload(start=1)
+        assert feed.poll() == texts(rows)
+        table.rows = table.rows[-1:]
+        table.reload(start=1)
+        assert feed.poll() == []

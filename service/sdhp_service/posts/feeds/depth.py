@@ -1,6 +1,8 @@
 """How far back one poll reads, and whether that was far enough."""
 
+import math
 import time
+from collections import Counter
 from collections.abc import Callable, Hashable
 from statistics import median
 from typing import NamedTuple
@@ -44,10 +46,32 @@ class Reading:
         """Why it ended before it had enough, if it did."""
         self._rows: dict[Hashable, Row] = {}
         self._is_whole = False
+        self._nameless: dict[Hashable, tuple[Page, int]] = {}
+        """For the nameless rows of the present query: the first page with one, and how many."""
 
-    def add(self, page: Page) -> None:
-        # A row that arrives between two requests pushes another from one page onto the next.
-        self._rows |= {row.key: row for row in page.rows}
+    def page_with_twin(self, page: Page) -> Page | None:
+        """The first earlier page with a row that nothing tells from one of this page's."""
+        if not page.continues:
+            return None
+        keys = {row.key for row in page.rows}
+        return next((first for key, (first, _) in self._nameless.items() if key in keys), None)
+
+    def add(self, page: Page, *, has_twins: bool) -> None:
+        """A row that arrives between two requests pushes another from one page onto the next.
+
+        So a row that is like an earlier page's is that row again, unless the page `has_twins`.
+        """
+        if not page.continues:
+            self._nameless = {}
+        on_page: Counter[Hashable] = Counter()
+        for row in page.rows:
+            key, copy = row.key, 0
+            if row.is_nameless:
+                first, copies = self._nameless.get(key, (page, 0))
+                on_page[key] += 1
+                copy = copies + 1 if has_twins else on_page[key]
+                self._nameless[key] = first, max(copies, copy)
+            self._rows[key, copy] = row
         self.first = self.first or page
         self.count += page.count
         self.has_more = page.has_more
@@ -67,6 +91,10 @@ class Reading:
         """How far back it reaches, but for a few rows whose dates may be slips."""
         times = sorted(row.time_s for row in self.latest) or self.times
         return times[len(times) // 20]
+
+    def unread_s(self) -> float:
+        """The latest time at which the feed may hold rows beyond these pages."""
+        return self.depth_s() if self.has_more and self._rows else -math.inf
 
 
 IsEnough = Callable[[Reading], bool]
@@ -102,6 +130,9 @@ def reaches_known(
             margin_s = _LOOK_BACK_S if looks_back and reading.count < _LOOK_BACK_ROWS else 0
             if oldest_s >= newest_s - margin_s:
                 return False
-        return all(row.time_s < floor_s for row in known.new_among(reading.latest))
+        # A known row must not vouch both for itself, on an earlier page, and for its twin.
+        times = {row.time_s for row in reading.latest}
+        rows = [row for row in reading.rows if row.time_s in times]
+        return all(row.time_s < floor_s for row in known.new_among(rows, reading.unread_s()))
 
     return is_enough

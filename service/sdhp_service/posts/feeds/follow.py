@@ -149,7 +149,7 @@ class Feed:
             return Poll([], {})
         if looks_back:
             self._looked_back_at = time.monotonic()
-        posts, summary.floor_s = self._known.take(reading.rows, summary.floor_s)
+        posts, summary.floor_s = self._known.take(reading.rows, reading.unread_s(), summary.floor_s)
         missed = self._missed(reading, posts, floor_s, had_rows=newest_s is not None)
         if is_first:
             posts = self._begin(reading, posts, floor_s, None if remembered else past)
@@ -165,7 +165,7 @@ class Feed:
             async with aclosing(self._walk.pages(newest_s)) as pages:
                 async for page in pages:
                     self._reader.keep(page)
-                    reading.add(page)
+                    reading.add(page, has_twins=await self._has_twins(page, reading))
                     on_rows(len(page.rows))
                     may_stop = page.has_more and page.is_newest_first and bool(reading.latest)
                     if may_stop and await asyncio.to_thread(is_enough, reading):
@@ -191,6 +191,11 @@ class Feed:
             self._validators = {first.reply.url: first.reply.validators} if is_telling else {}
             self._has_pages = first.has_more
         return reading
+
+    async def _has_twins(self, page: Page, reading: Reading) -> bool:
+        """Rows that are alike on two pages are two reports if the earlier page has not moved."""
+        earlier = reading.page_with_twin(page)
+        return earlier is not None and (await self._ask(earlier.reply.url)).rows == earlier.rows
 
     def _why_no_more(self, page: Page) -> str:
         if page.reply.has_next_link and page.reply.next_url is None:

@@ -34,10 +34,14 @@ class Row(NamedTuple):
         return float(self.values[0])
 
     @property
+    def is_nameless(self) -> bool:
+        return not (self.ids or self.number)
+
+    @property
     def key(self) -> Hashable:
-        """Equal for two sights of one row. Rows that are alike differ in their made ids."""
+        """Equal for two sights of one row, and for nameless rows that are alike."""
         time_s, post_id, *rest = self.values
-        return time_s, self.number if self.number and not self.ids else post_id, *rest
+        return time_s, post_id if self.ids else self.number, *rest
 
 
 class _Trace(NamedTuple):
@@ -83,18 +87,20 @@ class KnownRows:
                 self._changed.discard(oldest := next(iter(self._traces)))
                 del self._traces[oldest]
 
-    def new_among(self, rows: Sequence[Row]) -> list[Row]:
-        """Changes nothing."""
-        known = _Pairing([*map(_Trace.of, rows)], self._traces).found
+    def new_among(self, rows: Sequence[Row], unread_s: float) -> list[Row]:
+        """Changes nothing. The feed may hold other rows at `unread_s` and before."""
+        known = _Pairing([*map(_Trace.of, rows)], self._traces, unread_s).found
         return [row for index, row in enumerate(rows) if index not in known]
 
-    def take(self, rows: Sequence[Row], floor_s: float) -> tuple[list[Post], float]:
+    def take(
+        self, rows: Sequence[Row], unread_s: float, floor_s: float
+    ) -> tuple[list[Post], float]:
         """The posts of the new rows from `floor_s` on, and the floor once old rows are forgotten.
 
         Each post has an id that no other has.
         """
         traces = [*map(_Trace.of, rows)]
-        known = _Pairing(traces, self._traces).found
+        known = _Pairing(traces, self._traces, unread_s).found
         for index, post_id in known.items():
             self._keep(post_id, traces[index])
         used = {name for trace in self._traces.values() for name in trace.ids}
@@ -142,9 +148,12 @@ class KnownRows:
 
 
 class _Pairing:
-    """Pairs rows with known ones, by the surest likeness first. No known row is used twice."""
+    """Pairs rows with known ones, by the surest likeness first. No known row is used twice.
 
-    def __init__(self, rows: list[_Trace], known: Mapping[str, _Trace]) -> None:
+    A wrong pair loses a post, and a missed one only repeats it, so a doubtful edit is no pair.
+    """
+
+    def __init__(self, rows: list[_Trace], known: Mapping[str, _Trace], unread_s: float) -> None:
         self.found: dict[int, str] = {}
         """The post's id for the index of each row that is known."""
         times = {row.time_s for row in rows}
@@ -161,22 +170,42 @@ class _Pairing:
         moved = sum((row.time_s, row.content) in contents for _, row in self._unpaired())
         is_steady = bool(self.found) and not moved
         is_renamed = moved >= _LEAST_RENAMED and moved > len(self.found)
+        is_mostly_new = not self.found and moved < _LEAST_RENAMED <= len(rows) - moved
+        has_clock = len({t % _DAY_S for t in times}) > 2 or any(t % _ZONE_STEP_S for t in times)
 
         def may_be_relabelled(row: _Trace, old: _Trace) -> bool:
             return is_renamed or old.is_post or not (row.ids and old.ids)
 
+        def is_reloaded(row: _Trace, old: _Trace) -> bool:
+            """Of two that are alike. One or two among many new rows do not show a reload."""
+            return may_be_relabelled(row, old) and not (is_mostly_new and _are_numbered(row, old))
+
         def is_edit(row: _Trace, old: _Trace) -> bool:
-            is_in_place = is_steady and bool(row.place) and row.place == old.place
-            return may_be_relabelled(row, old) and (_is_same_time(row, old) or is_in_place)
+            """Of two with one number, which a reload may have handed to another report."""
+            if not may_be_relabelled(row, old):
+                return False
+            if not _is_same_time(row, old):
+                return is_steady and bool(row.place) and row.place == old.place
+            is_time_enough = has_clock and (is_steady or row.time_s == old.time_s)
+            return is_time_enough or old.is_post or row.place == old.place
+
+        def has_replaced(row: _Trace, old: _Trace) -> bool:
+            """Of two with one time and place. The old one must be gone, and not just unread."""
+            is_numbered_apart = is_steady and _are_numbered(row, old)
+            return may_be_relabelled(row, old) and row.time_s > unread_s and not is_numbered_apart
 
         # Numbered afresh.
-        self._pair(lambda t: [(t.time_s, t.content)], may_be_relabelled)
+        self._pair(lambda t: [(t.time_s, t.content)], is_reloaded)
         # Edited, or given a new id.
         self._pair(lambda t: t.ids, lambda row, old: row.has_lasting_id or _is_same_time(row, old))
         self._pair(lambda t: [t.number] if t.number else [], is_edit)
         # Edited, with no id or number to go by. Two reports may well share a place and a day.
-        if len({t % _DAY_S for t in times}) > 2 or any(t % _ZONE_STEP_S for t in times):
-            self._pair(lambda t: [(t.time_s, t.place)] if t.place else [], may_be_relabelled)
+        if has_clock:
+            # If no later row is known, the feed has moved on, and its oldest have dropped off.
+            oldest_s = min(times)
+            self._pair(lambda t: _spot(t) if t.time_s > oldest_s else [], has_replaced)
+            if self.found or len(times) == 1:
+                self._pair(_spot, has_replaced)
 
     def _unpaired(self) -> list[tuple[int, _Trace]]:
         return [(index, row) for index, row in enumerate(self._rows) if index not in self.found]
@@ -196,6 +225,15 @@ class _Pairing:
                     self.found[index] = post_id
                     del free[post_id]
                     break
+
+
+def _are_numbered(row: _Trace, old: _Trace) -> bool:
+    """Whether their numbers are all that the portal tells them apart by."""
+    return bool(row.number and old.number) and not (row.ids or old.ids)
+
+
+def _spot(trace: _Trace) -> list[Hashable]:
+    return [(trace.time_s, trace.place)] if trace.place else []
 
 
 def _is_same_time(row: _Trace, old: _Trace) -> bool:

@@ -58,6 +58,8 @@ class Page:
     has_more: bool = False
     is_newest_first: bool = False
     """Whether the pages up to this one hold the feed's newest rows, with no gap."""
+    continues: bool = False
+    """Whether it is the next page of the same query as the page before."""
     time_column: str | None = None
     """The column by which a server could sort the rows in time. Dates such as 5/13/24 are none."""
     is_sorted: bool = False

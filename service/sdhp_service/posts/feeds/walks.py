@@ -40,7 +40,8 @@ class Walk:
             asked.add(page.reply.url)
             if not page.has_more or (url := page.reply.next_url) is None or url in asked:
                 return
-            page = await self._ask(url)
+            following = await self._ask(url)
+            page = replace(following, continues=not _is_same(following, page))
 
     async def _try(self, url: URL) -> Page | None:
         """None if the server does not understand the request."""
@@ -77,7 +78,7 @@ class _TableWalk(Walk):
             following = await (self._try(url) if fallback else self._ask(url))
             if following is None or _is_same(following, page):
                 break
-            page = following
+            page = replace(following, continues=True)
         if fallback:
             self._table, self._order = fallback, None
             async for page in self.pages(newest_s):
@@ -199,7 +200,7 @@ class _Open311Walk(Walk):
             following = page.has_more and await self._try(self._service.numbered_url(url, number))
             if not following or _is_same(following, page):
                 return
-            page = following
+            page = replace(following, continues=True)
 
 
 def walk_for(service: Service, url: URL, ask: Ask) -> Walk:
