@@ -158,3 +158,68 @@ tests:
           - exp_labels: {severity: warning, job: sdhp}
             exp_annotations:
               summary: Alerts are raised, and Kafka does not let the workers publish them.
+
+  - name: a destination that stays down, but not a short outage
+    interval: 1m
+    input_series:
+      - {series: 'sdhp_notifications_failing{destination="1"}', values: 1x20}
+      - {series: 'sdhp_notifications_failing{destination="2"}', values: 0x9 1x10}
+    alert_rule_test:
+      - alertname: SdhpNotificationsFailing
+        eval_time: 15m
+        exp_alerts:
+          - exp_labels: {severity: critical, destination: "1"}
+            exp_annotations: {summary: "URL 1 takes no messages, and alerts are waiting."}
+
+  - name: a message that is given up, even before the first scrape, but not one that is too old
+    interval: 1m
+    input_series:
+      - {series: 'sdhp_notifications_total{destination="1", outcome="refused"}', values: 1x200}
+      - {series: 'sdhp_notifications_total{destination="2", outcome="expired"}', values: 0x99 1x100}
+      - {series: 'sdhp_notifications_total{destination="2", outcome="too_old"}', values: 0+1x200}
+      - {series: 'sdhp_notifications_total{destination="2", outcome="sent"}', values: 0+1x200}
+    alert_rule_test:
+      - alertname: SdhpNotificationsLost
+        eval_time: 1m
+        exp_alerts:
+          - exp_labels: {severity: critical, destination: "1", outcome: refused}
+            exp_annotations: {summary: A message to URL 1 was given up. The log names it.}
+      - {alertname: SdhpNotificationsLost, eval_time: 90m}
+      - alertname: SdhpNotificationsLost
+        eval_time: 101m
+        exp_alerts:
+          - exp_labels: {severity: critical, destination: "2", outcome: expired}
+            exp_annotations: {summary: A message to URL 2 was given up. The log names it.}
+      - {alertname: SdhpNotificationsLost, eval_time: 170m}
+
+  - name: a feed that keeps failing or is quiet, but not one failed poll
+    interval: 1m
+    input_series:
+      - {series: 'sdhp_feed_failing{feed="1"}', values: 1x20}
+      - {series: 'sdhp_feed_failing{feed="2"}', values: 0x17 1x2}
+      - {series: 'sdhp_feed_quiet{feed="1"}', values: 0x20}
+      - {series: 'sdhp_feed_quiet{feed="3"}', values: 0x9 1x10}
+    alert_rule_test:
+      - {alertname: SdhpFeedQuiet, eval_time: 5m}
+      - alertname: SdhpFeedFailing
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: {severity: critical, feed: "1"}
+            exp_annotations: {summary: "Feed 1 cannot be read, so no alert can come from it."}
+      - alertname: SdhpFeedQuiet
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: {severity: warning, feed: "3"}
+            exp_annotations: {summary: Feed 3 has had no new row for much longer than is usual.}
+
+  - name: a watch that has stopped, but not a notifier that restarts
+    interval: 1m
+    input_series:
+      - {series: 'up{job="sdhp-watch", instance="a"}', values: 1 0x9}
+      - {series: 'up{job="sdhp-notify", instance="b"}', values: 1x8 0 0}
+    alert_rule_test:
+      - alertname: SdhpWatchOrNotifierDown
+        eval_time: 10m
+        exp_alerts:
+          - exp_labels: {severity: critical, job: sdhp-watch, instance: a}
+            exp_annotations: {summary: sdhp-watch at a does not answer.}

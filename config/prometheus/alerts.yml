@@ -97,3 +97,44 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: Alerts are raised, and Kafka does not let the workers publish them.
+
+  # For `sdhp watch` and `sdhp notify`. Scrape them as the jobs sdhp-watch and sdhp-notify.
+  - name: sdhp-feeds-and-notifications
+    rules:
+      - alert: SdhpNotificationsFailing
+        expr: sdhp_notifications_failing == 1
+        for: 10m
+        labels: {severity: critical}
+        annotations:
+          summary: URL {{ $labels.destination }} takes no messages, and alerts are waiting.
+
+      # A message may be given up at the start, before there is a scrape to compare with.
+      - alert: SdhpNotificationsLost
+        expr: |
+          increase(sdhp_notifications_total{outcome=~"refused|expired"}[1h]) > 0
+          or (sdhp_notifications_total{outcome=~"refused|expired"} > 0
+            unless last_over_time(sdhp_notifications_total[1h] offset 1h))
+        labels: {severity: critical}
+        annotations:
+          summary: A message to URL {{ $labels.destination }} was given up. The log names it.
+
+      - alert: SdhpFeedFailing
+        expr: sdhp_feed_failing == 1
+        for: 15m
+        labels: {severity: critical}
+        annotations:
+          summary: Feed {{ $labels.feed }} cannot be read, so no alert can come from it.
+
+      # The watch has already waited for twice the feed's usual pause.
+      - alert: SdhpFeedQuiet
+        expr: sdhp_feed_quiet == 1
+        labels: {severity: warning}
+        annotations:
+          summary: Feed {{ $labels.feed }} has had no new row for much longer than is usual.
+
+      - alert: SdhpWatchOrNotifierDown
+        expr: up{job=~"sdhp-watch|sdhp-notify"} == 0
+        for: 3m
+        labels: {severity: critical}
+        annotations:
+          summary: '{{ $labels.job }} at {{ $labels.instance }} does not answer.'

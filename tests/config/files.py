@@ -18,7 +18,7 @@ def read_yaml(path):
 
 SERVICES = read_yaml("docker-compose.yml")["services"]
 SCRAPE_SETTINGS = read_yaml("config/prometheus/prometheus.yml")
-ALERTS = read_yaml("config/prometheus/alerts.yml")["groups"][0]["rules"]
+ALERTS, WATCH_ALERTS = (g["rules"] for g in read_yaml("config/prometheus/alerts.yml")["groups"])
 DASHBOARD = json.loads((ROOT / "config/grafana/dashboards/sdhp.json").read_text(encoding="utf-8"))
 PANELS = [panel for panel in DASHBOARD["panels"] if panel["type"] != "row"]
 

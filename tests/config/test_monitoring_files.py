@@ -6,6 +6,7 @@ from tests.config.files import (
     PANELS,
     ROOT,
     SCRAPE_SETTINGS,
+    WATCH_ALERTS,
     complaints_of,
     needs,
     read_yaml,
@@ -25,7 +26,7 @@ def test_every_alert_is_seen_to_fire_and_is_explained():
     fired = {c["alertname"] for test in tests for c in test["alert_rule_test"] if "exp_alerts" in c}
     manual = (ROOT / "docs/monitoring.md").read_text(encoding="utf-8")
 
-    assert fired == {rule["alert"] for rule in ALERTS}
+    assert fired == {rule["alert"] for rule in ALERTS + WATCH_ALERTS}
     assert [name for name in fired if f"`{name}`" not in manual] == []
 
 

@@ -85,7 +85,7 @@ def test_every_query_of_a_panel_returns_data(stack, panel):
 
 def test_alerts_watch_series_that_exist(stack):
     selectors = {s for rule in ALERTS for s in re.findall(r"\w+\{[^}]*\}", rule["expr"])}
-    rules = stack.prometheus.api("rules")["groups"][0]["rules"]
+    (rules,) = (g["rules"] for g in stack.prometheus.api("rules")["groups"] if g["name"] == "sdhp")
 
     assert [selector for selector in selectors if not stack.prometheus.values(selector)] == []
     assert [rule["health"] for rule in rules] == ["ok"] * len(ALERTS)
