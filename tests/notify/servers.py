@@ -19,11 +19,12 @@ def webhook(tls=None):
     """`taken` lists the requests that it answered with 200. Set `status` to refuse them.
 
     It first gives the `replies`, each a status and headers. A GET is answered 200, and not taken.
+    `status_of` may give a status for one body, or None.
     Clear `may_answer` to hold a request, which `arrived` counts.
     """
     hook = SimpleNamespace(taken=[], status=200, arrived=0, may_answer=threading.Event())
     hook.may_answer.set()
-    hook.replies, hook.times = [], []
+    hook.replies, hook.times, hook.status_of = [], [], lambda body: None
 
     class Handler(BaseHTTPRequestHandler):
         def do_POST(self):
@@ -31,7 +32,8 @@ def webhook(tls=None):
             hook.arrived += 1
             hook.may_answer.wait(60)
             hook.times.append(time.monotonic())
-            status, headers = hook.replies.pop(0) if hook.replies else (hook.status, {})
+            usual = hook.status_of(body) or hook.status
+            status, headers = hook.replies.pop(0) if hook.replies else (usual, {})
             if status == 200:
                 hook.taken.append(SimpleNamespace(path=self.path, body=body))
             self.answer(status, headers)

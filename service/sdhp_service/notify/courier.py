@@ -147,7 +147,9 @@ class Courier:
         else:
             if is_due:
                 after = {partition: record.offset + 1}
-                await self._sender.tell(alert, lambda: _commit(consumer, after))
+                await self._sender.tell(
+                    alert, record.timestamp / 1000, lambda: _commit(consumer, after)
+                )
             else:
                 self._sender.ledger.note(alert, record.timestamp / 1000)
         places[partition] = max(places[partition], record.offset + 1)

@@ -51,9 +51,7 @@ class Destination:
             if isinstance(refusal, Redirected):
                 raise refusal
         if not is_sent:
-            raise (
-                refusals[-1] if refusals else NotSent("no connection, or a refusal", may_pass=True)
-            )
+            raise refusals[-1] if refusals else NotSent("no connection, or a refusal", "absent")
 
 
 def destinations(settings: NotifySettings, more_urls: Iterable[str]) -> list[Destination]:

@@ -9,7 +9,7 @@ class NotifyMetrics:
     def __init__(self, registry: CollectorRegistry) -> None:
         self.messages = Counter(
             "sdhp_notifications",
-            "Messages that were sent, refused for good, or dropped as too old.",
+            "Messages that were sent, refused for good, retried until they expired, or too old.",
             ["destination", "outcome"],
             registry=registry,
         )

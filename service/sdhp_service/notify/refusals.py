@@ -9,26 +9,35 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from http.client import HTTPConnection, HTTPResponse
 from smtplib import SMTP
+from typing import Literal
 
 from sdhp_service.retry_after import retry_after_s
 
-_PASSING_STATUSES = (408, 425, 429)
-"""Besides those from 500 up."""
+Fault = Literal["message", "setup", "error", "absent", "busy"]
+"""It will never take this message; it takes none until an operator mends something; it broke, on
+this message or on all; it did not answer; or it asks for patience."""
+
+_HTTP_FAULTS: dict[int, Fault] = {
+    **dict.fromkeys((401, 402, 403, 404, 405, 407, 410), "setup"),
+    **dict.fromkeys((408, 425, 429, 503), "busy"),
+    **dict.fromkeys((502, 504), "absent"),
+}
+_SMTP_LOGIN_FAULTS = (530, 534, 535, 538)
 _BODY_DROPPING_REDIRECTS = (301, 302, 303)
 
 
 class NotSent(Exception):
     """Its message is safe to show: it holds neither the URL nor the server's own words."""
 
-    def __init__(self, cause: str, *, may_pass: bool, wait_s: float = 0) -> None:
+    def __init__(self, cause: str, fault: Fault, wait_s: float = 0) -> None:
         super().__init__(cause)
-        self.may_pass, self.wait_s = may_pass, wait_s
+        self.fault, self.wait_s = fault, wait_s
 
 
 class Redirected(NotSent):
     def __init__(self, status: int) -> None:
         cause = f"it answered {status}, a redirect that drops the message: give the final address"
-        super().__init__(cause, may_pass=False)
+        super().__init__(cause, "setup")
 
 
 _heard: ContextVar[list[NotSent]] = ContextVar("refusals")
@@ -51,15 +60,18 @@ def _get_response(connection: HTTPConnection) -> HTTPResponse:
         heard.append(Redirected(status))
     elif status >= 400:
         wait_s = retry_after_s(response.getheader("Retry-After", "").strip())
-        may_pass = status >= 500 or status in _PASSING_STATUSES or wait_s > 0
-        heard.append(NotSent(f"it answered {status}", may_pass=may_pass, wait_s=wait_s))
+        fault = _HTTP_FAULTS.get(status, "error" if status >= 500 else "message")
+        if wait_s and fault == "message":
+            fault = "busy"
+        heard.append(NotSent(f"it answered {status}", fault, wait_s))
     return response
 
 
 def _get_reply(connection: SMTP) -> tuple[int, bytes]:
     code, text = _plain_get_reply(connection)
     if code >= 400:
-        _heard.get([]).append(NotSent(f"it answered {code}", may_pass=code < 500))
+        fault: Fault = "setup" if code in _SMTP_LOGIN_FAULTS else "message"
+        _heard.get([]).append(NotSent(f"it answered {code}", "busy" if code < 500 else fault))
     return code, text
 
 

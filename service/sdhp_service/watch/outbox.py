@@ -11,7 +11,7 @@ from pydantic import BaseModel
 from sdhp_service.events import AlertEvent
 from sdhp_service.notify.ledger import name_of
 from sdhp_service.notify.message import Message
-from sdhp_service.notify.sender import Sender
+from sdhp_service.notify.sender import Letter, Sender
 from sdhp_service.watch.database import Database
 
 _PAGE_ROWS = 200
@@ -87,9 +87,10 @@ class Outbox:
             is_saved = self._database.try_commit(self._save_places)
 
         if isinstance(news, AlertEvent):
-            await sender.tell(news, move_on)
+            await sender.tell(news, stored_s, move_on)
         else:
-            await sender.send(news.message, f"the notice “{news.title}”", stored_s, move_on)
+            name = f"the notice “{news.title}”"
+            await sender.send(Letter(news.message, name, stored_s, stored_s), move_on)
         if not is_saved:
             await self._database.commit(self._save_places)
 

@@ -13,7 +13,7 @@ from sdhp_core import AlertSettings, ModelSettings
 from sdhp_service.events import AlertEvent
 from sdhp_service.notify.destination import Destination
 from sdhp_service.notify.metrics import NotifyMetrics
-from sdhp_service.notify.sender import Sender
+from sdhp_service.notify.sender import Letter, Sender
 from sdhp_service.notify.settings import NotifySettings
 from sdhp_service.pipeline.settings import RegionSettings
 from sdhp_service.posts.settings import InputSettings
@@ -114,10 +114,9 @@ async def _report(status: Status, senders: Sequence[Sender], tasks: asyncio.Task
         if (warning := status.disk_warning) and time.time() - notified_s > _DISK_NOTICE_EVERY_S:
             notified_s = time.time()
             message = Notice(title="sdhp cannot write to its disk", text=warning).message
+            letter = Letter(message, "the disk's notice", notified_s, notified_s)
             for sender in senders:
-                tasks.create_task(
-                    sender.send(message, "the disk's notice", notified_s, keep_no_place)
-                )
+                tasks.create_task(sender.send(letter, keep_no_place))
         if warning != warned:
             say(f"Warning: {warning}" if warning else "The data directory can be written to again.")
             warned = warning
