@@ -54,6 +54,8 @@ def for_stream(memory: Memory, rhythm: Rhythm) -> list[Candidate]:
     for people in _RUSHES:
         if people > end or (since_s := times_s[end - people]) < memory.oldest_recent_s:
             break
+        if people > 16 and rhythm.tie <= 1 and end % (people // 8):  # As in the screen.
+            continue
         expected = rhythm.people_a_day * (today - rhythm.days_until(since_s)) + rhythm.tie
         if rhythm.tie > 1:
             people = end - bisect_left(times_s, since_s)

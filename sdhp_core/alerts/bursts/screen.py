@@ -28,6 +28,8 @@ def stirring(post: Post, memory: Memory) -> list[tuple[float, int, str]]:
         for earlier, limit in _LIMITS:
             if earlier > used:
                 break
+            if earlier > 5 and used % (earlier // 4):  # One more changes little in so many.
+                continue
             start = rows[used - earlier]
             # The term's posts for each other post, before the first of these and since.
             others = row - start - earlier + 1

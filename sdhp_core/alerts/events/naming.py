@@ -147,7 +147,7 @@ def _joined(words: Sequence[str]) -> str:
 
 def _as_spelled(phrase: str, posts: Sequence[Post]) -> str:
     """With the capitals and commas that most of the kept texts give it, unless they shout."""
-    pattern = re.compile("[ ,:/.()-]{1,3}".join(map(re.escape, phrase.split())), re.IGNORECASE)
+    pattern = re.compile("[ ,:/.-]{1,3}".join(map(re.escape, phrase.split())), re.IGNORECASE)
     found = Counter(match[0] for post in posts if (match := pattern.search(post.text or "")))
     spelled, count = found.most_common(1)[0] if found else (phrase, 0)
     return _SHOUTED.sub(lambda match: match[0].lower(), spelled) if count > 1 else phrase
@@ -157,6 +157,8 @@ def _title(subjects: Sequence[str], details: Sequence[str], episode: Episode) ->
     """Its subjects, and then the details that add to them."""
     head, shown = ", ".join(subjects[:2]), list[str]()
     for detail in details:
+        if head or shown:  # A dispatcher's heading, as in "Traffic: road obstruction".
+            detail = detail.rpartition(": ")[2]
         is_repeat = any(
             detail.lstrip("#").lower().startswith(name) and " " not in detail for name in subjects
         )

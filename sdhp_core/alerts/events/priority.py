@@ -10,7 +10,7 @@ ORDER: tuple[Priority, ...] = ("low", "normal", "high")
 
 _WIDE_SURGE, _LOCAL_SURGE, _SURGE_RATIO = 15, 30, 3.0
 _INCIDENT_TERMS, _LATEST = 6.0, 1_000
-_NEW_SOURCES = 0.4
+_NEW_SOURCES = 0.5
 
 
 def priority_of(episode: Episode, has_subject: bool, expected: float, memory: Memory) -> Priority:
@@ -28,5 +28,5 @@ def _has_short_texts(memory: Memory) -> bool:
 
 
 def _is_of_reports(memory: Memory) -> bool:
-    """Whether a good part of a stream's rows are each a new source's, as an album's are not."""
+    """Whether most of a stream's rows are each a new source's, as an album's are not."""
     return bool((memory.table[VOICE] == 1).mean() >= _NEW_SOURCES)
