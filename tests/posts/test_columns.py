@@ -374,3 +374,18 @@ def test_a_position_added_to_a_platforms_object_is_found_in_either_order(pair):
 def test_posts_listed_under_their_regions():
     regions = [{"name": "North", "latitude": 1, "outages": rows({"start_time": at}, 2)}] * 2
     assert read(json.dumps({"errors": [], "regions": regions})).each("time")[::2] == [at(0), at(1)]
+
+
+@pytest.mark.parametrize(
+    ("record", "part", "expected"),
+    [
+        ({"modified_date": at(1), "call_date": at(0)}, "time", START),
+        ({"review_date": at(1), "start_date": at(0)}, "time", START),
+        ({"date": "2023-07-14", "response_time": 12}, "time", START.replace(hour=0, minute=0)),
+        ({"timestamp": WHEN, "vessel_id": "v1"}, "author", "v1"),
+        ({"timestamp": WHEN, "geocoded_column": "(45.7, 4.8)"}, "lat", 45.7),
+        ({"timestamp": WHEN, "keywords": "sea", "narrative": "Adrift"}, "text", "Adrift\nsea"),
+    ],
+)
+def test_names_decide_for_a_record_that_has_no_others_to_be_compared_with(record, part, expected):
+    assert getattr(decode(record), part) == expected
