@@ -41,11 +41,11 @@ class Clump(NamedTuple):
 class _Followed(NamedTuple):
     """How many posts were followed by another, beyond chance, and of how many."""
 
-    count: float = 0.0
+    posts: float = 0.0
     of: float = 0.0
 
     def chance(self, prior: float = 0.0) -> float:
-        return (self.count + _PRIOR_POSTS * prior) / (self.of + _PRIOR_POSTS)
+        return (self.posts + _PRIOR_POSTS * prior) / (self.of + _PRIOR_POSTS)
 
 
 class Clumps:
@@ -141,5 +141,5 @@ def _chains(table: Floats, radius_m: float, span_s: float) -> list[_Followed]:
     for chosen in (is_known & (earlier == 0), is_known & (earlier == 1)):
         more, fewer = (np.count_nonzero(chosen & each) for each in (seen & ~usual, usual & ~seen))
         beyond_chance = max(more - fewer - math.sqrt(more + fewer), 0.0)
-        found.append(_Followed(beyond_chance, np.count_nonzero(chosen & ~usual)))
+        found.append(_Followed(beyond_chance, int((chosen & ~usual).sum())))
     return found

@@ -162,7 +162,8 @@ class Memory:
         is_kept = np.arange(len(going)) * _GOLDEN % 1 < share
         going, terms = going[is_kept], [*compress(terms, is_kept)]
         table[WEIGHT].put(start + going, 1 / share)
-        self._table = table.take(np.r_[:start, start + going, start + staying], axis=1)
+        rows: Rows = np.r_[:start, start + going, start + staying]
+        self._table = table.take(rows, axis=1)
         self.index = self.index.joined(terms, start)
         self.archived += len(going)
         self.recent = [self.recent[at] for at in staying.tolist()]

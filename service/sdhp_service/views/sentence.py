@@ -31,10 +31,10 @@ def alert_sentence(alert: AlertEvent) -> str:
 
 def alert_place(alert: AlertEvent) -> str:
     """`near Aston`, `4 km west of Aston` or `across the area`. Empty if it has no position."""
-    if alert.scope == "wide":
-        return "across the area"
     if alert.lat is None or alert.lon is None:
         return "across the area" if alert.kind == "stream" else ""
+    if alert.scope == "wide":
+        return "across the area"
     if (radius_m := alert.radius_m or 0) > _WIDEST_NAMED_M:
         return "across a very wide area"
     # Nine in ten lie within about 2σ.
