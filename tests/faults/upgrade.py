@@ -42,7 +42,7 @@ def upgrade(trial, release, workers, posts):
     program = sys.executable, "-P", "-m", "sdhp_service"
     old = [trial.start(env={"PYTHONPATH": path}, program=program) for _ in range(workers)]
     trial.settle()
-    assert not any("sdhp_alerts_total" in worker.exposition() for worker in old), "they are new"
+    assert not any("sdhp_outgrown_regions" in worker.exposition() for worker in old), "they are new"
     trial.publish(posts)
     trial.drain()
     old_ids = {json.loads(post)["id"] for post in trial.stream.posts}
@@ -80,7 +80,7 @@ def upgrade(trial, release, workers, posts):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--release", default="9ee0818", metavar="COMMIT")
+    parser.add_argument("--release", default="e56db38", metavar="COMMIT")
     parser.add_argument("--workers", type=int, default=3)
     parser.add_argument("--posts", type=int, default=5000, help="before, and as many after")
     args = parser.parse_args()
