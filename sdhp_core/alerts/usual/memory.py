@@ -8,7 +8,6 @@ which is in order of time and has no id, author or text. A fast stream's archive
 import math
 from array import array
 from bisect import bisect_left, insort
-from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -24,12 +23,13 @@ from sdhp_core.settings import DAY_S, HOUR_S
 DAYS = 56
 """How far back the usual is learned from."""
 RECENT_POSTS = 6_000
-ARCHIVE_POSTS, ARCHIVE_TERMS = 40_000, 500_000
+ARCHIVE_POSTS, ARCHIVE_TERMS = 80_000, 1_000_000
 
 _LEAST_HORIZON_S, _MOST_HORIZON_S, _HORIZON_POSTS = 6 * HOUR_S, 3 * DAY_S, 1_000
 """Posts are recent for six hours, or while they are among the last thousand of three days."""
-_ARCHIVE_DAYS = 15
-"""A fast stream is thinned so that this many days fit, and each weekday is seen twice."""
+_LEAST_DAYS = 10
+"""A fast stream is thinned so that this many days fit, and each weekday is seen."""
+_ROOMY = 0.8
 ROUTINE = 4.0
 """Posts in alerts are roughly routine, up to this many times those outside alerts."""
 _RARE = 0.002
@@ -158,42 +158,37 @@ class Memory:
         going = order[: int(min(leaving, len(order)))]
         staying = np.sort(order[len(going) :])
         terms = [self.recent[at].counted for at in going.tolist()]
-        share = self._share_to_keep(table[TIME].take(start + going), sum(map(len, terms)))
-        is_kept = np.arange(len(going)) * _GOLDEN % 1 < share
-        going, terms = going[is_kept], [*compress(terms, is_kept)]
-        table[WEIGHT].put(start + going, 1 / share)
         rows: Rows = np.r_[:start, start + going, start + staying]
         self._table = table.take(rows, axis=1)
         self.index = self.index.joined(terms, start)
         self.archived += len(going)
         self.recent = [self.recent[at] for at in staying.tolist()]
-        self._drop_oldest()
+        self._make_room()
 
-    def _share_to_keep(self, times_s: Floats, terms: int) -> float:
-        """Of some posts that are to be archived, going by the pace of the last days."""
-        if not len(times_s):
-            return 1.0
-        since_s = max(self.first_s, times_s[-1] - _ARCHIVE_DAYS * DAY_S)
-        archive = self._table[:, : self.archived]
-        posts = float(archive[WEIGHT, archive[TIME] >= since_s].sum()) + len(times_s)
-        room = min(ARCHIVE_POSTS, ARCHIVE_TERMS * len(times_s) / max(terms, 1))
-        days = max(float(times_s[-1] - since_s) / DAY_S, 1.0)
-        return min(room / (_ARCHIVE_DAYS * posts / days), 1.0)
+    def _make_room(self) -> None:
+        """Drop the oldest rows, or if the archive has only a few days, keep a sample of them."""
+        rows, times_s = self.archived, self._table[TIME, : self.archived]
+        if not rows or self._fullness() < (0.5 if times_s[-1] - times_s[0] > DAYS * DAY_S else 1):
+            return
+        terms_since = np.cumsum(self.index.terms_by_row(rows)[::-1])[::-1]
+        fullness = np.maximum(terms_since / ARCHIVE_TERMS, np.arange(rows, 0, -1) / ARCHIVE_POSTS)
+        days = (times_s[-1] - times_s) / DAY_S
+        self._keep((days <= _LEAST_DAYS) | (fullness < np.where(days > DAYS, 0.45, _ROOMY)))
+        while (full := self._fullness()) > 0.9:
+            # Those that stay all stand for equally many, unless they already stand for more.
+            weights = self._table[WEIGHT, : self.archived]
+            each = weights.mean() * full / _ROOMY
+            is_kept = np.arange(self.archived) * _GOLDEN % 1 < weights / each
+            np.maximum(weights, each, out=weights)
+            self._keep(is_kept)
 
-    def _drop_oldest(self) -> None:
-        """When the archive is full, a tenth of it goes at once."""
-        rows = self.archived
-        if rows > ARCHIVE_POSTS or len(self.index.entries) > ARCHIVE_TERMS:
-            terms_since = np.cumsum(self.index.terms_by_row(rows)[::-1])[::-1]
-            kept = np.ones(len(self), np.bool_)
-            kept[:rows] = terms_since <= 0.9 * ARCHIVE_TERMS
-            kept[: max(rows - int(0.9 * ARCHIVE_POSTS), 0)] = False
-            self._keep(kept)
+    def _fullness(self) -> float:
+        return max(self.archived / ARCHIVE_POSTS, len(self.index.entries) / ARCHIVE_TERMS)
 
-    def _keep(self, kept: NDArray[np.bool_]) -> None:
-        """Drop archived rows."""
+    def _keep(self, of_archive: NDArray[np.bool_]) -> None:
+        kept = np.r_[of_archive, np.ones(len(self.recent), np.bool_)]
         self._table, self.index = self.table.compress(kept, axis=1), self.index.keeping(kept)
-        self.archived = int(kept[: self.archived].sum())
+        self.archived = int(of_archive.sum())
 
     def _enter(self, post: Post, row: int) -> float:
         uses = self.uses
