@@ -44,6 +44,7 @@ class Trial(ExitStack):
             "checkpoint_posts": burst // 8,
             "checkpoint_interval_s": 1,
             "duplicate_window": max(100, burst // 4),
+            "alert_examples": 3,  # As the undisturbed run has.
             **settings,
         }
         self.topics.create(self.topics.posts, partitions=3)
