@@ -79,7 +79,11 @@ def test_a_file_gets_the_answers_of_run_and_production_is_left_alone(home, tmp_p
         while into := merged_into.get(answer["pattern_id"]):
             answer |= {"pattern_id": into, "new_pattern": False}
     expected = map(json.loads, run_sdhp("run", path, *model).stdout.splitlines())
-    assert answers == {event["post_id"]: event for event in expected}
+    final = {event["post_id"]: event for event in expected}
+    # The topic has a post's alert only if that was raised by then. The file has it in any case.
+    for post_id, answer in answers.items():
+        answer["alert_id"] = answer["alert_id"] or final[post_id]["alert_id"]
+    assert answers == final
     assert list(home.iterdir()) == []
 
 

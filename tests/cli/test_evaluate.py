@@ -92,7 +92,7 @@ def test_a_users_labelled_file_is_scored_and_its_name_stays_text(tmp_path, capsy
 
 def test_shuffling_a_users_file_leaves_no_pattern_of_those_that_it_had(tmp_path):
     path = tmp_path / "posts.jsonl"
-    path.write_text("".join(json.dumps(post) + "\n" for post in City().posts(1_000)))
+    path.write_text("".join(json.dumps(post) + "\n" for post in City().posts(1_500)))
     assert evaluate(tmp_path, str(path), "--experiments", "shuffled") == 0
     share = {row["stream"]: float(row["percent_of_posts"]) for row in rows(tmp_path, "shuffled")}
     assert share["shuffled"] < 2 and share["as it is"] > 15

@@ -4,6 +4,7 @@ from random import Random
 
 from sdhp_core import observe
 from sdhp_service.evaluation.dataset import Dataset, TextPost
+from tests.core.alerts.town import word
 
 HOUR, DAY = 3_600, 86_400
 START = 19_000 * DAY
@@ -19,7 +20,7 @@ def post(time_s, text="", place=(None, None), name=None):
 def quiet(days=3.5, an_hour=20):
     rng, posts, time_s = Random(0), [], START
     while (time_s := time_s + rng.expovariate(an_hour / HOUR)) < START + days * DAY:
-        text = " ".join(f"w{int(3_000 ** rng.random())}" for _ in range(6))
+        text = " ".join(word(int(3_000 ** rng.random())) for _ in range(6))
         posts.append(post(time_s, text, [rng.gauss(degrees, 0.02) for degrees in SQUARE]))
     return posts
 
@@ -28,7 +29,9 @@ def crowd(text, start_s, people=40, place=MILL):
     """Far more than any detector needs: a person a minute, within a few dozen metres."""
     rng = Random(start_s)
     return [
-        post(start_s + 60 * n, f"{text} w{n}", [rng.gauss(degrees, 0.0003) for degrees in place])
+        post(
+            start_s + 60 * n, f"{text} {word(n)}", [rng.gauss(degrees, 0.0003) for degrees in place]
+        )
         for n in range(people)
     ]
 
