@@ -1,30 +1,23 @@
 """How much an alert matters."""
 
-from statistics import fmean
-
 from sdhp_core.alerts.alert import Priority
 from sdhp_core.alerts.events.episode import Episode
 from sdhp_core.alerts.usual.memory import VOICE, Memory
+from sdhp_core.alerts.usual.past import Past
 
 ORDER: tuple[Priority, ...] = ("low", "normal", "high")
 
 _WIDE_SURGE, _LOCAL_SURGE, _SURGE_RATIO = 15, 30, 3.0
-_INCIDENT_TERMS, _LATEST = 6.0, 1_000
 _NEW_SOURCES = 0.5
 
 
-def priority_of(episode: Episode, has_subject: bool, expected: float, memory: Memory) -> Priority:
+def priority_of(episode: Episode, has_subject: bool, expected: float, past: Past) -> Priority:
     """A subject or a great surge of incidents is high, and talk that is tied to no place is low."""
     if 2 * episode.authors > episode.people:
         return "high" if has_subject else "low" if episode.area.is_wide else "normal"
     least = max(_WIDE_SURGE if episode.area.is_wide else _LOCAL_SURGE, _SURGE_RATIO * expected)
-    is_surge = episode.people >= least and _has_short_texts(memory)
-    return "high" if (has_subject or is_surge) and _is_of_reports(memory) else "normal"
-
-
-def _has_short_texts(memory: Memory) -> bool:
-    """Whether a stream's texts are a dispatcher's few words, rather than complaints."""
-    return fmean(len(post.terms) for post in memory.recent[-_LATEST:]) <= _INCIDENT_TERMS
+    is_surge = episode.people >= least and past.is_of_dispatches()
+    return "high" if (has_subject or is_surge) and _is_of_reports(past.memory) else "normal"
 
 
 def _is_of_reports(memory: Memory) -> bool:

@@ -41,7 +41,7 @@ def summarise(
     more = evidence(since, usual, episode.clump)
     episode.evidence = max(episode.evidence, episode.raised_evidence + more)
     name = name_of(episode, memory, past.forms)
-    priority = priority_of(episode, bool(name.subjects), usual.mean, memory)
+    priority = priority_of(episode, bool(name.subjects), usual.mean, past)
     episode.priority = max(episode.priority, priority, key=ORDER.index)
     lat = lon = radius_m = None
     if area.circle:

@@ -81,11 +81,11 @@ class Baseline:
         shape = 1 / (1 / (hours.seen + UNSEEN_HOURS_PRIOR) + hours.variation)
         return self._with_aftermath(Usual(hours.inside, shape, a_day, 1.0), self._stream)
 
-    def of(self, rows: Rows, is_subject: bool, is_local: bool) -> Usual | None:
+    def of(self, rows: Rows, is_rare: bool, is_local: bool) -> Usual | None:
         """That of the key that these rows count for.
 
         It is taken to have had one post more than it did. In a short history, that would make a
-        subject far commoner than subjects are.
+        subject that `is_rare` far commoner than such are.
         """
         if not self._known:
             return None
@@ -96,7 +96,7 @@ class Baseline:
         )
         seen = sum(n / cut for n, cut in zip(scaled.ordinary(self._unit), self._cuts, strict=True))
         every, more = sum(self._stream.by_day.all), self._unit
-        if is_subject:
+        if is_rare:
             more = min(max(every * SUBJECT_SHARE, more / 5), more) * (
                 LOCAL_SHARE if is_local else 1
             )
@@ -112,7 +112,7 @@ class Baseline:
             mean = (others + 1) * share / max(1 - share, 0.1)
         sure = hours.seen + KEY_HOURS_PRIOR
         if not key.around.all:
-            sure = KEY_HOURS_PRIOR if is_subject else UNSEEN_WORD_PRIOR
+            sure = KEY_HOURS_PRIOR if is_rare else UNSEEN_WORD_PRIOR
         shape = 1 / (1 / min(sure, seen / self._unit + 1) + hours.variation)
         return self._with_aftermath(Usual(mean, shape, a_day, min(share, 1.0)), key)
 

@@ -18,6 +18,7 @@ from sdhp_core.alerts.usual.term_index import Rows
 
 _TERMS_A_POST = 100
 _SURVEYED = 8_000
+_FEW_TERMS, _LATEST = 6, 1_000
 
 
 class Past:
@@ -45,7 +46,15 @@ class Past:
         baseline = Baseline(self.memory, self.rhythm, first_s, last_s, since_s)
         if Key() in keys:
             return baseline.of_stream()
-        return baseline.of(rows, keys[0].is_subject, keys[0].circle is not None)
+        # People seldom tell of a hazard, but a third of a dispatcher's calls may be crashes.
+        is_rare = keys[0].is_subject and not self.is_of_dispatches()
+        return baseline.of(rows, is_rare, keys[0].circle is not None)
+
+    def is_of_dispatches(self) -> bool:
+        """Whether the stream's posts have no authors, and only a dispatcher's few words."""
+        posts = self.memory.recent[-_LATEST:]
+        is_unsigned = 2 * sum(post.signed for post in posts) < len(posts)
+        return is_unsigned and sum(len(post.terms) for post in posts) <= _FEW_TERMS * len(posts)
 
     def forget_after(self, time_s: float) -> None:
         self.memory.forget_after(time_s)

@@ -147,3 +147,8 @@ def test_one_photographers_roll_is_no_crowd():
     rng, tags = Random(0), ["snow", "winter", "rolleiflex", "ilford", "bridge", "quay", "frost"]
     roll = event("", EAST, 200, people=40, hour=12 * 24, author=None)
     assert alerts(FEED, [post._replace(words=(*rng.sample(tags, 6),)) for post in roll]) == []
+
+
+def test_a_dispatchers_first_few_crashes_are_no_alert():
+    crashes = calls(1.5, 4, seed=3, start=START + 5 * HOUR, kinds=("vehicle accident",))
+    assert alerts(calls(2, 12), crashes) == []
