@@ -60,7 +60,7 @@ class Trial(ExitStack):
             program=program,
             env={"FAULT_FILE": fault_file, "PYTHONPATH": path, **(env or {})},
             broker=self.proxy.address,
-            **self._settings,
+            **{name: value for name, value in self._settings.items() if value is not None},
         )
         worker.fault_file = fault_file
         self.workers.append(self.enter_context(worker))

@@ -90,6 +90,7 @@ def main():
         (release := folder / "release").mkdir()
         subprocess.run(["tar", "-x", "-C", release], input=source, check=True)
         usual = {"checkpoint_posts": 10_000, "checkpoint_interval_s": 30, "session_timeout_s": 10}
+        usual["alert_examples"] = None  # An earlier release has no such setting.
         with (
             ApacheKafka(folder / "broker") as broker,
             Trial(broker, folder, duplicate_window=100_000, **usual) as trial,
