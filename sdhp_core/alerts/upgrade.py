@@ -15,7 +15,6 @@ from sdhp_core.alerts.counting import places
 from sdhp_core.alerts.counting.places import Circle, Floats
 from sdhp_core.alerts.counting.post import Post
 from sdhp_core.alerts.counting.subject_terms import SubjectTerms
-from sdhp_core.alerts.counting.word_forms import WordForms
 from sdhp_core.alerts.events.area import Area
 from sdhp_core.alerts.events.episode import Episode
 from sdhp_core.alerts.usual.keys import Key
@@ -23,6 +22,7 @@ from sdhp_core.alerts.usual.memory import ARRIVED, TIME, VOICE, WEIGHT, X, Z
 from sdhp_core.alerts.usual.past import Past
 from sdhp_core.alerts.usual.term_index import ROW_MASK, TermIndex, marks
 from sdhp_core.settings import DAY_S
+from sdhp_core.text.word_forms import WordForms
 
 _PATTERN, _ALERT = 6, 10
 """Fields of a saved post."""

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 from sdhp_core.alerts.counting.post import SUBJECT_MARK, Post
 from sdhp_core.alerts.counting.subject_terms import subject_name
-from sdhp_core.alerts.counting.word_forms import WordForms
 from sdhp_core.alerts.events.episode import Episode
 from sdhp_core.alerts.usual.memory import Memory
 from sdhp_core.text import halves, rejoined
 from sdhp_core.text.phrases import phrase_in_texts, readable
+from sdhp_core.text.word_forms import WordForms
 
 _LEAST_EXCESS, _LEAST_PART = 2.5, 0.05
 _SUBJECT_PART, _KEYED_PART, _CATEGORY_PART = 0.4, 0.15, 0.3

@@ -8,13 +8,13 @@ from typing import Any
 from sdhp_core.alerts.counting import places
 from sdhp_core.alerts.counting.post import SUBJECT_MARK, Post
 from sdhp_core.alerts.counting.subject_terms import SubjectTerms
-from sdhp_core.alerts.counting.word_forms import WordForms
 from sdhp_core.alerts.usual.baseline import Baseline, Usual
 from sdhp_core.alerts.usual.clumps import Clumps
 from sdhp_core.alerts.usual.keys import Key
 from sdhp_core.alerts.usual.memory import ARRIVED, Memory
 from sdhp_core.alerts.usual.rhythm import Rhythm
 from sdhp_core.alerts.usual.term_index import Rows
+from sdhp_core.text.word_forms import WordForms
 
 _TERMS_A_POST = 100
 _SURVEYED = 8_000

@@ -16,13 +16,13 @@ from sdhp_core.alerts.counting.places import (
     snapped_spots,
     spot_of,
 )
-from sdhp_core.alerts.counting.word_forms import WordForms
 from sdhp_core.alerts.usual.baseline import Usual
 from sdhp_core.alerts.usual.clumps import Clump
 from sdhp_core.alerts.usual.earlier_days import Counts
 from sdhp_core.alerts.usual.term_index import TermIndex
 from sdhp_core.sphere import to_point
 from sdhp_core.text import tokenize
+from sdhp_core.text.word_forms import WordForms
 from tests.core.alerts.town import DAY, EAST, WEST, near
 
 
