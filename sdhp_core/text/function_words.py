@@ -73,13 +73,14 @@ SHORT_WORDS = frozenset(
 )
 """Up to a quarter of a text, in nearly every pattern, and no evidence."""
 
-_SILENT = frozenset(
+SILENT = frozenset(
     (
         *(word for words in _LISTS for word in words.split()),
         *(first + second for first in _GRAMMAR for second in ("", *_GRAMMAR)),
         *map(chr, range(128)),
     )
 )
+"""Every word that tells nothing."""
 
 
 def telling(words: Iterable[str]) -> list[str]:
@@ -88,5 +89,5 @@ def telling(words: Iterable[str]) -> list[str]:
     >>> telling(["the", "flood", "again", "@ana", "我们", "地震"])
     ['flood', '地震']
     """
-    kept = [*filterfalse(_SILENT.__contains__, words)]
+    kept = [*filterfalse(SILENT.__contains__, words)]
     return [word for word in kept if word[0] != "@"] if "@" in "".join(kept) else kept

@@ -7,7 +7,7 @@ from functools import cache
 
 import Stemmer
 
-from sdhp_core.text.function_words import telling
+from sdhp_core.text.function_words import SILENT
 
 _MARKERS = {
     "english": "the and of to is with for this that you are was it my on at",
@@ -44,9 +44,13 @@ _CALENDAR_WORDS = """monday tuesday wednesday thursday friday saturday sunday
 _CALENDAR = frozenset(_CALENDAR_WORDS.split())
 """The words of dates and times, which are new each day or month and are no news."""
 
+_NO_TERM = SILENT | _CALENDAR | {""}
+
 _NUMBERED = re.compile(r"([^\W\d]+)(\d+)")
 _CODE_NAME = re.compile(r"[^\W\d]+\d+[^\W\d]\w*")
 _ACCENTS = re.compile("[\u0300-\u036f]")
+_UNSTEMMED = "\u0800"
+"""No stemmer here is for the scripts from this character on."""
 _LEAST_PART = 4
 _MOST_CACHED = 50_000
 
@@ -71,17 +75,18 @@ class WordForms:
             if language != self._leading:
                 self._leading = max(self._posts, key=self._posts.__getitem__)
         stems = _stems(language or self._leading)
-        terms = dict.fromkeys(map(stems.__getitem__, words))
+        terms = dict.fromkeys(stems.of(words))
         if "#" in "".join(words):
             for word in words:
                 if word[0] == "#":
-                    terms.update(dict.fromkeys(_parts(stems[word], known)))
+                    start, end = _parts(stems[word], known)
+                    terms[start] = terms[end] = None
         terms.pop("", None)
         return list(terms)
 
     def stems(self, words: Sequence[str]) -> list[str]:
         """Each word's term, or "" if it has none."""
-        return [*map(_stems(_language_of(words) or self._leading).__getitem__, words)]
+        return _stems(_language_of(words) or self._leading).of(words)
 
     def state(self) -> list[tuple[str, int]]:
         return list(self._posts.items())
@@ -93,22 +98,30 @@ class _Stems(dict[str, str]):
     def __init__(self, language: str) -> None:
         self._language = language
 
+    def of(self, words: Sequence[str]) -> list[str]:
+        if not words or words[0] < _UNSTEMMED:
+            return [*map(self.__getitem__, words)]
+        # Pairs of characters are too many to remember, and most are their own terms.
+        return [
+            word if word >= _UNSTEMMED and word.isalpha() and word not in _NO_TERM else self[word]
+            for word in words
+        ]
+
     def __missing__(self, word: str) -> str:
         if len(self) > _MOST_CACHED:
             self.clear()
-        term = self[word] = self._term(word.removeprefix("#"))
+        term = word.removeprefix("#")
+        if not term.isalpha() and any(map(str.isdigit, term)):
+            term = _without_numbers(term)
+        if term in _NO_TERM or term[0] == "@":
+            term = ""
+        elif term.isascii() or max(term) < _UNSTEMMED:
+            # A stemmer may not be shared between threads, and costs little to make.
+            term = Stemmer.Stemmer(self._language, 0).stemWord(term) or term
+            if not term.isascii():
+                term = _ACCENTS.sub("", unicodedata.normalize("NFD", term))
+        self[word] = term
         return term
-
-    def _term(self, word: str) -> str:
-        if not word.isalpha() and any(map(str.isdigit, word)):
-            word = _without_numbers(word)
-        if not word or word in _CALENDAR or not telling((word,)):
-            return ""
-        if max(word) >= "\u0800":  # No stemmer here is for these scripts.
-            return word
-        # A stemmer may not be shared between threads, and costs little to make.
-        stem: str = Stemmer.Stemmer(self._language, 0).stemWord(word) or word
-        return stem if stem.isascii() else _ACCENTS.sub("", unicodedata.normalize("NFD", stem))
 
 
 _stems = cache(_Stems)
@@ -135,9 +148,12 @@ def _language_of(words: Sequence[str]) -> str | None:
     return max(shown, key=shown.count) if shown else None
 
 
-def _parts(tag: str, known: Container[str]) -> list[str]:
+def _parts(tag: str, known: Container[str]) -> tuple[str, str]:
     """The longest known term at its start, and the longest at its end."""
-    sizes = range(len(tag) - 2, _LEAST_PART - 1, -1)
-    start = next((tag[:size] for size in sizes if tag[:size] in known), "")
-    end = next((tag[-size:] for size in sizes if tag[-size:] in known), "")
-    return [start, end]
+    start = end = ""
+    for size in range(_LEAST_PART, len(tag) - 1):
+        if tag[:size] in known:
+            start = tag[:size]
+        if tag[-size:] in known:
+            end = tag[-size:]
+    return start, end
