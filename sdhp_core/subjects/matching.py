@@ -4,9 +4,8 @@ import hashlib
 import json
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from enum import Enum, auto
 from functools import cache, lru_cache
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from sdhp_core.subjects.index import PhraseIndex
 from sdhp_core.subjects.languages import HAZARDS, LANGUAGES, NOT_HAPPENING
@@ -22,19 +21,17 @@ _SHORTEST_OWN_IN_TAG = 5
 _EVERY_HAZARD = ""
 
 
-class _Role(Enum):
-    PHRASE = auto()
-    EXCEPTION = auto()
-    UNLESS = auto()
-    COMPANY = auto()
+_Role = Literal["phrase", "exception", "unless", "company"]
 
 
 class _Rule(NamedTuple):
     role: _Role
     subject: str
     company: str = ""
-    """What follows its `+`. A rule of that role has this text as its subject."""
+    """What follows its `+`."""
     is_own: bool = False
+    serves: frozenset[str] = frozenset()
+    """For a rule that is company, each text after a `+` that names its phrase."""
 
 
 _Hit = tuple[int, int, _Rule]
@@ -71,19 +68,14 @@ class Subjects:
 
     def of(self, words: Sequence[str]) -> tuple[str, ...]:
         """The subjects of a post, in the order of `names`. `words` are `tokenize(text)`."""
-        return tuple(self.matches(words))
+        found = [rule.subject for _, _, rule in self._hits(words)]
+        return tuple(filter(found.__contains__, self.names)) if found else ()
 
     def matches(self, words: Sequence[str]) -> dict[str, str]:
         """Each subject of a post, with the longest of the post's phrases that shows it."""
-        for index in self._indexes:
-            if index.may_hold(words):
-                break
-        else:
-            return {}
-        hits = [hit for index in self._indexes for hit in index.find(words)]
         found: dict[str, str] = {}
-        for first, last, rule in sorted(_standing(hits, words), key=_longest_first):
-            if rule.subject not in found and (rule.is_own or rule.subject in self._hazards):
+        for first, last, rule in sorted(self._hits(words), key=_longest_first):
+            if rule.subject not in found:
                 phrase = words[max(first, 0) : last + 1]
                 found[rule.subject] = rejoined(word.lstrip("#") for word in phrase)
         return {name: found[name] for name in self.names if name in found}
@@ -107,45 +99,55 @@ class Subjects:
         listed = json.dumps([name, sorted(own), *(sorted(entries(text)) for text in lists)])
         return int.from_bytes(hashlib.sha256(listed.encode()).digest()[:8]) >> 1
 
+    def _hits(self, words: Sequence[str]) -> list[_Hit]:
+        for index in self._indexes:
+            if index.may_hold(words):
+                hits = [hit for each in self._indexes for hit in each.find(words)]
+                return _standing(hits, words, self._hazards)
+        return []
+
 
 def _longest_first(hit: _Hit) -> tuple[int, int]:
     first, last, _ = hit
     return first - last, first
 
 
-def _standing(hits: Sequence[_Hit], words: Sequence[str]) -> Iterator[_Hit]:
+def _standing(hits: Sequence[_Hit], words: Sequence[str], hazards: Sequence[str]) -> list[_Hit]:
     """The phrases that have the company they need, and that nothing cancels."""
-    if _Role.PHRASE not in [rule.role for _, _, rule in hits]:
-        return
-    company: dict[str, set[int]] = defaultdict(set)
+    company: dict[int, frozenset[str]] = {}
     for first, last, rule in hits:
-        if rule.role is _Role.COMPANY:
-            company[rule.subject].update((first, last))
+        if serves := rule.serves:
+            for place in first, last:
+                company[place] = company[place] | serves if place in company else serves
     phrases, ruled_out = [], set()
     exceptions: dict[tuple[str, int], list[_Hit]] = defaultdict(list)
     for hit in hits:
         first, last, rule = hit
-        if rule.company and not _is_near(first, last, company[rule.company]):
+        if rule.serves or (rule.company and not _is_near(first, last, rule.company, company)):
             continue
-        if rule.role is _Role.PHRASE:
-            phrases.append(hit)
-        elif rule.role is _Role.UNLESS:
+        if rule.role == "unless":
             ruled_out.add(rule.subject)
-        elif rule.role is _Role.EXCEPTION:
+        elif rule.role == "exception":
             for place in _places_touched(first, last, words):
                 exceptions[rule.subject, place].append(hit)
-    for hit in phrases:
+        elif rule.is_own or rule.subject in hazards:
+            phrases.append(hit)
+
+    def stands(hit: _Hit) -> bool:
         first, last, rule = hit
-        if rule.is_own or ruled_out.isdisjoint((rule.subject, _EVERY_HAZARD)):
-            places = range(first, last + 1)
-            if not any(_cancels(one, hit) for at in places for one in exceptions[rule.subject, at]):
-                yield hit
+        if not (rule.is_own or ruled_out.isdisjoint((rule.subject, _EVERY_HAZARD))):
+            return False
+        places = range(first, last + 1)
+        return not any(_cancels(one, hit) for at in places for one in exceptions[rule.subject, at])
+
+    return [*filter(stands, phrases)] if ruled_out or exceptions else phrases
 
 
-def _is_near(first: int, last: int, places: set[int]) -> bool:
-    before = range(first - _NEAR_WORDS, first)
-    after = range(last + 1, last + 1 + _NEAR_WORDS)
-    return not (places.isdisjoint(before) and places.isdisjoint(after))
+def _is_near(first: int, last: int, needed: str, company: dict[int, frozenset[str]]) -> bool:
+    for place in range(first - _NEAR_WORDS, last + 1 + _NEAR_WORDS):
+        if place in company and needed in company[place] and not first <= place <= last:
+            return True
+    return False
 
 
 def _places_touched(first: int, last: int, words: Sequence[str]) -> range:
@@ -172,20 +174,26 @@ def _built_in_index() -> PhraseIndex[_Rule]:
 
 
 def _built_in_phrases() -> Iterator[tuple[Phrase, _Rule, bool]]:
-    lists = [(_Role.UNLESS, _EVERY_HAZARD, NOT_HAPPENING)]
+    lists: list[tuple[_Role, str, str]] = [("unless", _EVERY_HAZARD, NOT_HAPPENING)]
     for hazards in LANGUAGES.values():
         for name, words in hazards.items():
-            lists.append((_Role.PHRASE, name, words.phrases))
-            lists.append((_Role.EXCEPTION, name, words.exceptions))
-            lists.append((_Role.UNLESS, name, words.unless))
+            lists.append(("phrase", name, words.phrases))
+            lists.append(("exception", name, words.exceptions))
+            lists.append(("unless", name, words.unless))
+    companies = set()
     for role, name, text in lists:
         for entry in entries(text):
             main, _, company = entry.partition(" + ")
             rule = _Rule(role, name, company)
-            yield from ((phrase, rule, role is _Role.PHRASE) for phrase in spelled_out(main))
-            if company:
-                rule = _Rule(_Role.COMPANY, company)
-                yield from ((phrase, rule, False) for phrase in spelled_out(company))
+            companies.add(company)
+            for phrase in spelled_out(main):
+                yield phrase, rule, role == "phrase"
+    served = defaultdict(set)
+    for company in sorted(companies - {""}):
+        for phrase in spelled_out(company):
+            served[phrase].add(company)
+    for phrase, serves in served.items():
+        yield phrase, _Rule("company", "", serves=frozenset(serves)), False
 
 
 @lru_cache(maxsize=8)
@@ -193,8 +201,8 @@ def _own_index(own: tuple[tuple[str, tuple[str, ...]], ...]) -> PhraseIndex[_Rul
     phrases = []
     for name, texts in own:
         for text in texts:
-            role = _Role.EXCEPTION if text.startswith(EXCEPT) else _Role.PHRASE
+            role: _Role = "exception" if text.startswith(EXCEPT) else "phrase"
             rule = _Rule(role, name, is_own=True)
             written = text.removeprefix(EXCEPT)
-            phrases += [(phrase, rule, role is _Role.PHRASE) for phrase in forms(written)]
+            phrases += [(phrase, rule, role == "phrase") for phrase in forms(written)]
     return PhraseIndex(phrases, _SHORTEST_OWN_IN_TAG, stem)

@@ -105,6 +105,16 @@ def test_the_quick_test_lets_every_listed_phrase_through():
     assert [words for words in posts if not index.may_hold(words)] == []
 
 
+def test_the_quick_test_wants_two_words_of_a_longer_phrase():
+    assert not _built_in_index().may_hold(tokenize("dinner on our street"))
+
+
+@pytest.mark.parametrize("post", ["雹が降った", "#flooding", "floooood", "路上有积水"])
+@pytest.mark.parametrize("rest", ["one two three " * 3, "一二三四五六七八九十"])
+def test_a_hazard_is_found_among_words_of_another_script(post, rest):
+    assert subjects_of(f"{post} {rest}") == subjects_of(post) != ()
+
+
 @pytest.mark.parametrize("language", LANGUAGES)
 def test_a_language_has_every_hazard(language):
     assert tuple(LANGUAGES[language]) == HAZARDS
