@@ -12,7 +12,7 @@ FOLDERS = {"sdhp_reader": ROOT, "sdhp_core": ROOT, "sdhp_service": ROOT / "servi
 LAYERS = {
     "sdhp_core": """
         results settings sphere text
-        observation redaction simulate statistics subjects
+        cells circles observation redaction simulate statistics subjects
         case
         counting
         background likelihood

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 Kind = Literal["word", "place", "word_in_place", "pattern", "stream"]
+Status = Literal["active", "ended"]
 Scope = Literal["local", "wide"]
 Priority = Literal["low", "normal", "high"]
 
@@ -33,7 +34,7 @@ class Alert:
 
     id: str
     revision: int
-    status: Literal["active", "ended"]
+    status: Status
     kind: Kind
     """What is far above the usual."""
     raised_time_s: float

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from sdhp_core.alerts.counting.post import Post
-from sdhp_core.alerts.usual.memory import Memory
+from sdhp_core.alerts.usual import Memory
 from sdhp_core.settings import DAY_S, HOUR_S
 
 _LEAST_WITNESSES, _MOST_WITNESSES = 2, 16
@@ -61,10 +61,11 @@ class Clock:
         return self._old_run >= min(_MAJORITY * later, _MOST_RUN)
 
     def _pass(self, post: Post) -> tuple[Post, float]:
-        self.now_s = max(self.now_s, min(post.time_s, self._latest_s))
-        if self.now_s == -math.inf:
+        if post.time_s > self._latest_s:
+            self.now_s = post.time_s if self._latest_s == -math.inf else self._latest_s
+            self._latest_s = post.time_s
+        elif post.time_s > self.now_s:
             self.now_s = post.time_s
-        self._latest_s = max(self._latest_s, post.time_s)
         return post, self._latest_s
 
     def state(self) -> dict[str, Any]:

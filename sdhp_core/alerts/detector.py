@@ -8,7 +8,6 @@ from sdhp_core import snapshot
 from sdhp_core.alerts.alert import Alert
 from sdhp_core.alerts.clock import Clock
 from sdhp_core.alerts.counting.post import Post
-from sdhp_core.alerts.counting.subject_terms import SubjectTerms
 from sdhp_core.alerts.settings import AlertSettings
 from sdhp_core.alerts.step import Stepper
 from sdhp_core.alerts.upgrade import from_format_1
@@ -18,8 +17,7 @@ from sdhp_core.results import Step
 
 FORMAT = 2
 
-_WORDS_A_POST = 120
-_CHARACTERS_A_POST = 1_000
+_WORDS_A_POST, _CHARACTERS_A_POST = 120, 1_000
 
 
 class Detector:
@@ -69,16 +67,16 @@ class Detector:
         if text is None and not isinstance(post, Observation):
             text = given if isinstance(given := post.get("text"), str) else None
         new, stepper = self._post(as_observation(post), text), self._stepper
-        memory = stepper.past.memory
-        stepper.claimed = {}
+        memory, stepper.claimed = stepper.past.memory, {}
         if not self._is_on:
             return tuple(stepper.end_all())
         if step:
-            self._follow(new, step)
+            stepper.follow(new, step, self._clock.held)
         news: list[Alert] = []
         admitted = self._clock.admit(new, memory, stepper.past.rhythm.posts_a_day)
         if not admitted and self._clock.is_outvoted(new.time_s, memory):
-            news += stepper.go_back_to(new.time_s)
+            news += stepper.end_all()
+            stepper.past.forget_after(new.time_s)
             self._clock = Clock()
         for each, now_s in admitted:
             news += stepper.learn(each, now_s)
@@ -105,7 +103,7 @@ class Detector:
             snapshot.refuse_newer("a detector", state["detector"], FORMAT)
             detector = cls(settings or AlertSettings(**state["settings"]))
             if state["detector"] == 1:
-                state = from_format_1(state, SubjectTerms(detector.settings.subjects))
+                state = from_format_1(state, detector._stepper.past)
             detector._posts = state["posts"]
             detector._clock.restore(state["clock"])
             detector._stepper.restore(state["stepper"])
@@ -133,14 +131,8 @@ class Detector:
             number if post.id is None else post.id,
             post.time_s,
             post.point,
-            post.words[:_WORDS_A_POST],
+            tuple(post.words[:_WORDS_A_POST]),
             person,
             post.author is not None,
             text[:_CHARACTERS_A_POST] if text and self.settings.alert_examples else None,
         )
-
-    def _follow(self, post: Post, step: Step) -> None:
-        stepper = self._stepper
-        if len(stepper.patterns) > 2 * len(stepper.past.memory.recent) + 10_000:
-            stepper.patterns.keep(each.id for each in (*stepper.posts(), *self._clock.held))
-        stepper.patterns.follow(post.id, step)

@@ -51,7 +51,7 @@ _CODE_NAME = re.compile(r"[^\W\d]+\d+[^\W\d]\w*")
 _ACCENTS = re.compile("[\u0300-\u036f]")
 _UNSTEMMED = "\u0800"
 """No stemmer here is for the scripts from this character on."""
-_LEAST_PART = 4
+_LEAST_PART, _ENOUGH_USES = 4, 8
 _MOST_CACHED = 50_000
 
 
@@ -87,6 +87,26 @@ class WordForms:
     def stems(self, words: Sequence[str]) -> list[str]:
         """Each word's term, or "" if it has none."""
         return _stems(_language_of(words) or self._leading).of(words)
+
+    def as_written(
+        self, terms: Sequence[str], posts: Iterable[tuple[Sequence[str], Sequence[str]]]
+    ) -> list[str]:
+        """Each term's commonest form in the first few posts with it, given their terms and words.
+
+        A term that was only a part of hashtags has none.
+
+        >>> WordForms().as_written(["flood", "city"], [(["flood"], [w]) for w in ("floods",) * 2])
+        ['floods']
+        """
+        written, wanted = {term: list[str]() for term in terms}, set(terms)
+        for its_terms, words in posts:
+            if not wanted.isdisjoint(its_terms):
+                stems = self.stems(words)
+                for term in wanted.intersection(stems):
+                    written[term].append(words[stems.index(term)])
+                    if len(written[term]) == _ENOUGH_USES:
+                        wanted.remove(term)
+        return [max(each, key=each.count) for each in written.values() if each]
 
     def state(self) -> list[tuple[str, int]]:
         return list(self._posts.items())

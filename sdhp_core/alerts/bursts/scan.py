@@ -1,116 +1,120 @@
-"""The circle and the span of time in which a term, or any post, stands out most."""
+"""The circle and the span of time in which a term, a place or the whole stream stands out most."""
 
 from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
+from operator import attrgetter, itemgetter
 from typing import NamedTuple
 
 import numpy as np
 
-from sdhp_core.alerts.bursts.significance import ROUGH_SHAPE, rough_evidence
-from sdhp_core.alerts.counting.places import RADII_M, Circle, squared_distances
-from sdhp_core.alerts.usual.keys import Key
-from sdhp_core.alerts.usual.memory import ARRIVED, CALM, ROUTINE, TIME, Memory, X
-from sdhp_core.alerts.usual.rhythm import Rhythm
-from sdhp_core.alerts.usual.term_index import Rows
+from sdhp_core.alerts.bursts.significance import SLACK, cost, rough_evidence, rough_shape
+from sdhp_core.alerts.counting.post import Post
+from sdhp_core.alerts.usual import LEAST_PEOPLE, Key, Memory, Past, Usual
+from sdhp_core.alerts.usual.archive import CALM, TIME, X, Z
+from sdhp_core.circles import Circle, squared_distances
 
-LEAST_PEOPLE = 3
+RADII_M = (60.0, 150.0, 400.0, 1e3, 2.5e3, 6e3, 15e3, 40e3, 100e3, 250e3)
 
-_SQUARED_RADII = np.square(RADII_M)
-_ANYWHERE = len(RADII_M)
-_RINGS = np.arange(_ANYWHERE + 1)[:, None]
-_MOST_MEMBERS = 300
-_LEAST_RUSH, _RUSH_SLACK = 3.0, 2.0
-_RUSHES = (3, 4, 5, 6, 8, 11, 16, 24, 36, 54, 80, 128, 256, 512)
+_SQUARED_RADII, _ANYWHERE = np.square(RADII_M), len(RADII_M)
+_SIZES = (3, 4, 5, 6, 7, 8, 10, 12, 15, 19, 24, 30, 40, 55, 80, 128, 256, 512)
+"""The numbers of people that are tried."""
+_LEAST_RATIO, _STREAM_SHAPE, _MOST_ROWS = 1.5, 30.0, 1_500
+
+_Member = tuple[int, int, Post]
+"""The smallest circle that holds a post, the stream's posts in the span that reaches it, and it."""
 
 
 class Candidate(NamedTuple):
-    """A key, and recent rows that count for it, the nearest in time to the latest post first."""
-
     key: Key
-    rows: list[int]
+    posts: Sequence[Post]
+    """The nearest in time to the latest post come first."""
     rough: float
-    """Its evidence, in nats, if `expected` people were usual."""
-    expected: float
+    """Its evidence, in nats, if `usual` were right."""
+    usual: Usual
 
 
-def for_term(term: str, memory: Memory) -> list[Candidate]:
-    """The best span for a term anywhere, and in the best circle."""
-    found = _best(term, memory.rows_with(term), _ANYWHERE, memory)
-    is_no_better = len(found) > 1 and found[1].rough <= found[0].rough
-    return found[:1] if is_no_better and not found[0].key.is_subject else found
+def for_key(key: Key, earlier: int, past: Past) -> list[Candidate]:
+    """The best span of about a key's `earlier` latest posts: anywhere, and in a circle."""
+    memory = past.memory
+    point, rows = memory.recent[-1].point, key.rows(memory)
+    total = len(memory) - memory.eventful + 2.0
+    if len(rows) > _MOST_ROWS:
+        rows, total = rows[-_MOST_ROWS:], total * (1 - rows.item(-_MOST_ROWS) / len(memory))
+    table, rings = memory.take(rows), np.full(len(rows), _ANYWHERE)
+    if point:
+        rings = _SQUARED_RADII.searchsorted(squared_distances(table[X : Z + 1], point))
+    is_known = np.maximum(table[CALM], table[TIME] >= memory.oldest_recent_s)
+    known = np.bincount(rings, is_known, _ANYWHERE + 1).cumsum().tolist()
+    later = int(np.count_nonzero(table[TIME] > memory.recent[-1].time_s))
+    first = max(len(rows) - 2 * earlier - 4 * later - 8, int(rows.searchsorted(memory.archived)))
+    members = _members(memory.posts(rows[first:].tolist()), rings[first:].tolist(), key, memory)
+
+    def best_in(ring: int) -> Candidate:
+        inside = [member for member in members if member[0] <= ring]
+        circle = Circle(*point, RADII_M[ring]) if point and ring < _ANYWHERE else None
+        prior = past.prior_posts(its := Key(key.term, circle))
+        rough, people, mean, shape = _best_span(inside, known[ring], prior, total)
+        return Candidate(its, [post for _, _, post in inside[:people]], rough, Usual(mean, shape))
+
+    circles = sorted([ring for ring, _, _ in members if ring < _ANYWHERE])[LEAST_PEOPLE - 1 :]
+    found = [] if key.circle else [best_in(_ANYWHERE)]
+    local = max(map(best_in, dict.fromkeys(circles)), key=attrgetter("rough"), default=None)
+    if local and not (found and local.rough <= found[0].rough):
+        found.append(local)
+    return [candidate for candidate in found if candidate.posts]
 
 
-def for_place(radius_m: float, memory: Memory) -> list[Candidate]:
-    """The best span and circle for any post, up to a radius."""
-    widest, table = max(bisect_right(RADII_M, radius_m) - 1, 0), memory.table
-    (rows,) = np.nonzero(np.abs(table[X] - table[X, -1]) <= RADII_M[widest])
-    return _best(None, rows[table[ARRIVED, rows] > 0], widest, memory)
-
-
-def for_stream(memory: Memory, rhythm: Rhythm) -> list[Candidate]:
+def for_stream(least: float, past: Past) -> list[Candidate]:
     """The latest posts of the whole stream, as many as came fastest for the hour."""
+    memory, rhythm = past.memory, past.rhythm
     times_s, time_s = memory.recent_times_s, memory.recent[-1].time_s
-    today = rhythm.days_until(time_s)
-    end, best = bisect_right(times_s, time_s), (0.0, time_s, 0.0)
-    for people in _RUSHES:
+    today, end, best = rhythm.days_until(time_s), bisect_right(times_s, time_s), (0.0, 0.0, 0.0)
+    for people in _SIZES:
         if people > end or (since_s := times_s[end - people]) < memory.oldest_recent_s:
             break
-        if people > 16 and rhythm.tie <= 1 and end % (people // 8):  # As in the screen.
-            continue
-        expected = rhythm.people_a_day * (today - rhythm.days_until(since_s)) + rhythm.tie
+        mean = rhythm.people_a_day * (today - rhythm.days_until(since_s)) + rhythm.tie + 1e-3
         if rhythm.tie > 1:
             people = end - bisect_left(times_s, since_s)
-        if people > 1.5 * expected + 2:
-            best = max(best, (rough_evidence(people - 1, expected + 1e-3), since_s, expected))
-    score, first_s, expected = best
-    if score < _LEAST_RUSH:
+        if people < _LEAST_RATIO * (mean + 1):
+            break
+        if (rough := rough_evidence(people - 1, mean, _STREAM_SHAPE)) > best[0]:
+            best = rough, mean, since_s
+    rough, mean, since_s = best
+    if not mean or rough + SLACK < least + cost(Key(), 0, past):
         return []
-    recent_s = memory.table[TIME, memory.archived :]
-    rows = memory.archived + np.flatnonzero((first_s <= recent_s) & (recent_s <= time_s))
-    return [Candidate(Key(), rows[::-1].tolist(), score + _RUSH_SLACK, expected)]
+    posts = [post for post in reversed(memory.since(since_s)) if post.time_s <= time_s]
+    return [Candidate(Key(), posts, rough, Usual(mean, _STREAM_SHAPE))]
 
 
-def _best(term: str | None, rows: Rows, widest: int, memory: Memory) -> list[Candidate]:
-    """Of a key's rows. Spans grow from the latest post's time, which need not be the last."""
-    post, table, archived = memory.recent[-1], memory.table, memory.archived
-    if post.point:
-        rings = _SQUARED_RADII.searchsorted(squared_distances(memory.points[:, rows], post.point))
-    else:
-        rings = np.full(len(rows), _ANYWHERE)
-    is_recent, times_s = rows >= archived, table[TIME, rows]
-    calm = np.bincount(rings, np.maximum(table[CALM, rows], is_recent), _ANYWHERE + 1).cumsum()
-    known = np.minimum(np.bincount(rings, minlength=_ANYWHERE + 1).cumsum(), ROUTINE * calm)
-    is_member = is_recent & (times_s >= memory.oldest_recent_s) & (rings <= widest)
-    for at in np.flatnonzero(is_member & (table[CALM, rows] == 0)).tolist():
-        is_member[at] = not memory.post(rows.item(at)).is_spent(term)
-    members = np.flatnonzero(is_member)[::-1]
-    if len(members) < LEAST_PEOPLE:
-        return []
-    members = members[np.abs(times_s[members] - post.time_s).argsort(kind="stable")[:_MOST_MEMBERS]]
-    rows, times_s, all_s = rows[members], times_s[members], np.frombuffer(memory.recent_times_s[:])
-    before = all_s.searchsorted(np.minimum.accumulate(times_s))
-    during = all_s.searchsorted(np.maximum.accumulate(times_s), "right") - before
-    # From here on there is a row for each circle, and a column for each span.
-    inside = rings[members] <= _RINGS[: widest + 1]
-    people = inside.cumsum(axis=1)
-    shape = np.maximum(known[: widest + 1, None] - people, 0) + 1
-    expected = (
-        shape
-        * (during - people + 1)
-        / np.maximum(archived - memory.eventful + before + 2 - shape, 0.5)
-    )
-    others, shape = np.maximum(people - 1, expected), np.minimum(shape, ROUGH_SHAPE)
-    rough = others * np.log(others / expected)
-    rough -= (others + shape) * np.log((others + shape) / (expected + shape))
-    rough[(people < LEAST_PEOPLE) | ~inside] = 0
-    scores, found = rough.max(axis=1).tolist(), []
-    # Of equal circles the smallest is taken.
-    best = scores.index(max(scores[:_ANYWHERE]))
-    for ring in (best,) if term is None else (_ANYWHERE, best):
-        if scores[ring]:
-            last = int(rough[ring].argmax())
-            circle = Circle(*post.point, RADII_M[ring]) if post.point and ring < _ANYWHERE else None
-            chosen = rows[: last + 1][inside[ring, : last + 1]].tolist()
-            found.append(
-                Candidate(Key(term, circle), chosen, scores[ring], expected.item(ring, last))
-            )
-    return found
+def _members(posts: list[Post], rings: list[int], key: Key, memory: Memory) -> list[_Member]:
+    """Those that are free. Spans grow from the latest post's time, which need not be the last."""
+    times_s, members = memory.recent_times_s, []
+    first_s = last_s = time_s = memory.recent[-1].time_s
+    start, end = bisect_left(times_s, time_s), bisect_right(times_s, time_s)
+    free = [
+        (abs(post.time_s - time_s), ring, post)
+        for post, ring in zip(reversed(posts), reversed(rings), strict=True)
+        if post.time_s >= memory.oldest_recent_s
+        if not (post.explained and post.is_spent(key.term))
+    ]
+    for _, ring, post in sorted(free, key=itemgetter(0)):
+        if post.time_s < first_s:
+            start = bisect_left(times_s, first_s := post.time_s)
+        elif post.time_s > last_s:
+            end = bisect_right(times_s, last_s := post.time_s)
+        members.append((ring, end - start, post))
+    return members
+
+
+def _best_span(
+    members: Sequence[_Member], known: float, prior: float, total: float
+) -> tuple[float, int, float, float]:
+    """The first few that most exceed their share: the evidence, their number, and the usual."""
+    best, count = (0.0, 0, 0.0, 0.0), len(members)
+    for people in (*_SIZES[: bisect_left(_SIZES, count)], count) if count >= LEAST_PEOPLE else ():
+        others, seen = members[people - 1][1] - people + 1, known - people if known > people else 0
+        mean = (seen + prior) * others / (rest if (rest := total - others - seen) > 1 else 1)
+        if people - 1 > _LEAST_RATIO * mean:
+            rough = rough_evidence(people - 1, mean, shape := rough_shape(seen))
+            best = (rough, people, mean, shape) if rough > best[0] else best
+    return best

@@ -1,41 +1,81 @@
-"""A quick look at each of a post's terms and cells, to pick the few that are worth a scan."""
+"""A quick look at the latest post's terms and cells, to pick the few that are worth a scan."""
 
 import math
+from bisect import bisect_right
+from collections.abc import Iterable
+from typing import NamedTuple
 
-from scipy.special import gammaincinv
+import numpy as np
 
-from sdhp_core.alerts.bursts.significance import rough_evidence
+from sdhp_core.alerts.bursts.significance import rough_evidence, rough_shape
 from sdhp_core.alerts.counting.post import Post
-from sdhp_core.alerts.usual.memory import Memory
+from sdhp_core.alerts.usual import Memory
+from sdhp_core.alerts.usual.archive import TIME
+from sdhp_core.cells import CELLS_M, NOWHERE, cells_of
 
-_GATE = 5.0
+_GATE = 4.0
 """In nats. A burst that is commoner than this seldom passes the test, even in a smaller place."""
-_LIMITS = tuple((n, float(gammaincinv(n, math.exp(-_GATE)))) for n in (2, 3, 5, 9, 20, 50, 150))
-"""Numbers of earlier uses, each with the Poisson mean below which they pass the gate."""
+_LIMITS = ((2, 0.12), (3, 0.38), (5, 1.15), (9, 3.0), (20, 8.0), (50, 20.0), (150, 60.0))
+"""Numbers of earlier uses, each with the mean below which they may pass the gate."""
+_COOLED = 0.6
+"""A burst whose last few posts were this usual was stronger at an earlier post."""
+_LATE_S, _LATE_USES = 600.0, 160
 
 
-def stirring(post: Post, memory: Memory) -> list[tuple[float, int, str]]:
-    """The latest post's terms and cells that have lately been common, the likeliest first.
+class Stirring(NamedTuple):
+    rough: float
+    term: str
+    earlier: int
+    """The uses before the latest that give this evidence, where `expected` were usual."""
+    expected: float
 
-    Each comes after its rough evidence, and the number of earlier uses that give it.
-    """
-    found, uses, archived, row = [], memory.uses, memory.routine_uses, len(memory) - 1
+
+def stirring(post: Post, terms: Iterable[str], memory: Memory) -> list[Stirring]:
+    """Those of its terms and cells that have lately been common, the likeliest first."""
+    found, uses, archived, row = [], memory.uses, memory.calm_uses, post.row
     eventful = memory.eventful - 2
-    for term in post.counted:
-        if (used := len(rows := uses[term]) - 1) < 2 or (post.explained and post.is_spent(term)):
+    cooled = 2 * _COOLED * (row - eventful)
+    is_late = post.time_s < memory.recent_times_s[-1] - _LATE_S
+    for term in terms:
+        if (count := len(rows := uses[term])) < 3:
             continue
-        best, known = (_GATE, 0, term), archived[term] + used + 1
+        known = archived[term] + count
+        if is_late:
+            count = len(rows := _as_if_in_order(rows[-_LATE_USES:], memory))
+        if (row - rows[-3] - 1) * (known - 2) > cooled:
+            continue
+        most, best = _GATE, None
         for earlier, limit in _LIMITS:
-            if earlier > used:
-                break
-            if earlier > 5 and used % (earlier // 4):  # One more changes little in so many.
-                continue
-            start = rows[used - earlier]
             # The term's posts for each other post, before the first of these and since.
-            others = row - start - earlier + 1
-            expected = others * (rest := known - earlier) / max(start - eventful - rest, 0.5)
+            if earlier >= count or (before := rows[-1 - earlier] - eventful - known + earlier) <= 0:
+                break
+            expected = (row - rows[-1 - earlier] - earlier + 1) * (known - earlier) / before
             if expected < limit:
-                best = max(best, (rough_evidence(earlier, expected), earlier, term))
-        if best[1]:
-            found.append(best)
-    return sorted(found, reverse=True)
+                if (rough := rough_evidence(earlier, expected, rough_shape(known))) > most:
+                    most, best = rough, (earlier, expected)
+            elif expected > _COOLED * earlier:
+                break
+        if best and not (post.explained and post.is_spent(term)):
+            found.append(Stirring(most, term, *best))
+    return sorted(found, reverse=True) if found else found
+
+
+def _as_if_in_order(rows: list[int], memory: Memory) -> list[int]:
+    """For a late post, rows that lie as far before it as its uses are from its own time."""
+    places = np.array(memory.recent_times_s).searchsorted(memory.table[TIME].take(rows))
+    apart, later = np.sort(np.abs(places - places[-1])), len(memory.recent) - places[-1]
+    apart = np.maximum(apart + np.minimum(apart, later), np.arange(len(rows)))
+    return list(map(int, rows[-1] - apart[::-1]))
+
+
+def rough_nearby(stirred: Stirring, post: Post, memory: Memory) -> float:
+    """The most evidence of those of its uses that are near enough to share one of its cells."""
+    if not (point := post.point):
+        return 0.0
+    posts = memory.posts(memory.uses[stirred.term][-1 - stirred.earlier : -1])
+    apart_m, most = sorted([math.dist(point, each.point or NOWHERE) for each in posts]), 0.0
+    for size_m, cell in zip(CELLS_M, cells_of(point), strict=True):
+        if (near := bisect_right(apart_m, 0.7 * size_m)) >= 2:
+            expected = stirred.expected * max(memory.known(cell) - near, 1) / len(memory)
+            most = max(most, rough_evidence(max(near, expected), expected, rough_shape(math.inf)))
+    return most

@@ -1,141 +1,101 @@
 """The strongest burst that the latest post completes: screen, scan, and then test.
 
-Each stage is dearer than the last, and passes on only what might yet reach the bar.
+Each stage is dearer than the last, and passes on only what might yet reach the bar. A key that
+falls well short rests until it has had enough posts to make up the difference, or for two hours.
 """
 
 import math
-from collections import Counter
-from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from bisect import bisect_right
+from collections.abc import Sequence
+from typing import Any
 
 from sdhp_core.alerts.bursts import scan
-from sdhp_core.alerts.bursts.calibration import sort_of
-from sdhp_core.alerts.bursts.scan import LEAST_PEOPLE, Candidate
-from sdhp_core.alerts.bursts.screen import stirring
-from sdhp_core.alerts.bursts.significance import Burst, cost, evidence
-from sdhp_core.alerts.counting.places import CELL_MARK, cell_size_m
-from sdhp_core.alerts.counting.post import SUBJECT_MARK, Post
-from sdhp_core.alerts.usual.baseline import Usual
-from sdhp_core.alerts.usual.keys import BROAD_M, Key
-from sdhp_core.alerts.usual.memory import Memory
-from sdhp_core.alerts.usual.past import Past
-from sdhp_core.sphere import Point
+from sdhp_core.alerts.bursts.scan import RADII_M, Candidate
+from sdhp_core.alerts.bursts.screen import Stirring, rough_nearby, stirring
+from sdhp_core.alerts.bursts.significance import SLACK, cost
+from sdhp_core.alerts.bursts.small_bursts import SmallBursts
+from sdhp_core.alerts.bursts.verdict import LONGEST_REST, Burst, verdict
+from sdhp_core.alerts.counting.post import Post
+from sdhp_core.alerts.settings import AlertSettings
+from sdhp_core.alerts.usual import BROAD_M, Key, Past
+from sdhp_core.cells import CELL_MARK, cell_size_m
+from sdhp_core.circles import Circle
+from sdhp_core.settings import DAY_S, HOUR_S
 
-_MOST_TERMS, _NEIGHBOURS = 2, 8
-_GAIN_A_POST = 2.5
-"""How much a circle may add to the evidence of a term, in nats."""
-_SLACK = 2.5
-"""The exact evidence is seldom more than this above the scan's."""
-_MOST_SHARE = 0.5
-"""A key with more of the stream than this is tested as the stream."""
+_MOST_WORDS, _MOST_RESTING, _REST_S = 2, 1_000, 2 * HOUR_S
+_STREAM = ""
 
 
-class Bar(NamedTuple):
-    least: float
-    """The evidence that a burst needs."""
-    discount: Callable[[str | None], float]
-    """What its sort will lose of that, as `Calibration` has it."""
+class Search:
+    def __init__(self, past: Past, settings: AlertSettings, small: Any = (), resting: Any = ()):
+        self._past, self._settings, self.small = past, settings, SmallBursts(small)
+        self._resting: dict[str, Sequence[float]] = dict(resting)
+        """For a term, a cell or the stream, how many more posts are passed over, and until when."""
 
+    def strongest_burst(self, post: Post) -> Burst | None:
+        """None unless one passes the bar. A post that an alert has taken tests no broad key."""
+        past, resting, awake, found = self._past, self._resting, post.counted, []
+        if not resting.keys().isdisjoint(awake):
+            awake = tuple([term for term in awake if term not in resting or self._wakes(term)])
+        gap_s = DAY_S / past.rhythm.posts_a_day
+        least = -math.log(allowed := self._settings.false_alerts_in(1, gap_s))
+        if stirred := stirring(post, awake, past.memory):
+            # Small alerts count against their kind only if they come oftener than is allowed.
+            self.small.forget_before(post.time_s - gap_s / allowed)
+            found = self._of_terms(stirred, post, least) + self._of_place(stirred, post, least)
+        # The whole stream says least about what is happening.
+        if not (found or post.alert) and (_STREAM not in resting or self._wakes(_STREAM)):
+            found = self._tried(scan.for_stream(least, past), [_STREAM], least)
+        return max(found, key=lambda burst: burst.evidence) if found else None
 
-def strongest_burst(past: Past, bar: Bar, broad: bool) -> Burst | None:
-    """None unless one passes the bar. `broad` says whether broad keys are tested."""
-    memory = past.memory
-    candidates = scan.for_stream(memory, past.rhythm) if broad else []
-    if stirred := stirring(memory.recent[-1], memory):
-        candidates += _scanned(stirred, past, bar, broad)
-    found = [burst for candidate in candidates if (burst := _tested(candidate, past, bar))]
-    # The whole stream says least about what is happening.
-    return max(found, key=lambda each: (each.key.kind != "stream", each.evidence), default=None)
+    def _of_terms(self, stirred: Sequence[Stirring], post: Post, least: float) -> list[Burst]:
+        past, found, words, bursts = self._past, [], 0, dict[object, list[Stirring]]()
+        for each in (each for each in stirred if each.term[0] != CELL_MARK):
+            posts = past.memory.uses[each.term][-1 - each.earlier], each.earlier
+            same = each.term if Key(each.term).is_subject else posts
+            bursts.setdefault(same, []).append(each)  # Words with the same posts are one burst.
+        for best, *others in bursts.values():
+            if (key := Key(best.term)).is_subject or (words := words + 1) <= _MOST_WORDS:
+                needed = least + cost(key, best.earlier + 1, past)
+                if best.rough + SLACK >= needed or rough_nearby(best, post, past.memory) >= needed:
+                    names = [each.term for each in (best, *others)]
+                    found += self._tried(scan.for_key(key, best.earlier, past), names, least)
+        return found
 
-
-def _scanned(
-    stirred: Sequence[tuple[float, int, str]], past: Past, bar: Bar, broad: bool
-) -> list[Candidate]:
-    memory = past.memory
-    post, subjects, terms, cells = memory.recent[-1], list[str](), list[str](), list[str]()
-    for_cells = bar.least + (0.0 if post.signed else bar.discount("local other") / 2)
-    for rough, earlier, term in stirred:
-        if term[0] == CELL_MARK:
-            if rough >= for_cells and (broad or cell_size_m(term) <= 2 * BROAD_M):
-                cells.append(term)
-        elif rough + _GAIN_A_POST * earlier >= bar.least + _rough_cost(Key(term), past):
-            (subjects if term[0] == SUBJECT_MARK else terms).append(term)
-    terms, found = subjects + terms[:_MOST_TERMS], []
-    if cells:
-        found += scan.for_place(1.6 * max(map(cell_size_m, cells)) if broad else BROAD_M, memory)
-        terms += _local_term(post, cells[0], memory)
-    for term in dict.fromkeys(terms):
-        found += scan.for_term(term, memory)
-    return found
-
-
-def _local_term(post: Post, cell: str, memory: Memory) -> list[str]:
-    """The term that is most the cell's own, if any is. It may be usual in the whole stream."""
-    uses, most = memory.uses, _MOST_SHARE * len(memory.recent)
-    near = Counter(term for row in uses[cell][-_NEIGHBOURS:] for term in memory.post(row).terms)
-    shared = [
-        term for term in post.counted if near[term] >= LEAST_PEOPLE and len(uses[term]) < most
-    ]
-    return sorted(shared, key=lambda term: len(uses[term]) / near[term])[:1]
-
-
-def _rough_cost(key: Key, past: Past) -> float:
-    memory = past.memory
-    share = memory.routine_uses[key.term] / len(memory) if key.term and key.is_subject else 0.0
-    return cost(key, memory.recent[-1], share, past.rhythm.tie)
-
-
-def _tested(candidate: Candidate, past: Past, bar: Bar) -> Burst | None:
-    key, memory = candidate.key, past.memory
-    rough_bar = bar.least + _rough_cost(key, past)
-    if key.is_subject and key.circle:  # The scan does not know how rare a subject is in one place.
-        rough_bar -= _GAIN_A_POST * LEAST_PEOPLE
-    if (
-        candidate.rough + _SLACK < rough_bar
-        or len(rows := _people(candidate, memory)) < LEAST_PEOPLE
-    ):
-        return None
-    posts = [memory.post(row) for row in rows]
-    spots = _spots(posts, memory)
-    if len(spots) == 2 and math.dist(*spots) > 6 * BROAD_M:
-        return None  # Two crowds far apart must each make their own case.
-    sorts = [
-        sort_of(key, posts, is_wide) for is_wide in ([False] if len(spots) == 1 else [False, True])
-    ]
-    discount = min(map(bar.discount, sorts))
-    if candidate.rough + _SLACK < (rough_bar := rough_bar + discount):
-        return None
-    # The latest post only chose what to test, so it is no evidence.
-    others, clump, tie = len(rows) - 1.0, past.clumps.like(posts, key.term), past.rhythm.tie
-    if key.kind == "stream":  # Unless it is one of many with one time, which are tested together.
-        others += tie / (1 + tie)
-    if evidence(others, Usual(candidate.expected / 1.5, 50.0), clump) < rough_bar:
-        return None
-    times_s = [post.time_s for post in posts]
-    usual = past.usual([key], key.rows(memory), min(times_s), max(times_s))
-    if usual is None or (key.kind != "stream" and usual.share > _MOST_SHARE):
-        return None
-    nats = evidence(others, usual, clump) - cost(key, memory.recent[-1], usual.share, tie)
-    return Burst(key, rows, nats, clump) if nats >= bar.least + discount else None
-
-
-def _people(candidate: Candidate, memory: Memory) -> list[int]:
-    """A row of each person whom no alert accounts for."""
-    term, is_broad = candidate.key.term, candidate.key.is_broad
-    people = {
-        post.person: row
-        for row, post in zip(candidate.rows, map(memory.post, candidate.rows), strict=True)
-        if post.alert is None or not (is_broad or post.is_spent(term))
-    }
-    return list(people.values())
-
-
-def _spots(posts: Sequence[Post], memory: Memory) -> list[Point]:
-    """The one or two spots that they are all in, if they are in so few."""
-    spots: list[Point] = []
-    for post in posts:
-        if post.point is None or not memory.is_precise(post) or len(spots) > 2:
+    def _of_place(self, stirred: Sequence[Stirring], post: Post, least: float) -> list[Burst]:
+        widest_m = 2 * BROAD_M if post.alert else math.inf
+        cells = {
+            term: earlier
+            for rough, term, earlier, _ in stirred
+            if term[0] == CELL_MARK and rough >= least and cell_size_m(term) <= widest_m
+        }
+        if not (cells and post.point):
             return []
-        if all(math.dist(post.point, spot) > BROAD_M for spot in spots):
-            spots.append(post.point)
-    return spots if len(spots) <= 2 else []
+        radius_m = BROAD_M if post.alert else 1.6 * max(map(cell_size_m, cells))
+        key = Key(None, Circle(*post.point, RADII_M[bisect_right(RADII_M, radius_m) - 1]))
+        candidates = scan.for_key(key, max(cells.values()), self._past)
+        return self._tried(candidates, [*cells], least)
+
+    def _tried(self, candidates: list[Candidate], names: list[str], least: float) -> list[Burst]:
+        """Those that are bursts. If none is, or only a broad one, `names` rest."""
+        found, rests = [], []
+        for candidate in candidates:
+            if isinstance(result := verdict(candidate, least, self._past, self.small), Burst):
+                found.append(result)
+                result = LONGEST_REST * result.key.is_broad
+            rests.append(int(result) - 1)
+        if rests and min(rests) > 0:
+            until_s = self._past.memory.recent_times_s[-1] + _REST_S
+            if len(self._resting) > _MOST_RESTING:
+                self._resting.clear()
+            self._resting.update(dict.fromkeys(names, (min(rests), until_s)))
+        return found
+
+    def _wakes(self, name: str) -> bool:
+        left, until_s = self._resting.pop(name)
+        if rests := left and self._past.memory.recent_times_s[-1] < until_s:
+            self._resting[name] = left - 1, until_s
+        return not rests
+
+    def state(self) -> list[Any]:
+        return [self.small.alerts, self._resting]

@@ -1,1 +1,1 @@
-"""What a post counts for: its time, its source, its terms and its place."""
+"""What a post counts for: its source, its terms and its place."""

@@ -4,9 +4,7 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from sdhp_core.sphere import Point
-
-SUBJECT_MARK = "="
-"""Begins a subject's term. No word can."""
+from sdhp_core.subjects.terms import SUBJECT_MARK
 
 
 @dataclass(slots=True)
@@ -28,10 +26,11 @@ class Post:
     counted: tuple[str, ...] = ()
     """The terms and the map's cells that it counts for, as its source has not lately."""
     alert: str | None = None
-    """The alert that it belongs to."""
     explained: tuple[str, ...] = ()
     """The terms by which alerts account for it, with "" for its place. It has none if its alert is
     about everything in a wide area, within which other things can happen."""
+    row: int = 0
+    """Where the memory now has it."""
 
     @property
     def all_explained(self) -> tuple[str, ...]:
@@ -40,9 +39,7 @@ class Post:
 
     def is_spent(self, term: str | None) -> bool:
         """Whether an alert accounts for it: for a subject, only an alert about that one."""
-        if term and term[0] == SUBJECT_MARK:
-            return term in self.explained
-        return bool(self.explained)
+        return term in self.explained if term and term[0] == SUBJECT_MARK else bool(self.explained)
 
     def state(self) -> list[Any]:
         lists = [" ".join(each) for each in (self.words, self.terms, self.counted)]
@@ -53,7 +50,5 @@ class Post:
     def restored(cls, state: list[Any]) -> Self:
         post_id, time_s, point, *lists, person, signed, text, alert, explained = state
         words, terms, counted = (tuple(each.split()) for each in lists)
-        point, explained = point and tuple(point), tuple(explained)
-        return cls(
-            post_id, time_s, point, words, person, signed, text, terms, counted, alert, explained
-        )
+        given = post_id, time_s, point and tuple(point), words, person, signed, text
+        return cls(*given, terms, counted, alert, tuple(explained))

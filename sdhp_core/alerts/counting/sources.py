@@ -2,12 +2,13 @@
 
 import math
 from collections import deque
-from collections.abc import Callable, Container, Hashable
+from collections.abc import Callable, Hashable
 from itertools import chain, filterfalse
 
-from sdhp_core.alerts.counting.places import cells_of, spot_of
 from sdhp_core.alerts.counting.post import Post
+from sdhp_core.cells import cells_of
 from sdhp_core.settings import HOUR_S
+from sdhp_core.sphere import Point
 
 _AGAIN_S = 6 * HOUR_S
 """A source counts again for a term or a cell after this long."""
@@ -20,22 +21,27 @@ _LOOK_BACK, _WALK_M, _SHARED, _RARE = 6, 1_500.0, 4, 2
 class Sources:
     """What the sources of the recent posts have counted for."""
 
-    def __init__(self) -> None:
+    def __init__(self, is_rare: Callable[[str], bool]) -> None:
+        self._is_rare = is_rare
         self._posts: dict[str, list[Post]] = {}
         self._texts: dict[Hashable, Post] = {}
         self._unsigned = deque[Post](maxlen=_LOOK_BACK)
 
-    def attribute(
-        self, post: Post, snapped: Container[int], is_rare: Callable[[str], bool]
-    ) -> None:
-        """Settle whom a new post speaks for, and what it counts for."""
-        if earlier := self._copied(post, snapped) or self._continued(post, is_rare):
-            post.person = earlier.person
-        post.counted = (*post.terms, *cells_of(post.point)) if post.point else post.terms
+    def attribute(self, post: Post, is_snapped: Callable[[Point], bool]) -> bool:
+        """Settle whom a new post speaks for and what it counts for. Say if they are new here."""
+        first, point = self._texts.get(_text_of(post)), post.point
+        is_copy = first and abs(post.time_s - first.time_s) < _AGAIN_S
+        # A report from a point that stands for a district may be anyone's.
+        if not (is_copy and (post.signed or not point or not is_snapped(point))):
+            first = self._continued(post, point) if point and not post.signed else None
+        post.person = first.person if first else post.person
+        post.counted = post.terms + (cells := cells_of(point) if point else ())
         if posts := self._posts.get(post.person):
             since_s = post.time_s - _AGAIN_S
-            lately = [each.counted for each in posts if each.time_s > since_s]
-            post.counted = tuple(filterfalse(set(chain(*lately)).__contains__, post.counted))
+            lately = chain(*[each.counted for each in posts if each.time_s > since_s])
+            said = set(post.counted).intersection(lately)
+            post.counted = tuple(filterfalse(said.__contains__, post.counted))
+        return bool(cells) and cells[0] in post.counted
 
     def remember(self, post: Post) -> float:
         """Return the post's share of a voice: 1/n for its source's n-th recent one that counts."""
@@ -50,31 +56,20 @@ class Sources:
         del posts[:-_MOST_POSTS]
         return 1 / len(posts)
 
-    def _copied(self, post: Post, snapped: Container[int]) -> Post | None:
-        """The post that just had the same text. A point that stands for an area proves nothing."""
-        first = self._texts.get(_text_of(post))
-        if first is None or abs(post.time_s - first.time_s) >= _AGAIN_S:
-            return None
-        return (
-            first if post.signed or not post.point or spot_of(post.point) not in snapped else None
-        )
-
-    def _continued(self, post: Post, is_rare: Callable[[str], bool]) -> Post | None:
+    def _continued(self, post: Post, point: Point) -> Post | None:
         """For a post with no author, one just before and close by that has its turns of phrase.
 
         They are a roll of photos, or one caller's. A form's words are common, so join nothing.
         """
-        if post.signed or not post.point or len(terms := set(post.terms)) < _SHARED:
-            return None
-        for other in self._unsigned:
-            if (
-                len(shared := terms.intersection(other.terms)) >= max(_SHARED, len(terms) / 2)
-                and other.point
-                and math.dist(post.point, other.point) <= _WALK_M
-                and abs(post.time_s - other.time_s) < _AGAIN_S
-                and sum(map(is_rare, shared)) >= _RARE
-            ):
-                return other
+        for other in self._unsigned if len(post.terms) >= _SHARED else ():
+            if other.point and math.dist(point, other.point) <= _WALK_M:
+                shared = set(post.terms).intersection(other.terms)
+                if (
+                    len(shared) >= max(_SHARED, len(post.terms) / 2)
+                    and abs(post.time_s - other.time_s) < _AGAIN_S
+                    and sum(map(self._is_rare, shared)) >= _RARE
+                ):
+                    return other
         return None
 
 

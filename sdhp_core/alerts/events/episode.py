@@ -1,6 +1,7 @@
 """An alert while it lasts: what belongs to it, how it grows, and when it is over."""
 
 import math
+from collections.abc import Container
 from copy import copy
 from dataclasses import dataclass, field
 from typing import Any, Self
@@ -8,25 +9,20 @@ from typing import Any, Self
 import numpy as np
 
 from sdhp_core.alerts.alert import Kind, Priority
-from sdhp_core.alerts.bursts.significance import Burst
-from sdhp_core.alerts.counting.places import NOWHERE, Circle
+from sdhp_core.alerts.bursts.nature import Nature
+from sdhp_core.alerts.bursts.verdict import Burst
 from sdhp_core.alerts.counting.post import Post
-from sdhp_core.alerts.events.area import Area
-from sdhp_core.alerts.usual.clumps import Clump
-from sdhp_core.alerts.usual.keys import Key
-from sdhp_core.alerts.usual.memory import Memory
-from sdhp_core.alerts.usual.past import Past
-from sdhp_core.alerts.usual.rhythm import Rhythm
-from sdhp_core.alerts.usual.term_index import Rows
+from sdhp_core.alerts.usual import Area, Key, Memory, Past, Rhythm
+from sdhp_core.alerts.usual.archive import X, Z
+from sdhp_core.circles import Circle, Floats
 from sdhp_core.settings import DAY_S, HOUR_S
 
 _KEYS, _SAMPLE, _PEOPLE = 24, 128, 4_000
 _ROOM, _DISTRICT_M = 3.0, 25e3
 """A term with no place of its own holds this far beyond its people, and a snapped point further."""
 _LEAST_QUIET_S, _LONG_QUIET_S, _MOST_QUIET_S = 2 * HOUR_S, 12 * HOUR_S, 36 * HOUR_S
-_LONGEST_S = 5 * DAY_S
-_QUIET_PEOPLE = 100
-_GROWN, _SMALL = 3.0, 20
+_LONGEST_S, _QUIET_PEOPLE = 5 * DAY_S, 100
+_GROWN, _SMALL = 4.0, 30
 _RATIO, _MORE_A_DAY = 3.0, 6.0
 """While it goes on, it has about this many times the usual people, and this many more."""
 _USUAL_AGAIN = 10.0
@@ -44,21 +40,18 @@ class Episode:
     last_s: float
     raised_evidence: float
     area: Area
-    sort: str | None
-    """That of its first burst, for `Calibration`."""
-    reach: Circle | None
+    reach: Circle | None = None
     """Where its terms hold, if they have no circle of their own."""
+    nature: Nature = field(default_factory=Nature)
+    """That of its first burst."""
+    strength: float = 0.0
     keys: list[Key] = field(default_factory=list)
-    shadows: list[Key] = field(default_factory=list)
-    """Broad keys that have risen with it. It does not take in their posts."""
     sample: list[Post] = field(default_factory=list)
     """The first post of every `stride`-th person."""
     stride: int = 1
     known: dict[str, None] = field(default_factory=dict)
     """Its latest people."""
     evidence: float = -math.inf
-    clump: Clump = field(default_factory=Clump)
-    """That of its first burst."""
     raised_people: int = 0
     posts: int = 0
     people: int = 0
@@ -75,82 +68,54 @@ class Episode:
     """These five are as at its latest revision."""
 
     @classmethod
-    def raised(cls, burst: Burst, area: Area, sort: str | None, memory: Memory) -> Self:
+    def raised(cls, burst: Burst, area: Area, latest: Post) -> Self:
         """An episode that has yet to `take_in` its burst."""
-        latest = memory.recent[-1]
-        first_s = min(memory.post(row).time_s for row in burst.rows)
-        times_s = latest.time_s, first_s, latest.time_s
-        return cls(
-            latest.id,
-            burst.key.kind,
-            *times_s,
-            burst.evidence,
-            area,
-            sort,
-            area.reach(_ROOM),
-            clump=burst.clump,
-        )
+        times_s, reach = (latest.time_s,) * 3, area.reach(_ROOM)
+        return cls(latest.id, burst.key.kind, *times_s, burst.evidence, area, reach, burst.nature)
 
     @property
-    def subject_keys(self) -> int:
-        return len({key.term for key in self.keys if key.is_subject})
+    def subjects(self) -> set[str | None]:
+        return {key.term for key in self.keys if key.is_subject}
 
     @property
     def has_fizzled(self) -> bool:
         return self.people < min(_GROWN * self.raised_people, _SMALL)
 
-    def fits(self, post: Post, memory: Memory) -> tuple[str, ...] | None:
-        """The terms by which it accounts for a post, as `Post.explained` has them, if it does."""
-        keys = [
-            key
-            for key in self.keys
-            if (key.term is None or key.term in post.terms) and self._holds(key, post, memory)
-        ]
-        return tuple(key.term or "" for key in keys if not key.is_broad) if keys else None
+    def keys_of(self, post: Post, terms: Container[str | None], memory: Memory) -> list[Key]:
+        """Those that a post fits. `terms` are its own, and None."""
+        return [key for key in self.keys if key.term in terms and self._holds(key, post, memory)]
 
-    def rows(self, memory: Memory) -> Rows:
-        """The remembered posts that count for its keys, in order."""
-        each = [key.rows(memory) for key in self.keys]
-        if self.reach:
-            near = self.reach._replace(radius_m=max(self.reach.radius_m, _DISTRICT_M))
-            for at, (term, circle) in enumerate(self.keys):
-                if term is not None and circle is None:
-                    points = memory.points[:, each[at]]
-                    each[at] = each[at][near.holds(points) | (points[2] == NOWHERE[2])]
-        return each[0] if len(each) == 1 else np.unique(np.concatenate(each))
+    def table(self, memory: Memory) -> Floats:
+        """The remembered posts that count for its keys."""
+        is_its = np.zeros(len(memory), np.bool_)
+        for key in self.keys:
+            rows = key.rows(memory)
+            if self.reach and key.term is not None and key.circle is None:
+                points = memory.take(rows)[X : Z + 1]
+                rows = rows[self.reach.at_least(_DISTRICT_M).holds(points) | ~points.any(axis=0)]
+            is_its[rows] = True
+        return memory.take(np.flatnonzero(is_its))
 
-    def overshadows(self, post: Post, memory: Memory) -> bool:
-        return any(self._holds(key, post, memory) for key in self.shadows)
-
-    def take_in(self, burst: Burst, area: Area, memory: Memory, rhythm: Rhythm) -> list[Post]:
+    def take_in(self, burst: Burst, area: Area, past: Past) -> list[Post]:
         """Take in a burst's key and its recent posts, and give those that are new to the alert."""
-        key, taken = burst.key, []
+        key, memory, taken = burst.key, past.memory, []
         if key.is_broad and any(each.term is not None for each in self.keys):
-            self.shadows = [*self.shadows[1 - _KEYS :], key]
-            return []
-        if area.is_wide and 3 * sum(key.term in post.terms for post in self.sample) > len(
-            self.sample
-        ):
-            self.shadows += [each for each in self.keys if each.is_broad]
+            return []  # It would swamp an alert that can say what it is about.
+        if key.term and area.is_wide and past.rhythm.is_of_dispatches:  # It now can.
             self.keys = [each for each in self.keys if not each.is_broad]
         if key.circle is None and (reach := area.reach(_ROOM)):
             self.reach = max(reach, self.reach or reach, key=lambda circle: circle.radius_m)
         if len(self.keys) < _KEYS and key not in self.keys:
             self.keys.append(key)
-        members = set(burst.rows)
-        since_s = min(memory.post(row).time_s for row in members)
-        for row, post in enumerate(memory.recent, memory.archived):
-            if row in members or (
-                post.time_s >= since_s
-                and (key.term is None or key.term in post.terms)
-                and post.alert in (None, self.id)
-                and self._holds(key, post, memory)
-            ):
+        members = {post.row for post in burst.posts}
+        explained = () if key.is_broad else (key.term or "",)
+        for post in memory.since(min(post.time_s for post in burst.posts)):
+            is_free = (key.term is None or key.term in post.terms) and post.alert in (None, self.id)
+            if post.row in members or (is_free and self._holds(key, post, memory)):
                 if post.alert != self.id:
-                    self.count(post, rhythm)
+                    self.count(post, past.rhythm)
                     taken.append(post)
-                explained = () if key.is_broad else (key.term or "",)
-                memory.claim(row, self.id, (*post.explained, *explained))
+                memory.claim(post, self.id, (*post.explained, *explained))
         self.lull, self.peak_s = 0.0, max(self.peak_s, memory.recent[-1].time_s)
         return taken
 
@@ -177,13 +142,13 @@ class Episode:
     def is_over(self, now_s: float, past: Past) -> bool:
         """Whether it is clearly usual again, or has been quiet for long."""
         # It can't outlast what it was compared with, or a first day's alert would never end.
-        if now_s - self.raised_s > min(max(self.first_s - past.memory.first_s, DAY_S), _LONGEST_S):
+        age_s = now_s - self.raised_s
+        if age_s > DAY_S and age_s > min(self.first_s - past.memory.first_after(), _LONGEST_S):
             return True
-        if past.rhythm.has_only_dates:  # The day's posts have yet to come.
+        if (rhythm := past.rhythm).has_only_dates:  # The day's posts have yet to come.
             now_s -= DAY_S
         if (quiet_s := now_s - self.peak_s) <= _LEAST_QUIET_S:
             return False
-        rhythm = past.rhythm
         its_s = min((self.peak_s - self.first_s) / 2, _LONG_QUIET_S)
         stream_s = min(_QUIET_PEOPLE * DAY_S / max(rhythm.people_a_day, 1.0), _MOST_QUIET_S)
         return quiet_s > max(its_s, stream_s) or self._lull_at(now_s, rhythm) > _USUAL_AGAIN
@@ -199,20 +164,18 @@ class Episode:
         if key.term is None or post.point is None or self.reach is None:
             return True
         apart_m = math.dist(self.reach[:3], post.point)
-        return apart_m <= self.reach.radius_m or (
-            apart_m <= _DISTRICT_M and not memory.is_precise(post)
-        )
+        is_in_district = apart_m <= _DISTRICT_M and memory.layout.is_snapped(post.point)
+        return is_in_district or apart_m <= self.reach.radius_m
 
     def state(self) -> dict[str, Any]:
         return vars(self) | {"sample": [post.state() for post in self.sample]}
 
     @classmethod
     def restored(cls, state: dict[str, Any]) -> Self:
-        episode = cls(**state)
-        episode.area = Area.restored(state["area"])
-        episode.clump = Clump(*state["clump"])
+        episode, (circle, is_wide) = cls(**state), state["area"]
+        episode.area = Area(circle and Circle(*circle), is_wide)
         episode.reach = state["reach"] and Circle(*state["reach"])
-        episode.keys = [*map(Key.restored, state["keys"])]
-        episode.shadows = [*map(Key.restored, state["shadows"])]
+        episode.keys = [Key(term, circle and Circle(*circle)) for term, circle in state["keys"]]
+        episode.nature = Nature(*state["nature"])
         episode.sample = [*map(Post.restored, state["sample"])]
         return episode

@@ -8,8 +8,7 @@ from sdhp_core.alerts.alert import Example
 from sdhp_core.alerts.counting.post import Post
 from sdhp_core.redaction import redacted
 
-_LISTED = 20
-_LEADING = 3
+_LISTED, _LEADING, _ALIKE = 20, 3, 0.75
 
 
 def listed(posts: Sequence[Post]) -> tuple[str, ...]:
@@ -34,9 +33,5 @@ def quoted(posts: Sequence[Post], leading: Sequence[str], most: int) -> tuple[Ex
             chosen.append(Example(post.id, post.time_s, text))
         worth |= {term: worth[term] / 2 for term in post.terms}
         said = set(post.terms)
-        left = [p for p in left if p is not post and not _is_alike(said, p.terms)]
+        left = [p for p in left if len(said & {*p.terms}) < _ALIKE * len(said | {*p.terms})]
     return tuple(sorted(chosen, key=lambda example: example.time_s))
-
-
-def _is_alike(said: set[str], terms: Sequence[str]) -> bool:
-    return len(said.intersection(terms)) >= 0.75 * len(said.union(terms))

@@ -5,10 +5,9 @@ import math
 import numpy as np
 
 from sdhp_core.alerts.alert import History
-from sdhp_core.alerts.counting.places import Floats
 from sdhp_core.alerts.events.episode import Episode
-from sdhp_core.alerts.usual.baseline import Usual
-from sdhp_core.alerts.usual.rhythm import Rhythm
+from sdhp_core.alerts.usual import Rhythm, Usual
+from sdhp_core.circles import Floats
 from sdhp_core.settings import DAY_S
 
 _SHOWN, _LEAST_LEAD = 24, 8
@@ -29,5 +28,5 @@ def history_of(
     a_day = usual.mean / days if (days := rhythm.days(first_s, last_s)) else usual.a_day
     if rhythm.has_only_dates or last_s - first_s < step_s:
         a_day = usual.a_day
-    expected = (a_day * rhythm.days(start_s, start_s + step_s) for start_s in edges_s[:-1].tolist())
+    expected = (a_day * np.diff([*map(rhythm.days_until, edges_s.tolist())])).tolist()
     return History(edges_s.item(0), step_s, tuple(map(round, seen.tolist())), tuple(expected))

@@ -2,13 +2,11 @@
 
 from sdhp_core.alerts.alert import Priority
 from sdhp_core.alerts.events.episode import Episode
-from sdhp_core.alerts.usual.memory import VOICE, Memory
-from sdhp_core.alerts.usual.past import Past
+from sdhp_core.alerts.usual import Past
 
 ORDER: tuple[Priority, ...] = ("low", "normal", "high")
 
 _WIDE_SURGE, _LOCAL_SURGE, _SURGE_RATIO = 15, 30, 3.0
-_NEW_SOURCES = 0.5
 
 
 def priority_of(episode: Episode, has_subject: bool, expected: float, past: Past) -> Priority:
@@ -16,10 +14,5 @@ def priority_of(episode: Episode, has_subject: bool, expected: float, past: Past
     if 2 * episode.authors > episode.people:
         return "high" if has_subject else "low" if episode.area.is_wide else "normal"
     least = max(_WIDE_SURGE if episode.area.is_wide else _LOCAL_SURGE, _SURGE_RATIO * expected)
-    is_surge = episode.people >= least and past.is_of_dispatches()
-    return "high" if (has_subject or is_surge) and _is_of_reports(past.memory) else "normal"
-
-
-def _is_of_reports(memory: Memory) -> bool:
-    """Whether most of a stream's rows are each a new source's, as an album's are not."""
-    return bool((memory.table[VOICE] == 1).mean() >= _NEW_SOURCES)
+    is_surge = episode.people >= least and past.rhythm.is_of_dispatches
+    return "high" if (has_subject or is_surge) and past.rhythm.is_of_reports else "normal"

@@ -8,10 +8,11 @@ Its shape says how sure that mean is: from how many people it was learned, and h
 import math
 from typing import NamedTuple
 
-from sdhp_core.alerts.usual.earlier_days import Counts, EarlierDays, Tallies
-from sdhp_core.alerts.usual.memory import DAYS, TIME, VOICE, WEIGHT, Memory
+from sdhp_core.alerts.usual.archive import DAYS, Totals
+from sdhp_core.alerts.usual.earlier_days import EarlierDays, Tallies
+from sdhp_core.alerts.usual.memory import Memory
 from sdhp_core.alerts.usual.rhythm import MARGIN_S, Rhythm
-from sdhp_core.alerts.usual.term_index import Rows
+from sdhp_core.circles import Floats
 from sdhp_core.settings import DAY_S, HOUR_S
 
 KEY_HOURS_PRIOR = 4.0
@@ -20,15 +21,12 @@ UNSEEN_HOURS_PRIOR = 0.5
 """The same, for the belief that an hour which has not been seen is like those that have."""
 UNSEEN_WORD_PRIOR = 0.2
 """The same, for a word or a place, which may have an hour of its own, as breakfast does."""
-SUBJECT_SHARE, LOCAL_SHARE = 0.001, 0.2
-"""The share of the posts that a subject is believed to have, and of those, one place."""
 WEEKDAY_PRIOR = 4.0
 """The same, for the belief that this weekday is like the others."""
 VARIATION_PRIOR, VARIATION_PRIOR_DAYS = 0.15, 4.0
 """The squared coefficient of variation from day to day, and the days that this is worth."""
 
 _BUSY_PRIOR, _FEW_DAYS = 2.0, 2.0
-_LEAST_HISTORY_S = HOUR_S
 _AFTERMATH_DAYS = 21
 
 
@@ -41,14 +39,11 @@ class Usual(NamedTuple):
 
 
 class _Hours(NamedTuple):
-    """What is usual at a span's hours."""
+    """The mean at a span's hours, with its margins and without, and the posts that show it."""
 
     around: float
-    """The mean in the span with its margins."""
     inside: float
-    """The mean in the span itself."""
     seen: float
-    """The remembered posts that show this."""
     variation: float
 
 
@@ -58,74 +53,53 @@ class Baseline:
     def __init__(
         self, memory: Memory, rhythm: Rhythm, first_s: float, last_s: float, since_s: float
     ) -> None:
-        self._table = table = memory.table
         since_s = memory.first_after(max(since_s, first_s - DAYS * DAY_S))
-        self._days = days = EarlierDays(first_s, last_s, since_s)
-        self._inside = rhythm.inside(last_s - first_s)
+        self._days = days = EarlierDays(first_s, last_s, since_s, memory)
+        self._inside, self._unit = rhythm.inside(last_s - first_s), memory.unit
         self._part_of_day = self._inside * rhythm.days(first_s - MARGIN_S, last_s + MARGIN_S)
-        table = table[:, table[TIME, : memory.archived].searchsorted(since_s) :]
-        self._unit = float(table[WEIGHT].sum()) / max(table.shape[1], 1)
-        """The people that one remembered post stands for."""
-        self._stream = days.learn_outages(table, table[VOICE])
-        every, ordinary = self._stream.by_day.all, self._stream.by_day.ordinary(self._unit)
-        self._known = sum(ordinary)
-        self._cuts = [cut / n if n else 1.0 for cut, n in zip(ordinary, every, strict=True)]
-        flat = self._known * days.width_s / max(days.history_s, 1.0)
-        self._stream_hours = self._hours(self._stream, flat, UNSEEN_HOURS_PRIOR)
+        self._a_day = sum(days.stream.by_day.ordinary(self._unit)) * DAY_S / max(days.history_s, 1)
+        flat = self._a_day * days.width_s / DAY_S
+        self._stream_hours = self._hours(days.stream, flat, UNSEEN_HOURS_PRIOR)
 
     def of_stream(self) -> Usual | None:
-        """None until the stream has been seen for a while."""
-        if not self._known or self._days.history_s < _LEAST_HISTORY_S:
+        """None until the stream has been seen for an hour."""
+        if not self._a_day or self._days.history_s < HOUR_S:
             return None
-        hours, a_day = self._stream_hours, self._days.a_day(self._known)
+        hours = self._stream_hours
         shape = 1 / (1 / (hours.seen + UNSEEN_HOURS_PRIOR) + hours.variation)
-        return self._with_aftermath(Usual(hours.inside, shape, a_day, 1.0), self._stream)
+        return self._with_aftermath(Usual(hours.inside, shape, self._a_day, 1.0), self._days.stream)
 
-    def of(self, rows: Rows, is_rare: bool, is_local: bool) -> Usual | None:
-        """That of the key that these rows count for.
-
-        It is taken to have had one post more than it did. In a short history, that would make a
-        subject that `is_rare` far commoner than such are.
-        """
-        if not self._known:
+    def of(self, table: Floats, prior_posts: float, is_rare: bool) -> Usual | None:
+        """That of the key that these rows count for."""
+        if not self._a_day:
             return None
-        key, stream = self._days.tally(self._table[:, rows], 1.0), self._stream_hours
-        # On a day when the whole stream was far above the usual, the key may have been as far.
-        scaled = Counts(
-            *([n * cut for n, cut in zip(each, self._cuts, strict=True)] for each in key.by_day)
-        )
-        seen = sum(n / cut for n, cut in zip(scaled.ordinary(self._unit), self._cuts, strict=True))
-        every, more = sum(self._stream.by_day.all), self._unit
-        if is_rare:
-            more = min(max(every * SUBJECT_SHARE, more / 5), more) * (
-                LOCAL_SHARE if is_local else 1
-            )
-        share = (seen + more) / every
-        a_day = share * self._days.a_day(self._known)
+        days, stream = self._days, self._stream_hours
+        key = days.tally(Totals.of(table, 1.0).before(days.edges_s))
+        seen = sum(key.by_day.ordinary(self._unit))
+        share = (seen + prior_posts * self._unit) / sum(days.stream.by_day.all)
         hours = self._hours(key, share * stream.around, KEY_HOURS_PRIOR)
-        others = max(self._stream.now - key.now, 0.0)
+        others = max(days.stream.now - key.now, 0.0)
         if key.around.all:
-            mean = max(hours.inside, share * stream.inside)
+            mean, sure = max(hours.inside, share * stream.inside), hours.seen + KEY_HOURS_PRIOR
             # When the rest of the stream is busier than usual, the key may be too.
-            mean *= max((others + _BUSY_PRIOR) / (max(stream.inside - mean, 0) + _BUSY_PRIOR), 1.0)
-        else:  # These hours have not been seen, so the clock tells nothing.
-            mean = (others + 1) * share / max(1 - share, 0.1)
-        sure = hours.seen + KEY_HOURS_PRIOR
-        if not key.around.all:
+            busy = (others + _BUSY_PRIOR) / (max(stream.inside - mean, 0) + _BUSY_PRIOR)
+            mean = max(mean, mean * busy, share * others)
+        else:  # These hours have not been seen, so the key's own tell nothing.
+            mean = (max(others, stream.inside) + 1) * share / max(1 - share, 0.1)
             sure = KEY_HOURS_PRIOR if is_rare else UNSEEN_WORD_PRIOR
         shape = 1 / (1 / min(sure, seen / self._unit + 1) + hours.variation)
-        return self._with_aftermath(Usual(mean, shape, a_day, min(share, 1.0)), key)
+        return self._with_aftermath(Usual(mean, shape, share * self._a_day, min(share, 1.0)), key)
 
     def _with_aftermath(self, usual: Usual, tallies: Tallies) -> Usual:
         """What an alert was lately about is no news again until it has died down, or rises."""
         every, calm = (counts[:_AFTERMATH_DAYS] for counts in tallies.by_day)
-        if not (alerted := sum(every) - sum(calm)):
+        if (alerted := sum(every) - sum(calm)) < 1e-6:
             return usual
         lately = max(count / age for age, count in enumerate(every[:2], 1))
         a_day = min(lately * DAY_S / self._days.day_s, usual.a_day + alerted)
         yesterday = sum(tallies.inside.all[:1]) - sum(tallies.inside.calm[:1])
         mean = max(usual.mean, a_day * self._part_of_day, yesterday)
-        return usual._replace(mean=mean, a_day=max(usual.a_day, a_day))
+        return Usual(mean, usual.shape, max(usual.a_day, a_day), usual.share)
 
     def _hours(self, tallies: Tallies, prior: float, prior_posts: float) -> _Hours:
         """`prior` is the mean with the margins, before any such hours have been seen."""
@@ -133,12 +107,12 @@ class Baseline:
         if not ordinary or not prior:
             return _Hours(prior, prior * self._inside, 0.0, VARIATION_PRIOR)
         # A day or two without any may have been chance, or an outage.
-        around = _posterior_mean(ordinary, prior, prior_posts * unit)
-        around = max(around, prior / (1 + 2 * len(ordinary)) ** 1.5)
-        weekly = tallies.around.on(self._days.same_weekday).ordinary(unit)
+        least = prior / (1 + 2 * len(ordinary)) ** 1.5
+        around = max(_posterior_mean(ordinary, prior, prior_posts * unit), least)
+        weekly = tallies.same_weekday.ordinary(unit)
         around = max(around, _posterior_mean(weekly, around, WEEKDAY_PRIOR * unit))
         # Unknown times are often written as noon or midnight, which then hold many.
-        exact = sum(tallies.inside.ordinary(unit))
+        exact = max(sum(tallies.inside.ordinary(unit)), 0.0)
         inside = max(around * self._inside, (exact - math.sqrt(exact * unit)) / len(ordinary))
         # The days that were seen may themselves have been quiet ones.
         variation = _variation(ordinary, unit) * (1 + _FEW_DAYS / len(ordinary))
@@ -154,6 +128,6 @@ def _variation(counts: list[float], unit: float) -> float:
     mean, freedom = sum(counts) / len(counts), len(counts) - 1
     if not (worth := freedom * (mean / (mean + unit / VARIATION_PRIOR)) ** 2):
         return VARIATION_PRIOR
-    variance = math.fsum((count - mean) ** 2 for count in counts) / freedom
+    variance = math.dist(counts, [mean] * len(counts)) ** 2 / freedom
     found = max(variance - mean * unit, 0.0) / mean**2
     return (worth * found + VARIATION_PRIOR_DAYS * VARIATION_PRIOR) / (worth + VARIATION_PRIOR_DAYS)

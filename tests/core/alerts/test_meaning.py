@@ -130,3 +130,11 @@ def test_one_persons_words_never_name_an_alert():
     crowd[3] = observe(crowd[3].time_s, *EAST, "secret secret fire", author="one")
     (alert,) = alerts(TOWN, crowd)
     assert (alert.title, alert.subjects) == ("Posts from one place", ())
+
+
+def test_whatever_is_said_everywhere_about_an_earthquake_is_one_alert():
+    before = event("earthquake", CENTRE, 3_000, people=12, hour=0, minutes=35 * 60, name="b")
+    quake = event("earthquake", CENTRE, 3_000, people=600, minutes=120)
+    slept = event("slept through the earthquake", CENTRE, 3_000, people=40, hour=37.5, name="s")
+    (alert,) = alerts(before, quake, slept)
+    assert (alert.kind, alert.subjects) == ("stream", ("earthquake",))

@@ -6,7 +6,7 @@ from random import Random
 import pytest
 
 from sdhp_core import SDHP, Detector, NewerStateError, StateError, observe, snapshot
-from sdhp_core.alerts.usual import memory
+from sdhp_core.alerts.usual import archive, memory
 from sdhp_core.observation import as_observation
 from sdhp_core.simulate import City
 from tests.core.alerts.town import DAY, EAST, START, event, quiet, revisions, together, word
@@ -14,9 +14,10 @@ from tests.core.alerts.town import DAY, EAST, START, event, quiet, revisions, to
 
 @pytest.fixture
 def small_memory(monkeypatch):
-    sizes = {"ARCHIVE_POSTS": 300, "ARCHIVE_TERMS": 3_000, "RECENT_POSTS": 120, "_LEAST_FOLD": 40}
-    for name, size in sizes.items():
-        monkeypatch.setattr(memory, name, size)
+    monkeypatch.setattr(archive, "MOST_POSTS", 300)
+    monkeypatch.setattr(archive, "MOST_TERMS", 3_000)
+    monkeypatch.setattr(memory, "RECENT_POSTS", 120)
+    monkeypatch.setattr(memory, "_LEAST_FOLD", 20)
 
 
 def awkward(seed, count):

@@ -3,6 +3,8 @@
 import math
 from random import Random
 
+import pytest
+
 from sdhp_core import Detector, observe
 from tests.core.alerts.town import (
     CENTRE,
@@ -152,3 +154,54 @@ def test_one_photographers_roll_is_no_crowd():
 def test_a_dispatchers_first_few_crashes_are_no_alert():
     crashes = calls(1.5, 4, seed=3, start=START + 5 * HOUR, kinds=("vehicle accident",))
     assert alerts(calls(2, 12), crashes) == []
+
+
+def rounds(people, text="graffiti removal"):
+    """Twice a day, an inspector reports one street."""
+    rng = Random(0)
+    return [
+        post._replace(words=tuple(text.split()))
+        for hour in range(30, 14 * 24, 12)
+        for post in event("", near(rng, CENTRE, 4_000), 100, people, hour, 30, f"r{hour}", None)
+    ]
+
+
+@pytest.mark.parametrize("people", [12, 20])
+def test_rounds_that_come_again_and_again_stop_being_alerts_but_a_far_larger_one_is(people):
+    spree = event("", EAST, 100, 80, 13 * 24, author=None)
+    spree = [post._replace(words=("graffiti", "removal")) for post in spree]
+    *learning, last = alerts(FEED, rounds(people), spree)
+
+    assert 2 <= len(learning) <= 3
+    assert max(map(day_of, learning)) <= 2
+    assert day_of(last) == 13
+    assert last.raised_time_s <= spree[2 * people].time_s
+
+
+def test_an_inspectors_rounds_do_not_hide_a_fire():
+    fire = event("", EAST, people=10, hour=13 * 24, author=None)
+    fire = [post._replace(words=("building", "fire")) for post in fire]
+    *_, last = alerts(FEED, rounds(20), fire)
+    assert (day_of(last), last.subjects, last.priority) == (13, ("fire",), "high")
+
+
+def test_a_flood_four_days_after_another_is_raised_by_its_fifth_report():
+    feed, kinds = calls(90, 0.2, kinds=("flooding",)), ("flooding",)
+    flood = surge(80, 6, 4, kinds)
+    (alone,) = alerts(feed, flood)
+    _, second = alerts(feed, surge(76, 6, 3, kinds, seed=2), flood)
+    assert alone.raised_time_s <= second.raised_time_s <= flood[4].time_s
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_short_surge_in_something_common_is_raised_though_its_rows_come_hours_late(seed):
+    rng, posts = Random(seed), together(FEED, surge(12, 1, 22, ("disabled vehicle",)))
+    late = sorted(posts, key=lambda post: post.time_s + rng.expovariate(1 / (3 * HOUR)))
+    assert {(day_of(a), a.title) for a in revisions(late)} == {(12, "Disabled vehicle")}
+
+
+def test_a_storm_is_not_titled_by_a_subject_that_only_a_part_of_its_calls_have():
+    kinds = ("road obstruction",) * 3 + ("electrical fire",) * 2
+    (alert,) = alerts(FEED, surge(12, 8, 20, kinds))
+    assert alert.title == "Road obstruction, electrical fire"
+    assert (alert.subjects, alert.priority) == (("fire",), "high")

@@ -1,0 +1,44 @@
+"""Routine reports come in small bursts by themselves: an inspector's round, a swarm of tremors.
+
+No model of chance foresees how large those get, so the stream's own are the measure. A local burst
+must beat most alerts of its kind that lately stayed small. One that grew hides nothing.
+"""
+
+from bisect import insort
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import chain
+from statistics import median_low
+from typing import Any
+
+from sdhp_core.alerts.bursts.nature import Nature
+
+_BEATEN, _MORE_PEOPLE, _REMEMBERED = 2 / 3, 1.25, 200
+
+
+class SmallBursts:
+    def __init__(self, alerts: Sequence[Any] = ()) -> None:
+        self._keep(alerts)
+
+    def add(self, time_s: float, nature: Nature, strength: float, people: int) -> None:
+        sizes = {nature.sort: strength} if nature.sort else {}
+        if sizes := sizes | dict.fromkeys(nature.terms, _MORE_PEOPLE * people):
+            self._keep([*self.alerts[1 - _REMEMBERED :], (time_s, sizes)])
+
+    def forget_before(self, time_s: float) -> None:
+        while self.alerts and self.alerts[0][0] < time_s:
+            self._keep(self.alerts[1:])
+
+    def bars(self, nature: Nature) -> tuple[float, float]:
+        """The strength that its sort needs, and the people that most of its terms need."""
+        people = median_low([self._bars.get(term, 0.0) for term in nature.terms] or [0.0])
+        return self._bars.get(nature.sort, 0.0), people
+
+    def _keep(self, alerts: Sequence[Any]) -> None:
+        """One alert alone sets no bar."""
+        self.alerts, found = alerts, defaultdict[str, list[float]](list)
+        for kind, size in chain(*(sizes.items() for _, sizes in alerts)):
+            insort(found[kind], size)
+        self._bars = {
+            kind: each[int(_BEATEN * (len(each) - 1))] for kind, each in found.items() if each[1:]
+        }
