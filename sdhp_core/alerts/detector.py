@@ -28,9 +28,9 @@ class Detector:
     >>> detector = Detector()
     >>> for minute in range(0, 600, 2):
     ...     _ = detector.learn_one({"time": 60 * minute, "text": "quiet", "author": minute})
-    >>> posts = [{"time": 36_000 + n, "text": "Earthquake!", "author": f"a{n}"} for n in range(5)]
+    >>> posts = [{"time": 36_000 + n, "text": "Earthquake!", "author": f"a{n}"} for n in range(4)]
     >>> [(a.authors, a.title, a.priority) for post in posts for a in detector.learn_one(post)]
-    [(4, 'Earthquake', 'high')]
+    [(3, 'Earthquake', 'high')]
     """
 
     def __init__(self, settings: AlertSettings | None = None, /, **overrides: Any) -> None:
