@@ -98,7 +98,9 @@ class Stepper:
                 post.explained = post.all_explained
         alert = self._tell(episode, "ended")
         if episode.has_fizzled:
-            self._search.small.add(episode.last_s, episode.nature, episode.strength, episode.people)
+            self._search.small.add(
+                episode.last_s, episode.nature.kinds, episode.strength, episode.people
+            )
         return alert
 
     def _tell(self, episode: Episode, status: Status) -> Alert:

@@ -20,10 +20,8 @@ _LOCAL_CLUMP, _WIDE_CLUMP = 0.1, 0.02
 class Nature(NamedTuple):
     is_routine: bool = False
     clump: float = 0.0
-    sort: str = ""
-    """If it is local and routine, whether it has a subject."""
-    terms: Sequence[str] = ()
-    """Its typical terms, if it is local and not told by witnesses."""
+    kinds: Sequence[str] = ()
+    """If it is of local reports that tell of no hazard: its typical terms, and "" if routine."""
 
     @classmethod
     def of(cls, key: Key, posts: Sequence[Post], precise: Sequence[Point], past: Past) -> Self:
@@ -34,11 +32,11 @@ class Nature(NamedTuple):
             alike = max(alike, _ONE_CATEGORY)
         is_form = not is_signed and (key.term is None or past.rhythm.is_of_dispatches)
         is_routine, alike = is_form or alike >= _ALIKE, alike**2 if key.term else alike
-        is_told = not is_routine and (is_signed or key.is_subject)
-        if is_told or past.memory.layout.is_wide(precise):
+        if (is_signed and not is_routine) or past.memory.layout.is_wide(precise):
             return cls(is_routine, _WIDE_CLUMP * alike)
-        sort = ("any subject" if key.is_subject else "any other") * is_routine
-        return cls(is_routine, _LOCAL_CLUMP * alike, sort, typical_terms(posts[:_COMPARED]))
+        typical = typical_terms(posts[:_COMPARED])
+        kinds = [] if any(Key(t).is_subject for t in typical) else typical + [""] * is_routine
+        return cls(is_routine, _LOCAL_CLUMP * alike, kinds)
 
 
 def typical_terms(posts: Sequence[Post], share: float = 0.5) -> list[str]:

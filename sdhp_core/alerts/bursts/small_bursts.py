@@ -11,7 +11,7 @@ from itertools import chain
 from statistics import median_low
 from typing import Any
 
-from sdhp_core.alerts.bursts.nature import Nature
+SMALL_PEOPLE = 30
 
 _BEATEN, _MORE_PEOPLE, _REMEMBERED = 2 / 3, 1.25, 200
 
@@ -20,19 +20,18 @@ class SmallBursts:
     def __init__(self, alerts: Sequence[Any] = ()) -> None:
         self._keep(alerts)
 
-    def add(self, time_s: float, nature: Nature, strength: float, people: int) -> None:
-        sizes = {nature.sort: strength} if nature.sort else {}
-        if sizes := sizes | dict.fromkeys(nature.terms, _MORE_PEOPLE * people):
+    def add(self, time_s: float, kinds: Sequence[str], strength: float, people: int) -> None:
+        if sizes := {kind: _MORE_PEOPLE * people if kind else strength for kind in kinds}:
             self._keep([*self.alerts[1 - _REMEMBERED :], (time_s, sizes)])
 
     def forget_before(self, time_s: float) -> None:
         while self.alerts and self.alerts[0][0] < time_s:
             self._keep(self.alerts[1:])
 
-    def bars(self, nature: Nature) -> tuple[float, float]:
-        """The strength that its sort needs, and the people that most of its terms need."""
-        people = median_low([self._bars.get(term, 0.0) for term in nature.terms] or [0.0])
-        return self._bars.get(nature.sort, 0.0), people
+    def bars(self, kinds: Sequence[str]) -> tuple[float, float]:
+        """The strength that a routine burst needs, and the people that most of its terms need."""
+        people = median_low([self._bars.get(term, 0.0) for term in kinds if term] or [0.0])
+        return self._bars.get("", 0.0) if "" in kinds else 0.0, people
 
     def _keep(self, alerts: Sequence[Any]) -> None:
         """One alert alone sets no bar."""

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from sdhp_core.alerts.bursts.nature import Nature, without_strays
 from sdhp_core.alerts.bursts.scan import Candidate
 from sdhp_core.alerts.bursts.significance import SLACK, cost, evidence, strength
-from sdhp_core.alerts.bursts.small_bursts import SmallBursts
+from sdhp_core.alerts.bursts.small_bursts import SMALL_PEOPLE, SmallBursts
 from sdhp_core.alerts.counting.post import Post
 from sdhp_core.alerts.usual import BROAD_M, LEAST_PEOPLE, Key, Past, Usual
 from sdhp_core.sphere import Point
@@ -48,7 +48,7 @@ def verdict(candidate: Candidate, least: float, past: Past, small: SmallBursts) 
     if _is_in_two_spots(precise := memory.layout.precise(posts)):
         return 0
     nature = Nature.of(key, posts, precise, past)
-    bar, people = small.bars(nature)
+    bar, people = small.bars(nature.kinds if len(posts) < 2 * SMALL_PEOPLE else ())
     if len(posts) <= people:
         return min(people - len(posts), longest)
     # The latest post only chose what to test, so it is no evidence, unless many have its time.

@@ -1,1 +1,1 @@
-"""What a post counts for: its source, its terms and its place."""
+"""A post as the detector keeps it, and whom it speaks for."""

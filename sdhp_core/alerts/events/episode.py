@@ -10,6 +10,7 @@ import numpy as np
 
 from sdhp_core.alerts.alert import Kind, Priority
 from sdhp_core.alerts.bursts.nature import Nature
+from sdhp_core.alerts.bursts.small_bursts import SMALL_PEOPLE
 from sdhp_core.alerts.bursts.verdict import Burst
 from sdhp_core.alerts.counting.post import Post
 from sdhp_core.alerts.usual import Area, Key, Memory, Past, Rhythm
@@ -17,12 +18,11 @@ from sdhp_core.alerts.usual.archive import X, Z
 from sdhp_core.circles import Circle, Floats
 from sdhp_core.settings import DAY_S, HOUR_S
 
-_KEYS, _SAMPLE, _PEOPLE = 24, 128, 4_000
+_KEYS, _SAMPLE, _PEOPLE, _GROWN = 24, 128, 4_000, 4
 _ROOM, _DISTRICT_M = 3.0, 25e3
 """A term with no place of its own holds this far beyond its people, and a snapped point further."""
 _LEAST_QUIET_S, _LONG_QUIET_S, _MOST_QUIET_S = 2 * HOUR_S, 12 * HOUR_S, 36 * HOUR_S
 _LONGEST_S, _QUIET_PEOPLE = 5 * DAY_S, 100
-_GROWN, _SMALL = 4.0, 30
 _RATIO, _MORE_A_DAY = 3.0, 6.0
 """While it goes on, it has about this many times the usual people, and this many more."""
 _USUAL_AGAIN = 10.0
@@ -79,7 +79,7 @@ class Episode:
 
     @property
     def has_fizzled(self) -> bool:
-        return self.people < min(_GROWN * self.raised_people, _SMALL)
+        return self.people < min(_GROWN * self.raised_people, SMALL_PEOPLE)
 
     def keys_of(self, post: Post, terms: Container[str | None], memory: Memory) -> list[Key]:
         """Those that a post fits. `terms` are its own, and None."""

@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from sdhp_core.alerts.bursts.nature import Nature
 from sdhp_core.alerts.bursts.significance import evidence, rough_evidence, strength
 from sdhp_core.alerts.bursts.small_bursts import SmallBursts
 from sdhp_core.alerts.usual import Usual
@@ -67,14 +66,14 @@ def test_a_few_at_once_are_stronger_than_many_that_come_slowly():
     assert strength(*sudden) > strength(*slow)
 
 
-def test_two_small_alerts_set_a_bar_for_their_sort_and_terms_until_they_are_forgotten():
-    small, graffiti = SmallBursts(), Nature(True, 0.1, "any other", ["graffiti", "remov"])
-    small.add(0, graffiti, 10, 8)
+def test_two_small_alerts_set_bars_for_routine_bursts_and_their_terms_until_they_are_forgotten():
+    small, graffiti = SmallBursts(), ["graffiti", "remov", ""]
+    small.add(0, graffiti, 11, 8)
     assert small.bars(graffiti) == (0, 0)
     small.add(DAY, graffiti, 12, 12)
 
-    assert small.bars(graffiti) == (10, 10)
-    assert small.bars(graffiti._replace(terms=["main", "break"])) == (10, 0)
-    assert small.bars(Nature(True, 0.1, "any subject", ["flood"])) == small.bars(Nature()) == (0, 0)
+    assert small.bars(graffiti) == (11, 10)
+    assert small.bars(["main", "break", ""]) == (11, 0)
+    assert small.bars(["main", "break"]) == small.bars([]) == (0, 0)
     small.forget_before(1)
     assert small.bars(graffiti) == (0, 0)

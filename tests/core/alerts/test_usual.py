@@ -156,12 +156,12 @@ def test_a_dispatchers_first_few_crashes_are_no_alert():
     assert alerts(calls(2, 12), crashes) == []
 
 
-def rounds(people, text="graffiti removal"):
-    """Twice a day, an inspector reports one street."""
+def rounds(people, text="graffiti removal", every_hours=12):
+    """Reports from one street at a time, such as an inspector's."""
     rng = Random(0)
     return [
         post._replace(words=tuple(text.split()))
-        for hour in range(30, 14 * 24, 12)
+        for hour in range(30, 14 * 24, every_hours)
         for post in event("", near(rng, CENTRE, 4_000), 100, people, hour, 30, f"r{hour}", None)
     ]
 
@@ -176,6 +176,11 @@ def test_rounds_that_come_again_and_again_stop_being_alerts_but_a_far_larger_one
     assert max(map(day_of, learning)) <= 2
     assert day_of(last) == 13
     assert last.raised_time_s <= spree[2 * people].time_s
+
+
+def test_small_storms_never_hide_the_next():
+    found = alerts(FEED, rounds(14, "hail storm", every_hours=72))
+    assert [*map(day_of, found)] == [1, 4, 7, 10, 13]
 
 
 def test_an_inspectors_rounds_do_not_hide_a_fire():
