@@ -103,6 +103,6 @@ def _episode(saved: list[Any], past: Past) -> Episode:
         terms = [*filter(None, past.forms.stems(words))] if words else [None]
         episode.keys += [Key(term, circle) for term in terms]
     episode.keys = episode.keys or [Key("", None)]  # Its words were numbers, which no longer count.
-    usual = past.usual(episode.keys, episode.table(past.memory), (old["first_s"], old["last_s"]))
+    usual = past.usual(episode.keys, episode.rows(past.memory), (old["first_s"], old["last_s"]))
     episode.usual_a_day = usual.a_day if usual else 0.0
     return episode

@@ -63,7 +63,7 @@ def verdict(candidate: Candidate, least: float, past: Past, small: SmallBursts) 
 
     if not isinstance(hoped := judged(Usual(usual.mean / 1.25, usual.shape * 1.5)), Burst):
         return hoped
-    exact = past.usual([key], memory.take(key.rows(memory)), [post.time_s for post in posts])
+    exact = past.usual([key], key.rows(memory), [post.time_s for post in posts])
     if exact is None or (key.kind != "stream" and exact.share > _MOST_SHARE):
         return longest
     return judged(exact)

@@ -15,7 +15,8 @@ from sdhp_core.alerts.bursts.verdict import Burst
 from sdhp_core.alerts.counting.post import Post
 from sdhp_core.alerts.usual import Area, Key, Memory, Past, Rhythm
 from sdhp_core.alerts.usual.archive import X, Z
-from sdhp_core.circles import Circle, Floats
+from sdhp_core.circles import Circle
+from sdhp_core.counting.term_index import Rows
 from sdhp_core.settings import DAY_S, HOUR_S
 
 _KEYS, _SAMPLE, _PEOPLE, _GROWN = 24, 128, 4_000, 4
@@ -85,7 +86,7 @@ class Episode:
         """Those that a post fits. `terms` are its own, and None."""
         return [key for key in self.keys if key.term in terms and self._holds(key, post, memory)]
 
-    def table(self, memory: Memory) -> Floats:
+    def rows(self, memory: Memory) -> Rows:
         """The remembered posts that count for its keys."""
         is_its = np.zeros(len(memory), np.bool_)
         for key in self.keys:
@@ -94,7 +95,7 @@ class Episode:
                 points = memory.take(rows)[X : Z + 1]
                 rows = rows[self.reach.at_least(_DISTRICT_M).holds(points) | ~points.any(axis=0)]
             is_its[rows] = True
-        return memory.take(np.flatnonzero(is_its))
+        return np.flatnonzero(is_its)
 
     def take_in(self, burst: Burst, area: Area, past: Past) -> list[Post]:
         """Take in a burst's key and its recent posts, and give those that are new to the alert."""

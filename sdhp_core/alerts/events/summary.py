@@ -21,8 +21,8 @@ def summarise(
     """The alert as it now stands. The episode's area, usual, evidence and priority are renewed."""
     memory = past.memory
     episode.area = area = memory.layout.area_of(episode.sample)
-    table = episode.table(memory)
-    usual = past.usual(episode.keys, table, (episode.first_s, episode.last_s)) or Usual(0.0, 1.0)
+    table = memory.take(rows := episode.rows(memory))
+    usual = past.usual(episode.keys, rows, (episode.first_s, episode.last_s)) or Usual(0.0, 1.0)
     episode.usual_a_day = usual.a_day
     people = table[WEIGHT] * (table[VOICE] if Key() in episode.keys else 1)
     # Those who came after it was raised had no part in choosing it, so are a new test.

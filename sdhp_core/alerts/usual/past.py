@@ -11,7 +11,7 @@ from sdhp_core.alerts.usual.keys import Key
 from sdhp_core.alerts.usual.layout import Layout
 from sdhp_core.alerts.usual.memory import Memory
 from sdhp_core.alerts.usual.rhythm import Rhythm
-from sdhp_core.circles import Floats
+from sdhp_core.counting.term_index import Rows
 from sdhp_core.subjects.terms import SubjectTerms
 from sdhp_core.text.word_forms import WordForms
 
@@ -37,13 +37,14 @@ class Past:
         stems = self.forms.terms(words, self.memory.uses)[:_TERMS_A_POST]
         return (*stems, *self._subjects.of(words))
 
-    def usual(self, keys: Sequence[Key], table: Floats, span_s: Sequence[float]) -> Usual | None:
-        """For some keys together, which the rows of `table` count for. None if nothing is known."""
+    def usual(self, keys: Sequence[Key], rows: Rows, span_s: Sequence[float]) -> Usual | None:
+        """For some keys together, which `rows` count for. None if nothing is known."""
         since_s = max(self.subjects_since_s.get(key.term or "", -math.inf) for key in keys)
+        key = keys[0]
         baseline = Baseline(self.memory, self.rhythm, min(span_s), max(span_s), since_s)
         if Key() in keys:
             return baseline.of_stream()
-        return baseline.of(table, self.prior_posts(keys[0]), self._is_rare(keys[0]))
+        return baseline.of(self.memory.take(rows), self.prior_posts(key), self._is_rare(key))
 
     def prior_posts(self, key: Key) -> float:
         """How many posts a key is taken to have had, beyond those that it did.

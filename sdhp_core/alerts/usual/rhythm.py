@@ -37,7 +37,7 @@ class Rhythm:
     is_of_dispatches: bool = False
     """Whether its posts have no authors, and only a dispatcher's few words."""
     is_of_reports: bool = True
-    """Whether most of its rows are each a new source's, as an album's are not."""
+    """Whether it has authors, or most of its rows are each a new source's, unlike an album's."""
     rows: int = 0
     time_s: float = -math.inf
     """The memory's size and the time, at the survey."""
@@ -55,7 +55,7 @@ class Rhythm:
         is_unsigned = 2 * sum(post.signed for post in posts) < len(posts)
         is_terse = sum(len(post.terms) for post in posts) <= _FEW_TERMS * len(posts)
         rhythm.is_of_dispatches = is_unsigned and is_terse
-        rhythm.is_of_reports = bool((memory.table[VOICE] == 1).mean() >= 0.5)
+        rhythm.is_of_reports = not is_unsigned or bool((memory.table[VOICE] == 1).mean() >= 0.5)
         if days >= 1:
             seen = np.arange(since_s // HOUR_S, now_s // HOUR_S + 1).astype(int) % 24
             hours = np.bincount((times_s // HOUR_S % 24).astype(int), people, 24) + 1
