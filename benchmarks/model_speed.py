@@ -1,8 +1,8 @@
-"""Processor time a post, with and without alerts, over that of another commit or checkout.
+"""Processor time a post of the model, the detector and both, over that of another commit.
 
     python -m benchmarks.model_speed [FILE...] [--against e56db38] [--posts 10000] [--rounds 3]
 
-Without files it reads a simulated city. A commit is taken from git into a temporary folder. Each
+Without files it reads a simulated city. A commit is taken from git, or name a checkout. Each
 rival has a process of its own, and they take short turns, to meet the same load. As in a worker
 with a backlog, `--together` posts go through one stage before the next begins.
 """
@@ -19,6 +19,7 @@ from concurrent.futures import ProcessPoolExecutor
 from contextlib import ExitStack
 from itertools import islice
 from multiprocessing import get_context
+from operator import add
 from pathlib import Path
 from statistics import mean
 from time import process_time
@@ -68,20 +69,20 @@ def take_turn(turn: Posts, together: int) -> tuple[float, float]:
 
 
 def race(posts: Posts, other: Path, seed: int, together: int) -> list[list[float]]:
-    """Seconds a post of the model, and then with alerts: each for the other code, then today's."""
+    """Seconds a post of the model, the detector and both: each for the other code, then today's."""
     with ExitStack() as stack:
         rivals = [
             stack.enter_context(ProcessPoolExecutor(1, get_context("spawn"), enter, (folder, seed)))
             for folder in (other, ROOT)
         ]
-        alone, with_alerts = [0.0, 0.0], [0.0, 0.0]
+        model, detector = [0.0, 0.0], [0.0, 0.0]
         for first in range(0, len(posts), TURN_POSTS):
             turn = posts[first : first + TURN_POSTS]
             for number, rival in enumerate(rivals):
                 model_s, detector_s = rival.submit(take_turn, turn, together).result()
-                alone[number] += model_s / len(posts)
-                with_alerts[number] += (model_s + detector_s) / len(posts)
-    return [alone, with_alerts]
+                model[number] += model_s / len(posts)
+                detector[number] += detector_s / len(posts)
+    return [model, detector, [*map(add, model, detector)]]
 
 
 def checkout(against: str, spare: Path) -> Path:
@@ -131,8 +132,8 @@ def main() -> None:
 
     with tempfile.TemporaryDirectory(prefix="sdhp-other-") as spare:
         other = checkout(args.against, Path(spare))
-        print("| Posts | Other, µs | Today | Ratio | Other with alerts, µs | Today | Ratio |")
-        print("|---|---|---|---|---|---|---|")
+        heads = (f"{part}: other, µs | Today | Ratio" for part in ("Model", "Detector", "Both"))
+        print(f"| Posts | {' | '.join(heads)} |\n{'|---' * 10}|")
         for path in args.files or [None]:
             posts = read(path, args.posts)
             rounds = [race(posts, other, seed, args.together) for seed in range(args.rounds)]
