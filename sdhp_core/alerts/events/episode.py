@@ -102,7 +102,8 @@ class Episode:
         key, memory, taken = burst.key, past.memory, []
         if key.is_broad and any(each.term is not None for each in self.keys):
             return []  # It would swamp an alert that can say what it is about.
-        if key.term and area.is_wide and past.rhythm.is_of_dispatches:  # It now can.
+        # Once a surge of calls has a category, it stops taking in all the other calls.
+        if key.term and area.is_wide and past.rhythm.is_of_dispatches:
             self.keys = [each for each in self.keys if not each.is_broad]
         if key.circle is None and (reach := area.reach(_ROOM)):
             self.reach = max(reach, self.reach or reach, key=lambda circle: circle.radius_m)

@@ -40,24 +40,24 @@ class Past:
     def usual(self, keys: Sequence[Key], rows: Rows, span_s: Sequence[float]) -> Usual | None:
         """For some keys together, which `rows` count for. None if nothing is known."""
         since_s = max(self.subjects_since_s.get(key.term or "", -math.inf) for key in keys)
-        key = keys[0]
         baseline = Baseline(self.memory, self.rhythm, min(span_s), max(span_s), since_s)
         if Key() in keys:
             return baseline.of_stream()
-        return baseline.of(self.memory.take(rows), self.prior_posts(key), self._is_rare(key))
+        table, key = self.memory.take(rows), keys[0]
+        return baseline.of(table, self.prior_posts(key), self._is_rare_subject(key))
 
     def prior_posts(self, key: Key) -> float:
         """How many posts a key is taken to have had, beyond those that it did.
 
         One is too many for a subject in a short history, or for a rare word in one spot.
         """
-        if self._is_rare(key):
+        if self._is_rare_subject(key):
             anywhere = min(max(len(self.memory) * _SUBJECT_SHARE, 0.2), 1.0)
             return anywhere * _LOCAL_SHARE if key.circle else anywhere
         is_in_spot = key.term and key.radius_m <= _SPOT_M and self.memory.is_rare(key.term)
         return _LOCAL_SHARE if is_in_spot else 1.0
 
-    def _is_rare(self, key: Key) -> bool:
+    def _is_rare_subject(self, key: Key) -> bool:
         """People seldom tell of a hazard, but a third of a dispatcher's calls may be crashes."""
         return key.is_subject and not self.rhythm.is_of_dispatches
 
